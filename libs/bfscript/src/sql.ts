@@ -1,0 +1,75 @@
+import { suggest } from '@benchyard/text';
+import { constant, type Expression, map } from './call.js';
+import { compileCall, join, parseTemplate } from './compile.js';
+import { ScriptError } from './errors.js';
+import type { CallNode } from './parse.js';
+import { type Region, SqlLexer, type SqlSyntax } from './sql-lexer.js';
+import { toText, type Value } from './values.js';
+
+export interface SqlTemplate {
+  /** The SQL with the database's own placeholders. */
+  text: Expression<string>;
+  /** The parameter that each placeholder stands for, in order. */
+  parameters: string[];
+  severalStatements: boolean;
+}
+
+const PASTEABLE = /^(?:[\p{L}\p{N}_]+|-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)$/u;
+
+function paste(call: CallNode, value: Value): string {
+  const text = value === null ? 'NULL' : String(value);
+  if (text !== '' && !PASTEABLE.test(text)) {
+    throw new ScriptError(
+      `$BF${call.name} gave "${text.slice(0, 40)}", which is not a number or a word. Put the call in quotes or in params.`,
+      call.position,
+    );
+  }
+  return text;
+}
+
+/** Keeps a call's result a value in the place where the call stands. */
+function protect(call: CallNode, region: Region, before: string): (value: Value) => string {
+  switch (region.kind) {
+    case 'quoted':
+      return (value) => {
+        const text = toText(value).replaceAll(region.close, region.close + region.close);
+        return region.backslashes ? text.replaceAll('\\', '\\\\') : text;
+      };
+    case 'comment':
+      return (value) => toText(value).replace(/[\r\n*/]/g, ' ');
+    default:
+      // After a minus, a negative number would start a comment. After another operator, it could form a new one.
+      if (/[-~!@#%^&|`?]$/.test(before)) return (value) => paste(call, value).replace(/^-/, ' -');
+      return (value) => paste(call, value);
+  }
+}
+
+/** `declared` names the parameters that `:name` may refer to. */
+export function compileSql(sql: string, syntax: SqlSyntax, declared: readonly string[] = []): SqlTemplate {
+  const lexer = new SqlLexer(syntax);
+  const parameters: string[] = [];
+  let before = '';
+  const parts = parseTemplate(sql).map((piece): Expression<string> => {
+    if (piece.kind === 'call') {
+      const { region } = lexer;
+      if (region.kind === 'quoted' && region.backslashes && /(?<!\\)(?:\\\\)*\\$/.test(before)) {
+        throw new ScriptError(
+          'A backslash before this call would escape its first character. Double the backslash.',
+          piece.position,
+        );
+      }
+      return map(compileCall(piece), protect(piece, region, before));
+    }
+    before = lexer.read(piece.text, (name, at, inBrackets) => {
+      if (!declared.includes(name)) {
+        if (inBrackets) return `:${name}`;
+        const advice = declared.length > 0 ? suggest(name, declared) : `Add "params: { ${name}: … }".`;
+        throw new ScriptError(`:${name} has no value in params. ${advice}`, piece.position + at);
+      }
+      if (!syntax.reusablePlaceholders || !parameters.includes(name)) parameters.push(name);
+      return syntax.placeholder(parameters.lastIndexOf(name) + 1);
+    });
+    return constant(before);
+  });
+  return { text: join(parts), parameters, severalStatements: lexer.severalStatements };
+}

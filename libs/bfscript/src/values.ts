@@ -1,0 +1,18 @@
+export type Value = string | number | bigint | boolean | null;
+
+/** A number while that is exact, and a bigint beyond. */
+export type Integer = number | bigint;
+
+export function narrow(value: bigint): Integer {
+  const small = Number(value);
+  return Number.isSafeInteger(small) ? small : value;
+}
+
+export function toText(value: Value): string {
+  return value === null ? '' : String(value);
+}
+
+export function toInteger(value: Value): Integer | undefined {
+  if (typeof value === 'bigint' || Number.isSafeInteger(value)) return value as Integer;
+  return typeof value === 'string' && /^\s*[-+]?\d+\s*$/.test(value) ? narrow(BigInt(value)) : undefined;
+}

@@ -1,0 +1,59 @@
+// Bodies of the HTTP routes under /api/v1, other than results.
+import type { CheckResult, Progress, Status } from './generated/messages.js';
+
+export interface JobSubmission {
+  /** A job file as JSON, with its environment variables already filled in. */
+  job: unknown;
+  /** Without it, the job takes every free agent that is in no pool. */
+  agents?: { pool: string; count: number };
+}
+
+export interface IterationView {
+  iteration: number;
+  users: number;
+  status: Status;
+  startedAtMs: number;
+  warmupMs: number;
+  durationMs: number;
+  /** Given once the iteration has ended, and only while its job runs. The report has the rest. */
+  result: { tps: number; p95Ms: number | null; errors: number } | null;
+}
+
+export interface StepView {
+  kind: string;
+  title: string;
+  status: Status;
+  message: string;
+  checks: CheckResult[];
+  runId: string | null;
+  iterations: IterationView[];
+}
+
+export interface JobView {
+  id: string;
+  name: string;
+  target: string;
+  status: Status;
+  message: string;
+  /** Grows with every change. */
+  version: number;
+  steps: StepView[];
+  progress: Progress | null;
+}
+
+export interface AgentView {
+  id: string;
+  name: string;
+  pool: string;
+  version: string;
+  busy: boolean;
+}
+
+export interface SqlResult {
+  columns: { name: string; type: string }[];
+  rows: Record<string, unknown>[];
+}
+
+export interface ErrorBody {
+  error: { message: string };
+}

@@ -1,0 +1,51 @@
+import protobuf from 'protobufjs/light.js';
+import { descriptor } from './generated/descriptor.js';
+import type { Heartbeat, JobCommit, Order, Reply, SampleBatch } from './generated/messages.js';
+
+export const EVENT_FORMAT_VERSION = 1;
+export const SAMPLE_FORMAT_VERSION = 1;
+
+export interface Codec<Message> {
+  encode(message: Message): Uint8Array;
+  decode(bytes: Uint8Array): Message;
+}
+
+const root = protobuf.Root.fromJSON(descriptor as protobuf.INamespace);
+const PLAIN: protobuf.IConversionOptions = { longs: Number, enums: String, defaults: true, oneofs: true };
+
+/** protobufjs gives null for an absent message, where the generated types say undefined. */
+function dropNulls(value: Record<string, unknown>): void {
+  for (const [key, child] of Object.entries(value)) {
+    if (child === null) delete value[key];
+    else if (typeof child === 'object' && !ArrayBuffer.isView(child))
+      dropNulls(child as Record<string, unknown>);
+  }
+}
+
+function codec<Message extends object>(name: string, newestVersion?: number): Codec<Message> {
+  const type = root.lookupType(name);
+  return {
+    encode: (message) => type.encode(type.fromObject(message)).finish(),
+    decode(bytes) {
+      const message = type.toObject(type.decode(bytes), PLAIN);
+      if (newestVersion !== undefined && message.formatVersion > newestVersion) {
+        throw new NewerFormatError(
+          `A ${name} has format version ${message.formatVersion}, and this Benchyard reads up to ${newestVersion}. Upgrade Benchyard.`,
+        );
+      }
+      dropNulls(message);
+      return message as Message;
+    },
+  };
+}
+
+/** The message is sound, so it must be kept for a version that can read it. */
+export class NewerFormatError extends Error {}
+
+export const codecs = {
+  jobCommit: codec<JobCommit>('JobCommit', EVENT_FORMAT_VERSION),
+  sampleBatch: codec<SampleBatch>('SampleBatch', SAMPLE_FORMAT_VERSION),
+  heartbeat: codec<Heartbeat>('Heartbeat'),
+  order: codec<Order>('Order'),
+  reply: codec<Reply>('Reply'),
+};

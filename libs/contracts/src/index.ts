@@ -1,0 +1,13 @@
+export type * from './api.js';
+export {
+  type Codec,
+  codecs,
+  EVENT_FORMAT_VERSION,
+  NewerFormatError,
+  SAMPLE_FORMAT_VERSION,
+} from './codecs.js';
+export type * from './generated/messages.js';
+export * from './results.js';
+export * from './samples.js';
+export { subjects } from './subjects.js';
+export { BENCHYARD_VERSION } from './version.js';

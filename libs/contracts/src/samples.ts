@@ -1,0 +1,85 @@
+import type { SampleBatch } from './generated/messages.js';
+
+export const SAMPLE_COLUMNS = [
+  'user_id',
+  'name',
+  'node',
+  'phase',
+  'outcome',
+  'start_us',
+  'wait_us',
+  'transaction_us',
+  'response_us',
+  'retrieval_us',
+  'rows',
+  'bytes',
+  'retries',
+  'error_code',
+] as const;
+
+/** Doubles hold whole numbers exactly up to 2^53, so no time or size is ever clamped. */
+export type SampleColumns = Record<(typeof SAMPLE_COLUMNS)[number], Float64Array>;
+
+/** A batch with its columns ready to read. */
+export type Samples = Omit<SampleBatch, 'columns'> & { columns: SampleColumns };
+
+/** The `phase` and `outcome` columns index these. */
+export const PHASES = ['warmup', 'measure'] as const;
+export const OUTCOMES = ['ok', 'rollback', 'error'] as const;
+
+/** At its widest, such a batch stays under the 1 MiB that NATS allows a message by default. */
+export const MAX_BATCH_ROWS = 8192;
+
+const ARRAY_BY_WIDTH = { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array, 8: Float64Array };
+
+export function allocateColumns(rows: number): SampleColumns {
+  return Object.fromEntries(SAMPLE_COLUMNS.map((name) => [name, new Float64Array(rows)])) as SampleColumns;
+}
+
+function largest(values: Float64Array): number {
+  let max = 0;
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row] as number;
+    if (value > max) max = value;
+  }
+  return max;
+}
+
+/** Copies the first `rowCount` rows, each column in the narrowest type that holds it. */
+export function packColumns(columns: SampleColumns, rowCount: number): SampleBatch['columns'] {
+  const packed: SampleBatch['columns'] = {};
+  for (const name of SAMPLE_COLUMNS) {
+    const values = columns[name].subarray(0, rowCount);
+    const max = largest(values);
+    if (max === 0) continue;
+    const width = max < 2 ** 8 ? 1 : max < 2 ** 16 ? 2 : max < 2 ** 32 ? 4 : 8;
+    packed[name] = new Uint8Array(new ARRAY_BY_WIDTH[width](values).buffer);
+  }
+  return packed;
+}
+
+/** Throws on a damaged batch, so that what it returns can always be stored. */
+export function unpackSamples(batch: SampleBatch): Samples {
+  if (batch.runId === '' || batch.rowCount < 1 || batch.rowCount > MAX_BATCH_ROWS) {
+    throw new Error(`A batch needs a run and 1 to ${MAX_BATCH_ROWS} rows.`);
+  }
+  const columns = allocateColumns(batch.rowCount);
+  for (const name of SAMPLE_COLUMNS) {
+    const bytes = batch.columns[name];
+    if (bytes === undefined) continue;
+    const width = bytes.length / batch.rowCount;
+    if (!(width in ARRAY_BY_WIDTH))
+      throw new Error(`Column ${name} has ${bytes.length} bytes for ${batch.rowCount} rows.`);
+    // The copy aligns the bytes, which a typed array requires.
+    columns[name].set(new ARRAY_BY_WIDTH[width as keyof typeof ARRAY_BY_WIDTH](new Uint8Array(bytes).buffer));
+    if (width === 8 && !columns[name].every((value) => Number.isSafeInteger(value) && value >= 0)) {
+      throw new Error(`Column ${name} holds a value that is not a whole number.`);
+    }
+  }
+  const tables = { name: batch.names, error_code: batch.errorCodes, phase: PHASES, outcome: OUTCOMES };
+  for (const [name, table] of Object.entries(tables)) {
+    if (largest(columns[name as keyof typeof tables]) >= table.length)
+      throw new Error(`Column ${name} points past its table.`);
+  }
+  return { ...batch, columns };
+}

@@ -1,0 +1,12 @@
+/** Every NATS subject. Passing `*` for an id gives the pattern that matches them all. */
+export const subjects = {
+  jobEvents: (jobId: string): string => `benchyard.events.job.${jobId}`,
+  allEvents: 'benchyard.events.>',
+  samples: (runId: string): string => `benchyard.samples.${runId}`,
+  orders: (agentId: string): string => `benchyard.orders.${agentId}`,
+  replies: (jobId: string): string => `benchyard.replies.${jobId}`,
+  claim: (schedulerId: string, jobId: string): string => `benchyard.claims.${schedulerId}.${jobId}`,
+  heartbeats: 'benchyard.heartbeats',
+  rollCall: 'benchyard.roll-call',
+  schedulerPing: (schedulerId: string): string => `benchyard.schedulers.${schedulerId}`,
+};

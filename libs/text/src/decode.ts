@@ -1,0 +1,55 @@
+import { isUtf8 } from 'node:buffer';
+import { InputError } from './errors.js';
+
+export interface DecodedText {
+  text: string;
+  /** Set when the code page had to be guessed. It is for the user to read. */
+  warning?: string;
+}
+
+const LEGACY_CODE_PAGE = 'windows-1252';
+
+function unicodeEncodingOf(bytes: Buffer): string | undefined {
+  const start = bytes.subarray(0, 4).toString('hex');
+  if (start === 'fffe0000') return 'utf-32le';
+  if (start === '0000feff') return 'utf-32be';
+  if (start.startsWith('fffe')) return 'utf-16le';
+  if (start.startsWith('feff')) return 'utf-16be';
+  // Text holds no NUL, so NULs are the high bytes of UTF-16 without a byte-order mark.
+  const zeros = [0, 0];
+  bytes.subarray(0, 4096).forEach((byte, index) => {
+    if (byte === 0) zeros[index % 2] = (zeros[index % 2] ?? 0) + 1;
+  });
+  const [even = 0, odd = 0] = zeros;
+  if (Math.max(even, odd) > Math.min(bytes.length, 4096) / 16) return odd > even ? 'utf-16le' : 'utf-16be';
+  return isUtf8(bytes) ? 'utf-8' : undefined;
+}
+
+async function decodeAs(bytes: Buffer, encoding: string): Promise<string> {
+  if (encoding === 'utf-8') return bytes.toString('utf8');
+  const { default: iconv } = await import('iconv-lite');
+  if (!iconv.encodingExists(encoding)) {
+    throw new InputError(`Unknown encoding "${encoding}". Use a name such as windows-1251 or shift_jis.`);
+  }
+  return iconv.decode(bytes, encoding);
+}
+
+/**
+ * The one reader of users' text files. The result has no byte-order mark, and its lines end in LF.
+ * `codePage` applies only to a file that is not Unicode, so one setting suits a mixed folder.
+ */
+export async function decodeText(bytes: Buffer, codePage?: string): Promise<DecodedText> {
+  const encoding = unicodeEncodingOf(bytes) ?? codePage;
+  const decoded = await decodeAs(bytes, encoding ?? LEGACY_CODE_PAGE);
+  // DOS tools end a file with Ctrl-Z.
+  const body = decoded.endsWith('\x1a') ? decoded.slice(0, -1) : decoded;
+  const text = body.replace(/^\uFEFF+/, '').replace(/\r*\n|\r/g, '\n');
+  if (text.includes('\0')) throw new InputError('This is not a text file.');
+  if (encoding !== undefined) return { text };
+  const foreign = text.search(/\P{ASCII}/u);
+  const line = text.slice(0, foreign).split('\n').length;
+  return {
+    text,
+    warning: `The file is not Unicode and was read as ${LEGACY_CODE_PAGE}, which gives "${text[foreign]}" on line ${line}. If that is wrong, name its code page with --encoding.`,
+  };
+}

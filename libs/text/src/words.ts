@@ -1,0 +1,27 @@
+import { distance } from 'fastest-levenshtein';
+
+/** The valid word that `word` most likely meant, if any is close enough to be a slip. */
+export function nearest(word: string, valid: readonly string[]): string | undefined {
+  const typed = word.toLowerCase();
+  let best: string | undefined;
+  let bestDistance = Math.max(2, Math.floor(typed.length / 3)) + 1;
+  for (const candidate of valid) {
+    const known = candidate.toLowerCase();
+    const sharesStart =
+      Math.min(typed.length, known.length) >= 4 && (known.startsWith(typed) || typed.startsWith(known));
+    const edits = Math.min(distance(typed, known), sharesStart ? 2 : Infinity);
+    if (edits < bestDistance && edits < typed.length) [best, bestDistance] = [candidate, edits];
+  }
+  return best;
+}
+
+/** The sentence that follows "unknown …": the nearest valid word, or else all of them. */
+export function suggest(word: string, valid: readonly string[]): string {
+  const match = nearest(word, valid);
+  return match === undefined ? `Use one of: ${valid.join(', ')}.` : `Did you mean "${match}"?`;
+}
+
+/** "1 user", "1,500 users". */
+export function count(amount: number, noun: string): string {
+  return `${amount.toLocaleString('en-US')} ${noun}${amount === 1 ? '' : 's'}`;
+}
