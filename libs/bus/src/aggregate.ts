@@ -1,0 +1,63 @@
+import type { Codec } from '@benchyard/contracts';
+import type { EventLog } from './event-log.js';
+
+/** Both functions are pure. */
+export interface Decider<State, Command, Event> {
+  initial: State;
+  /** Returns no events when there is nothing to do, and throws a `Refusal` when the state forbids it. */
+  decide(state: State, command: Command, nowMs: number): Event[];
+  evolve(state: State, event: Event): State;
+}
+
+export class Refusal extends Error {}
+
+export interface Snapshot<State> {
+  state: State;
+  /** The log's sequence of the last commit, or 0 when there is none. */
+  sequence: number;
+}
+
+const MAX_CONFLICTS = 20;
+
+/** The shell around a decider: it loads, decides and appends at the expected sequence. */
+export class Aggregate<State, Command, Event> {
+  #snapshot: Snapshot<State>;
+
+  constructor(
+    readonly log: EventLog,
+    readonly subject: string,
+    readonly decider: Decider<State, Command, Event>,
+    readonly codec: Codec<Event[]>,
+  ) {
+    this.#snapshot = { state: decider.initial, sequence: 0 };
+  }
+
+  /** As of the last `refresh` or `execute`. */
+  get snapshot(): Snapshot<State> {
+    return this.#snapshot;
+  }
+
+  #apply(events: Event[], sequence: number): void {
+    // Calls may overlap, and each commit counts once.
+    if (sequence <= this.#snapshot.sequence) return;
+    this.#snapshot = { state: events.reduce(this.decider.evolve, this.#snapshot.state), sequence };
+  }
+
+  async refresh(): Promise<void> {
+    for await (const { bytes, sequence } of this.log.read(this.subject, this.#snapshot.sequence)) {
+      this.#apply(this.codec.decode(bytes), sequence);
+    }
+  }
+
+  async execute(command: Command): Promise<void> {
+    for (let conflicts = 0; conflicts < MAX_CONFLICTS; conflicts++) {
+      const { state, sequence } = this.#snapshot;
+      const events = this.decider.decide(state, command, Date.now());
+      if (events.length === 0) return;
+      const appended = await this.log.append(this.subject, this.codec.encode(events), sequence);
+      if (appended !== undefined) return this.#apply(events, appended);
+      await this.refresh();
+    }
+    throw new Error(`${this.subject} was changed by others ${MAX_CONFLICTS} times in a row.`);
+  }
+}

@@ -1,0 +1,81 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { subjects } from '@benchyard/contracts';
+import { startNats } from '@benchyard/embedded';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { Aggregate, Bus, Claims, createLogger, EventLog, KeyPair, seal } from './index.js';
+
+const logger = createLogger('silent');
+const json = {
+  encode: (value) => Buffer.from(JSON.stringify(value)),
+  decode: (bytes) => JSON.parse(Buffer.from(bytes).toString()),
+};
+const counter = {
+  initial: [],
+  decide: (state) => [state.length, state.length + 1],
+  evolve: (state, event) => [...state, event],
+};
+let folder, nats, bus;
+
+beforeAll(async () => {
+  folder = await mkdtemp(join(tmpdir(), 'benchyard-bus-'));
+  nats = await startNats(folder);
+  bus = await Bus.connect(nats.url, logger);
+});
+
+afterAll(async () => {
+  await bus.close();
+  await nats.stop();
+  await rm(folder, { recursive: true });
+});
+
+test('writers that race each decide on the latest state', async () => {
+  const open = (id) => new Aggregate(new EventLog(bus), subjects.jobEvents(id), counter, json);
+  const shared = open('a');
+  await Promise.all(
+    [shared, shared, open('a'), open('a'), open('b'), open('a')].map((aggregate) => aggregate.execute(null)),
+  );
+  const reader = open('a');
+  await Promise.all([reader.refresh(), reader.refresh()]);
+  expect(reader.snapshot.state).toEqual([0, 1, 2, 3, 4, 5, 6, 7, 8, 9]);
+});
+
+test('a follower gets earlier messages in order, and survives a bad one', async () => {
+  const subject = subjects.orders('x');
+  for (const bytes of [json.encode(1), Buffer.from('{'), json.encode(2)]) await bus.store(subject, bytes);
+  const seen = [];
+  const stop = await bus.follow(subject, json, (message) => seen.push(message));
+  await bus.store(subject, json.encode(3));
+  await expect.poll(() => seen).toEqual([1, 2, 3]);
+  stop();
+});
+
+test('claims are listed until removed', async () => {
+  const claims = new Claims(bus);
+  await claims.add({ schedulerId: 's', jobId: '1' });
+  await claims.add({ schedulerId: 's', jobId: '2' });
+  await claims.remove({ schedulerId: 's', jobId: '1' });
+  expect(await claims.list()).toEqual([{ schedulerId: 's', jobId: '2' }]);
+});
+
+test('a listener is told from nobody', async () => {
+  bus.answer('here');
+  expect([await bus.isAnswered('here'), await bus.isAnswered('gone')]).toEqual([true, false]);
+});
+
+test('a wrong password is refused without being repeated', async () => {
+  const error = await Bus.connect(`nats://benchyard:hunter2@${new URL(nats.url).host}`, logger).catch(
+    (thrown) => thrown,
+  );
+  expect(error.message).toMatch(/Authorization/i);
+  expect(error.message).not.toContain('hunter2');
+});
+
+test('only its recipient opens a sealed secret', () => {
+  const recipient = new KeyPair();
+  const sealed = seal('pä$$word', recipient.publicKey);
+  expect(Buffer.from(sealed).includes('word')).toBe(false);
+  expect(recipient.open(sealed)).toBe('pä$$word');
+  expect(() => new KeyPair().open(sealed)).toThrow();
+});

@@ -1,0 +1,138 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Codec } from '@benchyard/contracts';
+import { InputError, messageOf } from '@benchyard/text';
+import { type JetStreamClient, type JetStreamManager, jetstream, jetstreamManager } from '@nats-io/jetstream';
+import { type ConnectionOptions, connect, type NatsConnection } from '@nats-io/transport-node';
+import type { Logger } from './service.js';
+import { ensureStreams, STREAMS } from './streams.js';
+
+const PUBLISH_RETRY_MS = 250;
+const PUBLISH_PATIENCE_MS = 60_000;
+
+/** Reads `nats://[user:password@ | token@]host:port`, or several with commas between them. */
+function connectionOptions(natsUrl: string): ConnectionOptions {
+  try {
+    const urls = natsUrl
+      .split(',')
+      .map((url) => new URL(url.includes('://') ? url.trim() : `nats://${url.trim()}`));
+    const { username, password, protocol } = urls[0] as URL;
+    const [user, pass] = [decodeURIComponent(username), decodeURIComponent(password)];
+    return {
+      servers: urls.map((url) => url.host),
+      ...(pass ? { user, pass } : user && { token: user }),
+      ...(protocol === 'tls:' && { tls: {} }),
+    };
+  } catch {
+    throw new InputError(
+      'NATS_URL is not a URL. Write nats://user:password@host:4222, with signs in the password percent-encoded.',
+    );
+  }
+}
+
+/** A connection to NATS on which Benchyard's streams exist. */
+export class Bus {
+  private constructor(
+    readonly nats: NatsConnection,
+    readonly jetstream: JetStreamClient,
+    readonly manager: JetStreamManager,
+    readonly logger: Logger,
+  ) {}
+
+  static async connect(natsUrl: string, logger: Logger): Promise<Bus> {
+    const options = connectionOptions(natsUrl);
+    let nats: NatsConnection | undefined;
+    try {
+      nats = await connect({
+        ...options,
+        name: 'benchyard',
+        timeout: 10_000,
+        maxReconnectAttempts: -1,
+        reconnectTimeWait: 500,
+        noAsyncTraces: true,
+      });
+      const manager = await jetstreamManager(nats);
+      await ensureStreams(manager);
+      return new Bus(nats, jetstream(nats), manager, logger);
+    } catch (error) {
+      await nats?.close();
+      throw new Error(
+        `Cannot use NATS at ${options.servers} (${messageOf(error)}): check NATS_URL, and that the server runs with JetStream.`,
+      );
+    }
+  }
+
+  /** Resolves once the stream has the message. Retries carry one id, so the stream keeps one copy. */
+  async store(subject: string, bytes: Uint8Array): Promise<void> {
+    const msgID = randomUUID();
+    for (const deadline = Date.now() + PUBLISH_PATIENCE_MS; ; await sleep(PUBLISH_RETRY_MS)) {
+      try {
+        await this.jetstream.publish(subject, bytes, { msgID });
+        return;
+      } catch (error) {
+        const hopeless = this.nats.isClosed() || bytes.length > (this.nats.info?.max_payload ?? Infinity);
+        if (hopeless || Date.now() > deadline) throw error;
+      }
+    }
+  }
+
+  /** Hears what is published from now on. Returns the function that stops it. */
+  listen<Message>(subject: string, codec: Codec<Message>, handle: (message: Message) => void): () => void {
+    const subscription = this.nats.subscribe(subject, {
+      callback: (error, { data }) => {
+        if (!error) this.#deliver(subject, () => handle(codec.decode(data)));
+      },
+    });
+    return () => subscription.unsubscribe();
+  }
+
+  /** Hears a subject of the work stream from its start, in order, and across reconnections. */
+  async follow<Message>(
+    subject: string,
+    codec: Codec<Message>,
+    handle: (message: Message) => void,
+  ): Promise<() => void> {
+    const consumer = await this.jetstream.consumers.get(STREAMS.work, {
+      filter_subjects: subject,
+      inactive_threshold: 30_000,
+    });
+    const messages = await consumer.consume({
+      callback: ({ data }) => this.#deliver(subject, () => handle(codec.decode(data))),
+    });
+    return () => messages.stop();
+  }
+
+  #deliver(subject: string, deliver: () => void): void {
+    try {
+      deliver();
+    } catch (err) {
+      this.logger.error({ err, subject }, 'A message could not be handled');
+    }
+  }
+
+  /** Answers `isAnswered` for as long as the connection lives. */
+  answer(subject: string): void {
+    this.nats.subscribe(subject, {
+      callback: (error, message) => {
+        if (!error) message.respond();
+      },
+    });
+  }
+
+  /** False only when NATS knows that nobody listens. A slow listener still counts. */
+  async isAnswered(subject: string): Promise<boolean> {
+    return this.nats.request(subject, undefined, { timeout: 2000 }).then(
+      () => true,
+      (error) => !error.isNoResponders?.(),
+    );
+  }
+
+  async check(): Promise<void> {
+    await this.nats.rtt();
+  }
+
+  async close(): Promise<void> {
+    await Promise.race([this.nats.flush().catch(() => {}), sleep(1000, undefined, { ref: false })]);
+    await this.nats.close();
+  }
+}

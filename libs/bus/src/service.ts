@@ -1,0 +1,21 @@
+import type { FastifyInstance } from 'fastify';
+import { destination, type Logger, pino } from 'pino';
+
+export type { Logger };
+
+/** What a process needs from each service that it hosts. */
+export interface Service {
+  /** Adds the service's routes, which are served under /api/v1. */
+  routes?(app: FastifyInstance): void;
+  /** Rejects when something that the service depends on is away. */
+  check(): Promise<void>;
+  /** Prometheus names and their current values. */
+  metrics(): Record<string, number>;
+  /** Finishes or hands back the work in hand, within a bounded time. */
+  stop(): Promise<void>;
+}
+
+/** JSON lines on standard error. */
+export function createLogger(defaultLevel = 'info'): Logger {
+  return pino({ level: process.env.BENCHYARD_LOG_LEVEL || defaultLevel }, destination({ fd: 2, sync: true }));
+}

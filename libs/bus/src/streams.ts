@@ -1,0 +1,44 @@
+import { subjects } from '@benchyard/contracts';
+import {
+  DiscardPolicy,
+  JetStreamApiError,
+  type JetStreamManager,
+  RetentionPolicy,
+  type StreamConfig,
+} from '@nats-io/jetstream';
+import { nanos } from '@nats-io/transport-node';
+
+export const STREAMS = {
+  events: 'BENCHYARD_EVENTS',
+  samples: 'BENCHYARD_SAMPLES',
+  work: 'BENCHYARD_WORK',
+  claims: 'BENCHYARD_CLAIMS',
+} as const;
+
+const CONFIGURATIONS: (Partial<StreamConfig> & { name: string })[] = [
+  { name: STREAMS.events, subjects: [subjects.allEvents], deny_delete: true, deny_purge: true },
+  // A batch stays until ingest acknowledges it. A full store refuses new batches and keeps the old.
+  {
+    name: STREAMS.samples,
+    subjects: [subjects.samples('*')],
+    retention: RetentionPolicy.Workqueue,
+    discard: DiscardPolicy.New,
+  },
+  { name: STREAMS.work, subjects: [subjects.orders('*'), subjects.replies('*')], max_age: nanos(3_600_000) },
+  { name: STREAMS.claims, subjects: [subjects.claim('*', '*')] },
+];
+
+const STREAM_NOT_FOUND = 10059;
+
+/** Leaves an existing stream alone, so that an operator's replicas and limits stand. */
+export async function ensureStreams(manager: JetStreamManager): Promise<void> {
+  await Promise.all(
+    CONFIGURATIONS.map((configuration) =>
+      manager.streams.info(configuration.name).catch((error) => {
+        if (error instanceof JetStreamApiError && error.code === STREAM_NOT_FOUND)
+          return manager.streams.add(configuration);
+        throw error;
+      }),
+    ),
+  );
+}

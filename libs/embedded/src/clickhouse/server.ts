@@ -1,0 +1,76 @@
+// The part of ClickHouse's HTTP interface that @clickhouse/client uses, in front of chdb, which cannot listen.
+import { randomUUID, timingSafeEqual } from 'node:crypto';
+import { createWriteStream } from 'node:fs';
+import { mkdir, rm } from 'node:fs/promises';
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
+import { pipeline } from 'node:stream/promises';
+import { messageOf } from '@benchyard/text';
+import { quote, Sessions } from './sessions.js';
+
+const NOT_SETTINGS = new Set(['query', 'query_id', 'database', 'default_format', 'wait_end_of_query']);
+const INSERT = /^(\s*INSERT\s+INTO\s.*?)\s+FORMAT\s+(\w+)\s*$/is;
+// Relative to the working folder, because ClickHouse reads wildcards in the name of a file.
+const SPOOL = 'spool';
+
+const authorization = Buffer.from(`Basic ${btoa(`benchyard:${process.env.CLICKHOUSE_PASSWORD}`)}`);
+
+function isAuthorized(request: IncomingMessage): boolean {
+  const given = Buffer.from(request.headers.authorization ?? '');
+  return given.length === authorization.length && timingSafeEqual(given, authorization);
+}
+
+async function answer(sessions: Sessions, request: IncomingMessage): Promise<Uint8Array> {
+  const { searchParams } = new URL(request.url ?? '/', 'http://localhost');
+  const query = searchParams.get('query') ?? '';
+  const database = searchParams.get('database');
+  const output = searchParams.get('default_format') ?? 'TabSeparated';
+  const settings = [...searchParams].filter(([name]) => /^\w+$/.test(name) && !NOT_SETTINGS.has(name));
+  const [, insert, format] = INSERT.exec(query) ?? [];
+  if (insert === undefined)
+    return sessions.run({ sql: query + (await text(request)), database, output, settings });
+
+  // A file is the only way into chdb that leaves binary data whole.
+  const file = join(SPOOL, randomUUID());
+  try {
+    await pipeline(request, createWriteStream(file));
+    return await sessions.run({
+      sql: `${insert} FROM INFILE ${quote(file)} FORMAT ${format}`,
+      database,
+      output,
+      settings,
+    });
+  } finally {
+    await rm(file, { force: true });
+  }
+}
+
+async function serve(sessions: Sessions, request: IncomingMessage, response: ServerResponse): Promise<void> {
+  try {
+    if (request.url === '/ping') response.end('Ok.\n');
+    else if (isAuthorized(request)) response.end(await answer(sessions, request));
+    else
+      response.writeHead(401).end('Code: 516. DB::Exception: Authentication failed. (AUTHENTICATION_FAILED)');
+  } catch (error) {
+    response.writeHead(500).end(messageOf(error));
+  }
+}
+
+try {
+  const sessions = await Sessions.open(join(process.argv[2] as string, 'store'));
+  await rm(SPOOL, { recursive: true, force: true });
+  await mkdir(SPOOL);
+  process.on('SIGTERM', () => sessions.exit());
+  const server = createServer(
+    { keepAliveTimeout: 60_000 },
+    (request, response) => void serve(sessions, request, response),
+  );
+  server.listen(0, '127.0.0.1', () =>
+    console.log(`listening on port ${(server.address() as AddressInfo).port}`),
+  );
+} catch (error) {
+  console.error(messageOf(error));
+  process.exit(1);
+}

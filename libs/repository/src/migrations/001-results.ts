@@ -1,0 +1,80 @@
+// Every table replaces rows that have the same key, and is read with FINAL. Storing anything twice,
+// in any grouping and from any number of processes, therefore changes no figure.
+
+// A part is on disk before its insert returns, so the parts that a merge replaced need not be kept long.
+const DURABLE =
+  'SETTINGS fsync_after_insert = 1, fsync_part_directory = 1, min_rows_to_fsync_after_merge = 1, old_parts_lifetime = 5';
+const PHASE = "Enum8('warmup' = 0, 'measure' = 1)";
+const OUTCOME = "Enum8('ok' = 0, 'rollback' = 1, 'error' = 2)";
+
+const histogram = (name: string): string => `
+  ${name}_min UInt64, ${name}_max UInt64, ${name}_sum UInt64,
+  ${name}_values Array(UInt64) CODEC(Delta, ZSTD), ${name}_counts Array(UInt64) CODEC(T64, ZSTD)`;
+
+export const results = [
+  `CREATE TABLE IF NOT EXISTS transaction_rows (
+    run_id LowCardinality(String),
+    iteration UInt32,
+    agent LowCardinality(String),
+    batch UInt32,
+    position UInt16 CODEC(Delta, LZ4),
+    user_id UInt32 CODEC(T64, ZSTD),
+    name LowCardinality(String),
+    node UInt16,
+    phase ${PHASE},
+    outcome ${OUTCOME},
+    started_at DateTime64(6, 'UTC') CODEC(Delta, ZSTD),
+    wait_us UInt64 CODEC(T64, ZSTD),
+    transaction_us UInt64 CODEC(T64, ZSTD),
+    response_us UInt64 CODEC(T64, ZSTD),
+    retrieval_us UInt64 CODEC(T64, ZSTD),
+    rows UInt64 CODEC(T64, ZSTD),
+    bytes UInt64 CODEC(T64, ZSTD),
+    retries UInt16,
+    error_code LowCardinality(String)
+  ) ENGINE = ReplacingMergeTree PARTITION BY toYYYYMM(started_at)
+  ORDER BY (run_id, iteration, agent, batch, position) ${DURABLE}`,
+
+  `CREATE TABLE IF NOT EXISTS rollups (
+    run_id LowCardinality(String),
+    iteration UInt32,
+    agent LowCardinality(String),
+    batch UInt32,
+    phase ${PHASE},
+    second Int32,
+    name LowCardinality(String),
+    node UInt16,
+    outcome ${OUTCOME},
+    error_code LowCardinality(String),
+    count UInt64, rows UInt64, bytes UInt64, retries UInt64,
+    ${['transaction', 'response', 'retrieval', 'latency'].map(histogram).join(',')}
+  ) ENGINE = ReplacingMergeTree
+  ORDER BY (run_id, iteration, agent, batch, phase, second, name, node, outcome, error_code) ${DURABLE}`,
+
+  // A record is the event's message as JSON, and its version is the event's place in the log.
+  `CREATE TABLE IF NOT EXISTS run_records (
+    run_id String, started_at_ms UInt64, record String, version UInt64
+  ) ENGINE = ReplacingMergeTree(version) ORDER BY run_id ${DURABLE}`,
+
+  `CREATE TABLE IF NOT EXISTS iteration_records (
+    run_id String, iteration UInt32, record String, version UInt64
+  ) ENGINE = ReplacingMergeTree(version) ORDER BY (run_id, iteration) ${DURABLE}`,
+
+  `CREATE VIEW IF NOT EXISTS transactions AS
+  SELECT run_id, iteration, agent, user_id, name, node, phase, outcome,
+    subtractMicroseconds(started_at, wait_us) AS planned_at, started_at,
+    transaction_us, response_us, retrieval_us, wait_us + transaction_us AS latency_us,
+    rows, bytes, retries, error_code
+  FROM transaction_rows FINAL`,
+
+  `CREATE VIEW IF NOT EXISTS runs AS
+  SELECT run_id, JSONExtractString(record, 'name') AS name, JSONExtractString(record, 'kind') AS kind,
+    JSONExtractString(record, 'status') AS status, JSONExtractString(record, 'target') AS target,
+    fromUnixTimestamp64Milli(toInt64(started_at_ms), 'UTC') AS started_at
+  FROM run_records FINAL`,
+
+  `CREATE VIEW IF NOT EXISTS iterations AS
+  SELECT run_id, iteration, JSONExtractUInt(record, 'users') AS users, JSONExtractString(record, 'status') AS status,
+    JSONExtractFloat(record, 'measuredMs') / 1000 AS seconds
+  FROM iteration_records FINAL`,
+];

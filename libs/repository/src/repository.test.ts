@@ -1,0 +1,268 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { allocateColumns } from '@benchyard/contracts';
+import { startClickHouse } from '@benchyard/embedded';
+import { Random } from '@benchyard/latency';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import {
+  countStored,
+  openRepository,
+  readLiveInterval,
+  reportIterations,
+  runFreeSql,
+  storeSamples,
+} from './index.js';
+
+const START_US = 1_800_000_000_000_000;
+const SHARES = { p50: 500, p90: 900, p95: 950, p99: 990, p999: 999 };
+let folder, engine, clickhouse;
+
+function batch(runId, rows, { agent = 'a', number = 0 } = {}) {
+  const columns = allocateColumns(rows.length);
+  rows.forEach((row, index) => {
+    for (const [name, value] of Object.entries({ phase: 1, user_id: 1, ...row }))
+      columns[name][index] = value;
+  });
+  return {
+    runId,
+    iteration: 1,
+    agent,
+    number,
+    baseUs: START_US,
+    measureStartUs: START_US,
+    rowCount: rows.length,
+    names: ['read', "it's é"],
+    errorCodes: ['', '40001'],
+    columns,
+  };
+}
+
+const iterationOf = (runId, changes = {}) => ({
+  runId,
+  number: 1,
+  users: 1,
+  status: 'completed',
+  startedAtMs: START_US / 1000,
+  warmupMs: 0,
+  durationMs: 4000,
+  measuredMs: 4000,
+  agents: [],
+  errors: [],
+  ...changes,
+});
+const report = async (runId, changes) =>
+  (await reportIterations(clickhouse, [iterationOf(runId, changes)]))[0];
+const timed = (...times) => times.map((transaction_us) => ({ transaction_us }));
+
+function expectDistribution(reported, timesUs) {
+  const sorted = timesUs.toSorted((a, b) => a - b).map((us) => us / 1000);
+  expect([reported.min, reported.max]).toEqual([sorted[0], sorted.at(-1)]);
+  expect(reported.mean).toBeCloseTo(sorted.reduce((sum, ms) => sum + ms) / sorted.length, 5);
+  for (const [name, share] of Object.entries(SHARES)) {
+    const exact = sorted[Math.ceil((share * sorted.length) / 1000) - 1];
+    expect(Math.abs(reported[name] - exact)).toBeLessThanOrEqual(exact * 0.005);
+  }
+  const ordered = ['min', ...Object.keys(SHARES), 'max'].map((name) => reported[name]);
+  expect(ordered).toEqual(ordered.toSorted((a, b) => a - b));
+}
+
+beforeAll(async () => {
+  folder = await mkdtemp(join(tmpdir(), 'benchyard-repository-'));
+  engine = await startClickHouse(folder);
+  clickhouse = await openRepository(engine.url);
+});
+
+afterAll(async () => {
+  await clickhouse.close();
+  await engine.stop();
+  await rm(folder, { recursive: true });
+});
+
+test.each([1, 2, 7, 1000, 8000])(
+  'with %d samples, percentiles lie between min and max and agree with the raw rows',
+  async (length) => {
+    const random = new Random(length);
+    const times = Array.from({ length }, () => Math.round(10 ** (1 + 8 * random.fraction())));
+    await storeSamples(clickhouse, [batch(`spread${length}`, timed(...times))]);
+    expectDistribution((await report(`spread${length}`)).transactionMs, times);
+  },
+);
+
+test('20 µs and 2 h both survive', async () => {
+  await storeSamples(clickhouse, [batch('extremes', timed(20, 7.2e9))]);
+  expect((await report('extremes')).transactionMs).toMatchObject({
+    min: 0.02,
+    p50: 0.02,
+    p99: 7.2e6,
+    max: 7.2e6,
+  });
+  const { rows } = await runFreeSql(
+    clickhouse,
+    "SELECT latency_us, toString(started_at) AS at FROM transactions WHERE run_id = 'extremes' ORDER BY 1",
+  );
+  expect(rows).toEqual([20, 7.2e9].map((latency_us) => ({ latency_us, at: '2027-01-15 08:00:00.000000' })));
+});
+
+test('an idle second and an empty iteration are no data, not 0 ms', async () => {
+  await storeSamples(clickhouse, [
+    batch('idle', [{ transaction_us: 500 }, { start_us: 2e6, transaction_us: 700 }]),
+  ]);
+  expect((await report('idle')).timeline.map(({ transactions, p95Ms }) => [transactions, p95Ms])).toEqual([
+    [1, 0.5],
+    [0, null],
+    [1, 0.7],
+    [0, null],
+  ]);
+  expect(await readLiveInterval(clickhouse, iterationOf('idle'), START_US / 1000 + 2900)).toMatchObject({
+    second: 1,
+    p95Ms: null,
+  });
+  expect(await report('nothing')).toMatchObject({
+    transactions: 0,
+    tps: 0,
+    transactionMs: { min: null, mean: null, p99: null },
+  });
+});
+
+test('every figure equals a recount of the rows, without the warm-up and whatever is delivered twice', async () => {
+  const random = new Random(5);
+  const rows = Array.from({ length: 6000 }, () => {
+    const outcome = [0, 0, 0, 1, 2][random.integer(0, 4)];
+    const [response_us, retrieval_us] = [random.integer(1, 90_000), random.integer(0, 3000)];
+    return {
+      phase: random.integer(0, 1),
+      name: random.integer(0, 1),
+      outcome,
+      error_code: outcome === 2 ? 1 : 0,
+      start_us: random.integer(0, 3.9e6),
+      response_us,
+      retrieval_us,
+      transaction_us: response_us + retrieval_us + 5,
+      wait_us: random.integer(0, 500),
+      rows: random.integer(0, 9),
+      bytes: random.integer(0, 5e9),
+      retries: random.integer(0, 2),
+    };
+  });
+  const batches = [0, 1, 2, 3].map((part) =>
+    batch('recount', rows.slice(part * 1500, part * 1500 + 1500), {
+      agent: `a${part % 2}`,
+      number: part >> 1,
+    }),
+  );
+  await storeSamples(clickhouse, batches.slice(0, 3));
+  await Promise.all([
+    storeSamples(clickhouse, [batches[3], batches[1], batches[1]]),
+    storeSamples(clickhouse, batches.slice(2)),
+  ]);
+
+  const iteration = await report('recount');
+  const measured = rows.filter(({ phase }) => phase === 1);
+  for (const [figures, own] of [
+    [iteration, measured],
+    [iteration.byTransaction.find(({ name }) => name === 'read'), measured.filter(({ name }) => name === 0)],
+  ]) {
+    const succeeded = own.filter(({ outcome }) => outcome !== 2);
+    const sum = (column) => own.reduce((total, row) => total + row[column], 0);
+    expect(figures).toMatchObject({
+      transactions: succeeded.length,
+      tps: succeeded.length / 4,
+      errors: own.length - succeeded.length,
+      rollbacks: own.filter(({ outcome }) => outcome === 1).length,
+      rows: sum('rows'),
+      bytes: sum('bytes'),
+      retries: sum('retries'),
+    });
+    for (const time of ['transaction', 'response', 'retrieval'])
+      expectDistribution(
+        figures[`${time}Ms`],
+        succeeded.map((row) => row[`${time}_us`]),
+      );
+    expectDistribution(
+      figures.latencyMs,
+      succeeded.map((row) => row.transaction_us + row.wait_us),
+    );
+  }
+  expect(iteration.timeline.reduce((sum, { transactions }) => sum + transactions, 0)).toBe(
+    iteration.transactions,
+  );
+  expect(iteration.errorDetails.reduce((sum, { count }) => sum + count, 0)).toBe(iteration.errors);
+  for (const table of ['rollups', 'transaction_rows']) {
+    expect(await countStored(clickhouse, table, 'recount', 1)).toEqual(
+      new Map([
+        ['a0', 3000],
+        ['a1', 3000],
+      ]),
+    );
+  }
+  const raw = await runFreeSql(
+    clickhouse,
+    "SELECT count() AS n FROM transactions WHERE run_id = 'recount' AND name = 'it''s é' AND error_code = '40001'",
+  );
+  expect(raw.rows).toEqual([{ n: rows.filter(({ name, outcome }) => name === 1 && outcome === 2).length }]);
+});
+
+test('agents are merged before percentiles are taken', async () => {
+  const fast = [0, 1].map((number) =>
+    batch('merged', timed(...Array(4950).fill(1000)), { agent: 'fast', number }),
+  );
+  await storeSamples(clickhouse, [
+    ...fast,
+    batch('merged', timed(...Array(100).fill(1e6)), { agent: 'slow' }),
+  ]);
+  expect((await report('merged')).transactionMs).toMatchObject({ p95: 1, p99: 1, p999: 1000 });
+});
+
+test('a shortfall is reported as a number', async () => {
+  await storeSamples(clickhouse, [batch('short', timed(1, 2, 3))]);
+  const agents = [
+    { name: 'a', recorded: 5 },
+    { name: 'b', recorded: 10 },
+  ];
+  expect(await report('short', { agents })).toMatchObject({ lost: 12, status: 'incomplete' });
+});
+
+describe('migrations', () => {
+  test('each runs once, and an older Benchyard refuses newer tables', async () => {
+    const url = `${engine.url}/migrating`;
+    const first = [
+      'CREATE TABLE notes (a UInt8) ENGINE = MergeTree ORDER BY a',
+      'INSERT INTO notes SELECT 7',
+    ];
+    await (await openRepository(url, [first])).close();
+    const upgraded = await openRepository(url, [first, ['ALTER TABLE notes ADD COLUMN b UInt8 DEFAULT 8']]);
+    expect(await upgraded.select('SELECT * FROM notes')).toEqual([{ a: 7, b: 8 }]);
+    await upgraded.close();
+    await expect(openRepository(url, [first])).rejects.toThrow('format version 2');
+  });
+
+  test('several processes can start at once', async () => {
+    const opened = await Promise.all([1, 2, 3].map(() => openRepository(`${engine.url}/racing`)));
+    expect(await opened[0].select('SELECT count() AS n FROM transactions')).toEqual([{ n: 0 }]);
+    await Promise.all(opened.map((one) => one.close()));
+  });
+});
+
+describe('free SQL', () => {
+  test('keeps large integers exact', async () => {
+    const { rows } = await runFreeSql(
+      clickhouse,
+      "SELECT toUInt64(5) AS small, 18446744073709551615 AS large, '7' AS text; ",
+    );
+    expect(rows).toEqual([{ small: 5, large: '18446744073709551615', text: '7' }]);
+  });
+
+  test.each([
+    'DROP TABLE rollups',
+    'TRUNCATE TABLE transaction_rows',
+    'SELECT 1; DROP TABLE rollups',
+    'SET readonly = 0',
+    "SELECT 1 INTO /* */ OUTFILE 'out.txt'",
+    "SELECT file('status')",
+    "SELECT * FROM file/**/('status')",
+  ])('refuses %s', async (sql) => {
+    await expect(runFreeSql(clickhouse, sql)).rejects.toThrow();
+    expect(await countStored(clickhouse, 'rollups', 'absent', 1)).toEqual(new Map());
+  });
+});

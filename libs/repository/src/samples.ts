@@ -1,0 +1,30 @@
+import type { Samples } from '@benchyard/contracts';
+import type { ClickHouse } from './clickhouse.js';
+import { nativeBlock } from './native.js';
+import { rollUp } from './rollup.js';
+
+/** Safe to repeat. Roll-ups go in last, so a batch that has them also has its raw rows. */
+export async function storeSamples(clickhouse: ClickHouse, batches: Samples[]): Promise<void> {
+  if (batches.length === 0) return;
+  // Rows that arrive in the table's order need no sorting there.
+  const ordered = batches.toSorted((a, b) =>
+    a.agent === b.agent ? a.number - b.number : a.agent < b.agent ? -1 : 1,
+  );
+  await clickhouse.insertNative('transaction_rows', ordered.map(nativeBlock));
+  await clickhouse.insertRows('rollups', ordered.flatMap(rollUp));
+}
+
+/** How many rows ClickHouse holds of each agent in an iteration, warm-up included. */
+export async function countStored(
+  clickhouse: ClickHouse,
+  table: 'rollups' | 'transaction_rows',
+  runId: string,
+  iteration: number,
+): Promise<Map<string, number>> {
+  const rows = await clickhouse.select<{ agent: string; stored: number }>(
+    `SELECT agent, ${table === 'rollups' ? 'sum(count)' : 'count()'} AS stored FROM ${table} FINAL
+    WHERE run_id = {runId:String} AND iteration = {iteration:UInt32} GROUP BY agent`,
+    { runId, iteration },
+  );
+  return new Map(rows.map(({ agent, stored }) => [agent, stored]));
+}
