@@ -1,0 +1,170 @@
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { startPostgres } from '@benchyard/embedded';
+import { generate } from 'selfsigned';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { driverContract } from '../contract.suite.js';
+import { parseTarget, resolveTarget } from '../target.js';
+import { postgresDriver as driver } from './driver.js';
+
+const SQL = {
+  series: (n) => `SELECT generate_series(1, ${n})`,
+  sleep: (seconds) => `SELECT pg_sleep(${seconds})`,
+};
+let folder, server, admin;
+const target = (options = {}, changes = {}) => ({ ...parseTarget(server.url), options, ...changes });
+
+async function connect(...args) {
+  const connection = await driver.connect(target(...args));
+  onTestFinished(() => connection.close());
+  return connection;
+}
+
+const firstRow = async (connection, sql) =>
+  (await connection.execute({ sql, prepared: true, keepRows: 1 }, [])).rows[0];
+
+beforeAll(async () => {
+  folder = await mkdtemp(join(tmpdir(), 'benchyard-driver-'));
+  const certificate = () =>
+    generate([{ name: 'commonName', value: 'localhost' }], {
+      algorithm: 'sha256',
+      extensions: [
+        { name: 'basicConstraints', cA: true },
+        { name: 'subjectAltName', altNames: [{ type: 2, value: 'localhost' }] },
+      ],
+    });
+  const { cert, private: key } = await certificate();
+  await writeFile(join(folder, 'root.crt'), cert);
+  await writeFile(join(folder, 'other.crt'), (await certificate()).cert);
+  server = await startPostgres({ tls: { cert, key }, settings: { unix_socket_directories: '/tmp' } });
+  admin = await driver.connectAdmin(target());
+});
+
+afterAll(async () => {
+  await admin.close();
+  await server.stop();
+  await rm(folder, { recursive: true });
+});
+
+describe.each(['disable', 'require'])('the contract, with sslmode=%s', (sslmode) => {
+  driverContract(driver, () => target({ sslmode }), SQL);
+});
+
+describe('the executor', () => {
+  test('prepares a statement once, and again after it is deallocated', async () => {
+    const connection = await connect();
+    const statement = { sql: 'SELECT 7', prepared: true };
+    for (let time = 0; time < 3; time++) await connection.execute(statement, []);
+    expect(
+      await firstRow(
+        connection,
+        "SELECT generic_plans FROM pg_prepared_statements WHERE statement = 'SELECT 7'",
+      ),
+    ).toEqual(['3']);
+    await connection.execute({ sql: 'DEALLOCATE ALL', prepared: false }, []);
+    await expect(connection.execute(statement, [])).rejects.toMatchObject({ code: '26000' });
+    expect((await connection.execute(statement, [])).rowCount).toBe(1);
+  });
+
+  test.each([
+    ['SELECT 1; SELECT 2 UNION SELECT 3', 3],
+    ['SHOW port', 1],
+    ['COPY (SELECT generate_series(1, 5)) TO STDOUT', 5],
+    ["DO $$ BEGIN RAISE NOTICE 'hello'; END $$", 0],
+    ['', 0],
+  ])('counts the rows of "%s"', async (sql, rowCount) => {
+    expect((await (await connect()).execute({ sql, prepared: false }, [])).rowCount).toBe(rowCount);
+  });
+
+  test.each([true, false])('refuses a COPY that waits for input (prepared: %s)', async (prepared) => {
+    const connection = await connect();
+    await connection.execute({ sql: 'CREATE TEMP TABLE t (a int)', prepared }, []);
+    await expect(connection.execute({ sql: 'COPY t FROM STDIN', prepared }, [])).rejects.toThrow('no input');
+    expect(await firstRow(connection, 'SELECT 5')).toEqual(['5']);
+  });
+
+  test("gives the server's reason for ending the session", async () => {
+    const connection = await connect();
+    await expect(firstRow(connection, 'SELECT pg_terminate_backend(pg_backend_pid())')).rejects.toThrow(
+      'administrator command',
+    );
+    expect(connection.open).toBe(false);
+  });
+});
+
+describe('logging in', () => {
+  const usesTls = async (connection) =>
+    (await firstRow(connection, 'SELECT ssl FROM pg_stat_ssl WHERE pid = pg_backend_pid()'))[0];
+
+  test('sslmode decides on TLS as in libpq', async () => {
+    const sslrootcert = join(folder, 'root.crt');
+    expect(await usesTls(await connect())).toBe('t');
+    expect(await usesTls(await connect({ sslmode: 'allow' }))).toBe('f');
+    expect(
+      await usesTls(
+        await connect({ sslmode: 'require', sslnegotiation: 'direct', channel_binding: 'require' }),
+      ),
+    ).toBe('t');
+    expect(await usesTls(await connect({ sslmode: 'verify-ca', sslrootcert }))).toBe('t');
+    expect(await usesTls(await connect({ sslmode: 'verify-full', sslrootcert }, { host: 'localhost' }))).toBe(
+      't',
+    );
+    await expect(connect({ sslmode: 'verify-full', sslrootcert })).rejects.toThrow('not trusted');
+    await expect(connect({ sslmode: 'require', sslrootcert: join(folder, 'other.crt') })).rejects.toThrow(
+      'not trusted',
+    );
+    await expect(connect({ sslmode: 'disable', channel_binding: 'require' })).rejects.toThrow(
+      'channel binding',
+    );
+  });
+
+  test('a socket folder works as the host, also for cancelling', async () => {
+    const connection = await connect({}, { host: '/tmp' });
+    await expect(
+      connection.execute({ sql: SQL.sleep(600), prepared: true, timeoutMs: 20 }, []),
+    ).rejects.toThrow('was cancelled');
+  });
+
+  test('the PG variables and the password file fill in the target', async () => {
+    const { host, port, user, password } = target();
+    const PGPASSFILE = join(folder, 'pgpass');
+    await writeFile(PGPASSFILE, `${host}:${port}:*:${user}:${password}\n`, { mode: 0o600 });
+    const environment = {
+      PGHOST: host,
+      PGPORT: port,
+      PGUSER: user,
+      PGDATABASE: 'postgres',
+      PGPASSFILE,
+      PGAPPNAME: 'x',
+      PGOPTIONS: '-c work_mem=7MB',
+    };
+    const connection = await connect(
+      {},
+      await resolveTarget('postgres://?application_name=mine', environment),
+    );
+    expect(
+      await firstRow(connection, "SELECT current_setting('application_name'), current_setting('work_mem')"),
+    ).toEqual(['mine', '7MB']);
+  });
+
+  test('each refusal gets its cause and remedy', async () => {
+    await admin.query("CREATE ROLE limited LOGIN PASSWORD 'x' CONNECTION LIMIT 0");
+    await expect(connect({}, { password: 'wrong' })).rejects.toThrow(
+      'refused the password of user "benchyard": check',
+    );
+    await expect(connect({}, { password: '' })).rejects.toThrow('for a password: put it');
+    await expect(connect({}, { database: 'shop' })).rejects.toThrow('no database "shop": create it');
+    await expect(connect({}, { user: 'limited', password: 'x' })).rejects.toThrow('too few connections');
+  });
+
+  test('a silent port and a closed one are told apart', async () => {
+    const silent = createServer((socket) => socket.resume());
+    await new Promise((resolve) => silent.listen(0, '127.0.0.1', resolve));
+    const port = String(silent.address().port);
+    await expect(connect({ connect_timeout: '1' }, { port })).rejects.toThrow('did not answer in time');
+    await new Promise((resolve) => silent.close(resolve));
+    await expect(connect({}, { port })).rejects.toThrow('nothing listens there');
+  });
+});

@@ -1,0 +1,176 @@
+// Connecting, TLS, authentication and cancelling, all of which are left to `pg`.
+import { readFileSync } from 'node:fs';
+import { Socket, type SocketConstructorOpts } from 'node:net';
+import type { ConnectionOptions } from 'node:tls';
+import { messageOf } from '@benchyard/text';
+import pg from 'pg';
+import { ConnectError, type Target } from '../contract.js';
+import { toConnectError } from './connect-error.js';
+
+/** `chunk` is valid only during the call. */
+export type Receiver = (chunk: Buffer, length: number) => void;
+
+export interface Login {
+  client: pg.Client;
+  /** The TLS socket, where there is one. */
+  socket: Socket;
+  /** Sends all that the server says from now on to `receive`, and nothing to `pg`. */
+  takeOver(receive: Receiver): void;
+  cancel(): Promise<void>;
+  close(): Promise<void>;
+}
+
+/** The members of `pg` that its published types leave out. */
+type Wire = pg.Connection & {
+  connect(portOrPath: number | string, host?: string): void;
+  requestSsl(): void;
+  cancel(processId: number, secretKey: number): void;
+};
+type BackendKey = { processID: number; secretKey: number };
+
+const DEFAULT_CONNECT_TIMEOUT_SECONDS = 10;
+const CANCEL_TIMEOUT_MS = 2000;
+const CLOSE_TIMEOUT_MS = 1000;
+const TERMINATE = Buffer.from([0x58, 0, 0, 0, 4]);
+
+/** Replies are scanned before the next read, so one buffer serves every connection. */
+const readBuffer = Buffer.allocUnsafeSlow(256 * 1024);
+
+/** Whether the last login used TLS, which saves every later user a failed attempt. */
+const usedTls = new WeakMap<Target, boolean>();
+
+function tlsOptions({ options }: Target): ConnectionOptions {
+  const read = (name: string): Buffer | undefined => {
+    const file = options[name];
+    try {
+      return file === undefined || file === 'system' ? undefined : readFileSync(file);
+    } catch (error) {
+      throw new ConnectError(
+        `The agent cannot read the target's ${name} (${messageOf(error)}): check the path.`,
+        false,
+      );
+    }
+  };
+  const mode = sslMode(options);
+  // As in libpq, a root certificate turns `require` into `verify-ca`.
+  const verify = mode.startsWith('verify') || (mode === 'require' && options.sslrootcert !== undefined);
+  return {
+    ca: read('sslrootcert'),
+    cert: read('sslcert'),
+    key: read('sslkey'),
+    rejectUnauthorized: verify,
+    ...(mode !== 'verify-full' && { checkServerIdentity: () => undefined }),
+  };
+}
+
+function sslMode(options: Target['options']): string {
+  return options.sslmode ?? (options.sslrootcert === 'system' ? 'verify-full' : 'prefer');
+}
+
+function cancel(client: pg.Client, config: pg.ClientConfig): Promise<void> {
+  const wire = new pg.Client({ ...config, stream: undefined }).connection as Wire;
+  const { processID, secretKey } = client as unknown as BackendKey;
+  return new Promise((resolve) => {
+    const timeout = setTimeout(() => wire.stream.destroy(), CANCEL_TIMEOUT_MS);
+    wire.on('error', () => wire.stream.destroy());
+    // The server closes this connection once it has signalled the statement.
+    wire.once('end', () => {
+      clearTimeout(timeout);
+      resolve();
+    });
+    wire.once(config.ssl ? 'sslconnect' : 'connect', () => wire.cancel(processID, secretKey));
+    if (config.ssl && config.sslnegotiation !== 'direct') wire.once('connect', () => wire.requestSsl());
+    if (client.host.startsWith('/')) wire.connect(`${client.host}/.s.PGSQL.${client.port}`);
+    else wire.connect(client.port, client.host);
+  });
+}
+
+/** Waits for the server's end of the connection, so that its slot is free for the next iteration. */
+async function close(socket: Socket): Promise<void> {
+  if (socket.destroyed) return;
+  const timeout = setTimeout(() => socket.destroy(), CLOSE_TIMEOUT_MS);
+  await new Promise((resolve) => socket.once('close', resolve).end(TERMINATE));
+  clearTimeout(timeout);
+}
+
+async function attempt(target: Target, tls: boolean): Promise<Login> {
+  const { options } = target;
+  let receive: Receiver = (chunk, length) => plainSocket.emit('data', Buffer.from(chunk.subarray(0, length)));
+  // `onread` skips the stream machinery and its buffer for each read.
+  const callback = (length: number): boolean => {
+    receive(readBuffer, length);
+    return true;
+  };
+  const plainSocket = new Socket({ onread: { buffer: readBuffer, callback } } as SocketConstructorOpts);
+  const config: pg.ClientConfig = {
+    host: target.host || 'localhost',
+    port: Number(target.port || 5432),
+    user: target.user,
+    database: target.database || target.user,
+    password() {
+      if (target.password !== '') return target.password;
+      throw new ConnectError(
+        `PostgreSQL at ${target.host}:${target.port} asks user "${target.user}" for a password: put it in the target or in PGPASSWORD.`,
+        true,
+      );
+    },
+    ssl: tls && tlsOptions(target),
+    sslnegotiation: tls && options.sslnegotiation === 'direct' ? 'direct' : 'postgres',
+    enableChannelBinding: tls && options.channel_binding !== 'disable',
+    application_name: options.application_name ?? 'benchyard',
+    options: options.options,
+    connectionTimeoutMillis: 1000 * (Number(options.connect_timeout) || DEFAULT_CONNECT_TIMEOUT_SECONDS),
+    keepAlive: true,
+    keepAliveInitialDelayMillis: 10_000,
+    stream: () => plainSocket,
+  };
+  const client = new pg.Client(config);
+  // A broken connection reaches its owner through the statement that fails.
+  client.on('error', () => {});
+  let channelBound = false;
+  client.connection.once('authenticationSASL', ({ mechanisms }: { mechanisms: string[] }) => {
+    channelBound = mechanisms.includes('SCRAM-SHA-256-PLUS');
+  });
+  try {
+    await client.connect();
+    if (options.channel_binding === 'require' && !channelBound) {
+      throw new ConnectError(
+        'The server did not use channel binding: give it TLS and SCRAM, or set channel_binding=prefer.',
+        true,
+      );
+    }
+  } catch (error) {
+    client.connection.stream.destroy();
+    throw error;
+  }
+  const socket = client.connection.stream as Socket;
+  return {
+    client,
+    socket,
+    takeOver(receiver) {
+      receive = receiver;
+      socket.removeAllListeners('data');
+      if (tls) socket.on('data', (chunk: Buffer) => receiver(chunk, chunk.length));
+    },
+    cancel: () => cancel(client, config),
+    close: () => close(socket),
+  };
+}
+
+export async function logIn(target: Target): Promise<Login> {
+  const mode = target.host.startsWith('/') ? 'disable' : sslMode(target.options);
+  const tls = usedTls.get(target) ?? (mode !== 'disable' && mode !== 'allow');
+  try {
+    const login = await attempt(target, tls).catch(async (error) => {
+      const lacksTls = messageOf(error).includes('does not support SSL');
+      if ((mode !== 'prefer' && mode !== 'allow') || !(lacksTls || error.code === '28000')) throw error;
+      return attempt(target, !tls).catch((second) =>
+        Promise.reject(lacksTls || second.code === '28P01' ? second : error),
+      );
+    });
+    usedTls.set(target, Boolean(login.client.ssl));
+    return login;
+  } catch (error) {
+    throw toConnectError(error, target);
+  }
+}

@@ -1,0 +1,76 @@
+import { createReadStream } from 'node:fs';
+import { stat } from 'node:fs/promises';
+import { createRequire } from 'node:module';
+import { homedir, userInfo } from 'node:os';
+import { join } from 'node:path';
+import { InputError, nearest } from '@benchyard/text';
+import type { Target } from '../contract.js';
+
+/** libpq's names for URL options, with the variable that stands in for each and the values it takes. */
+const OPTIONS: Record<string, { variable: string; values?: string[] }> = {
+  sslmode: {
+    variable: 'PGSSLMODE',
+    values: ['disable', 'allow', 'prefer', 'require', 'verify-ca', 'verify-full'],
+  },
+  sslrootcert: { variable: 'PGSSLROOTCERT' },
+  sslcert: { variable: 'PGSSLCERT' },
+  sslkey: { variable: 'PGSSLKEY' },
+  sslnegotiation: { variable: 'PGSSLNEGOTIATION', values: ['postgres', 'direct'] },
+  channel_binding: { variable: 'PGCHANNELBINDING', values: ['disable', 'prefer', 'require'] },
+  gssencmode: { variable: 'PGGSSENCMODE', values: ['disable', 'prefer'] },
+  application_name: { variable: 'PGAPPNAME' },
+  options: { variable: 'PGOPTIONS' },
+  connect_timeout: { variable: 'PGCONNECT_TIMEOUT' },
+};
+
+export function checkTarget({ options }: Target): void {
+  for (const [name, value] of Object.entries(options)) {
+    if (!Object.hasOwn(OPTIONS, name)) {
+      // The name is not repeated: it may be the tail of a password with a `&` in it.
+      const match = nearest(name, Object.keys(OPTIONS));
+      throw new InputError(
+        `The target has an unknown option. ${match ? `Did you mean "${match}"?` : `Use one of: ${Object.keys(OPTIONS).join(', ')}.`}`,
+      );
+    }
+    const values = OPTIONS[name]?.values;
+    if (values && !values.includes(value))
+      throw new InputError(`The target's ${name} must be one of: ${values.join(', ')}.`);
+    if (name === 'connect_timeout' && !/^\d{1,4}$/.test(value))
+      throw new InputError("The target's connect_timeout must be a number of seconds.");
+  }
+}
+
+/** Like libpq, it passes over a file that others can read. */
+async function passwordFromFile(target: Target, file: string): Promise<string> {
+  const status = await stat(file).catch(() => undefined);
+  if (!status?.isFile() || (status.mode & 0o077) !== 0) return '';
+  const { getPassword } = createRequire(import.meta.url)('pgpass/lib/helper.js');
+  const host = target.host.startsWith('/') ? 'localhost' : target.host;
+  return new Promise((resolve) =>
+    getPassword({ ...target, host }, createReadStream(file), (password = '') => resolve(password)),
+  );
+}
+
+export async function completeTarget(
+  target: Target,
+  environment: Record<string, string | undefined>,
+): Promise<Target> {
+  const fromEnvironment = Object.entries(OPTIONS).flatMap(([name, { variable }]) =>
+    environment[variable] ? [[name, environment[variable]]] : [],
+  );
+  const user = target.user || environment.PGUSER || environment.USER || userInfo().username;
+  const completed: Target = {
+    scheme: target.scheme,
+    host: target.host || environment.PGHOST || 'localhost',
+    port: target.port || environment.PGPORT || '5432',
+    user,
+    password: target.password || environment.PGPASSWORD || '',
+    database: target.database || environment.PGDATABASE || user,
+    options: { ...Object.fromEntries(fromEnvironment), ...target.options },
+  };
+  completed.password ||= await passwordFromFile(
+    completed,
+    environment.PGPASSFILE || join(environment.HOME ?? homedir(), '.pgpass'),
+  );
+  return completed;
+}
