@@ -1,0 +1,149 @@
+// Every command and its flags. Each handler is loaded when it is called, which keeps `--help` quick.
+import { type Command, InvalidArgumentError, Option } from 'commander';
+
+const MAX_LOCAL_AGENTS = 256;
+
+function whole(min: number, max: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number from ${min} to ${max}.`);
+  };
+}
+
+const positive = whole(1, Number.MAX_SAFE_INTEGER);
+
+function wholeList(text: string): number[] {
+  if (!/^\s*\d+\s*(,\s*\d+\s*)*$/.test(text))
+    throw new InvalidArgumentError('Give whole numbers with commas between them, such as 4,8,16.');
+  return text.split(',').map(Number);
+}
+
+const setting = (flags: string, description: string, variable: string): Option =>
+  new Option(flags, description).env(variable).helpGroup('Platform:');
+
+function withServers(command: Command): Command {
+  return command
+    .addOption(setting('--token <token>', "the API's bearer token", 'BENCHYARD_TOKEN'))
+    .addOption(setting('--nats-url <url>', 'an external NATS server', 'NATS_URL'))
+    .addOption(setting('--clickhouse-url <url>', 'an external ClickHouse server', 'CLICKHOUSE_URL'));
+}
+
+function withPlatform(command: Command): Command {
+  command
+    .option('--json', 'print one JSON document')
+    .addOption(setting('--data <folder>', 'where results are kept', 'BENCHYARD_DATA'))
+    .addOption(setting('--url <url>', 'a platform that is already running', 'BENCHYARD_URL'));
+  return withServers(command);
+}
+
+function withAgents(command: Command): Command {
+  return command
+    .option('--agents <n>', 'start this many local agent processes', whole(1, MAX_LOCAL_AGENTS))
+    .option('--seed <n>', 'the same seed gives each user the same values', whole(0, Number.MAX_SAFE_INTEGER));
+}
+
+function withLoad(command: Command): Command {
+  return withAgents(command)
+    .option('--users <list>', 'one iteration for each number, such as 4,8,16', wholeList)
+    .option('--warmup <time>', 'load before the measuring starts, such as 5s')
+    .option('--duration <time>', 'how long each iteration is measured, such as 30s')
+    .option('--executions <n>', 'measure this many transactions for each user instead', positive)
+    .option('--timeout <time>', 'cancel a statement that takes longer');
+}
+
+const TARGET = ['--target <url>', 'the database, such as postgres://user:password@host/name'] as const;
+const SCALE = ['--scale <n>', "the data's size", positive] as const;
+const ENCODING = ['--encoding <name>', 'the code page of files that are not Unicode'] as const;
+
+function benchmarkCommand(program: Command, name: string, description: string): Command {
+  return program
+    .command(name)
+    .description(description)
+    .argument('<benchmark>', 'tpcb')
+    .requiredOption(...TARGET)
+    .option(...SCALE)
+    .option('--history-tables <n>', 'tpcb: tables that share the history inserts', positive);
+}
+
+export function addCommands(program: Command): void {
+  const benchmark = () => import('./benchmark.js');
+  const jobFile = () => import('./job-file.js');
+  const results = () => import('./results.js');
+
+  program.commandsGroup('Run a load:');
+  withPlatform(
+    withLoad(
+      program
+        .command('demo')
+        .description('run a load test on a throwaway PostgreSQL')
+        .option(...SCALE),
+    ),
+  ).action(async (flags) => (await benchmark()).demo(flags));
+  withPlatform(
+    withAgents(
+      program
+        .command('run')
+        .description('run a job file')
+        .argument('<job>')
+        .option(...TARGET)
+        .option(...ENCODING),
+    ),
+  ).action(async (file, flags) => (await jobFile()).run(file, flags));
+  withPlatform(
+    withLoad(benchmarkCommand(program, 'bench', 'run a benchmark, creating its data if needed')),
+  ).action(async (name, flags) => (await benchmark()).bench(name, flags));
+  program
+    .command('validate')
+    .description('list every mistake in a job file')
+    .argument('<job>')
+    .option(...ENCODING)
+    .option('--json', 'print one JSON document')
+    .action(async (file, flags) => (await jobFile()).validate(file, flags));
+
+  program.commandsGroup("Manage a benchmark's data:");
+  const dataCommands = {
+    create: 'create and load its tables',
+    check: 'check that they are consistent',
+    drop: 'drop them',
+  };
+  for (const [kind, description] of Object.entries(dataCommands)) {
+    withPlatform(benchmarkCommand(program, kind, description)).action(async (name, flags) =>
+      (await benchmark()).manageData(kind, name, flags),
+    );
+  }
+
+  program.commandsGroup('Read results:');
+  withPlatform(
+    program
+      .command('runs')
+      .description('list runs, newest first')
+      .option('--limit <n>', 'how many', whole(1, 1000), 20),
+  ).action(async (flags) => (await results()).runs(flags));
+  withPlatform(
+    program
+      .command('report')
+      .description("show a run's figures")
+      .argument('[run]', 'an id, the start of one, or "last"', 'last')
+      .addOption(
+        new Option('--format <format>', 'the form of the report').choices(['text', 'json']).default('text'),
+      )
+      .option('--out <file>', 'write it to a file'),
+  ).action(async (run, flags) => (await results()).report(run, flags));
+  withPlatform(
+    program
+      .command('sql')
+      .description('query the results, read-only')
+      .argument('<query>', 'such as "SELECT count() FROM transactions"'),
+  ).action(async (query, flags) => (await results()).sql(query, flags));
+
+  program.commandsGroup('Deploy:');
+  withServers(
+    program
+      .command('serve')
+      .description('run services on external NATS and ClickHouse')
+      .argument('<service...>', 'scheduler, agent, ingest, reports')
+      .option('--port <n>', 'the HTTP port, or 0 for any', whole(0, 65_535), 7480)
+      .option('--host <address>', 'the address to listen on', '127.0.0.1')
+      .option('--name <name>', "the agent's name (default: the host's)"),
+  ).action(async (names, flags) => (await import('./serve.js')).serve(names, flags));
+}

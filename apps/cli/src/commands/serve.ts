@@ -1,0 +1,29 @@
+import { randomUUID } from 'node:crypto';
+import { hostname } from 'node:os';
+import { createLogger } from '@benchyard/bus';
+import { InputError, suggest } from '@benchyard/text';
+import type { PlatformFlags } from '../platform/join.js';
+import { SERVICE_NAMES, type ServiceName, startServices } from '../platform/services.js';
+
+export async function serve(
+  names: string[],
+  flags: PlatformFlags & { port: number; host: string; name?: string },
+): Promise<void> {
+  const unknown = names.find((name) => !SERVICE_NAMES.includes(name as ServiceName));
+  if (unknown !== undefined)
+    throw new InputError(`There is no service "${unknown}". ${suggest(unknown, SERVICE_NAMES)}`);
+  if (!flags.token && (names.includes('scheduler') || names.includes('reports'))) {
+    throw new InputError('The API needs a token: set BENCHYARD_TOKEN to a long random text.');
+  }
+  const signalled = new Promise((resolve) => process.once('SIGINT', resolve).once('SIGTERM', resolve));
+  const logger = createLogger();
+  const services = await startServices(names as ServiceName[], {
+    ...flags,
+    token: flags.token || randomUUID(),
+    agentName: flags.name ?? hostname(),
+    logger,
+  });
+  logger.info({ url: services.url, services: names }, 'Serving');
+  await signalled;
+  await services.stop();
+}

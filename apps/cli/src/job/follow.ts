@@ -1,0 +1,94 @@
+// Follows a job to its end, telling on standard error what it is doing.
+import type { Interval, IterationView, JobView, Progress, StepView } from '@benchyard/contracts';
+import { count, formatDuration } from '@benchyard/text';
+import type { Api } from '../platform/api.js';
+import { formatCount, formatMs, formatRate } from '../terminal/numbers.js';
+import { clearStatus, showStatus, stderrColors, warn } from '../terminal/output.js';
+
+/** A little after each second's rows are stored. */
+const LIVE_OFFSET_MS = 750;
+
+function figuresText(tps: number, p95Ms: number | null, errors: number): string {
+  const p95 = p95Ms === null ? 'no data' : `${formatMs(p95Ms)} ms`;
+  return `${formatRate(tps)} tps, p95 ${p95}${errors > 0 ? `, ${count(errors, 'error')}` : ''}`;
+}
+
+function clockText({ startedAtMs, warmupMs, durationMs }: IterationView): string {
+  const wholeSeconds = (ms: number): string => formatDuration(1000 * Math.floor(Math.max(0, ms) / 1000));
+  const elapsedMs = Date.now() - startedAtMs;
+  if (elapsedMs < warmupMs) return `warm-up ${wholeSeconds(elapsedMs)} of ${formatDuration(warmupMs)}`;
+  if (durationMs === 0) return wholeSeconds(elapsedMs - warmupMs);
+  return elapsedMs > warmupMs + durationMs
+    ? 'finishing'
+    : `${wholeSeconds(elapsedMs - warmupMs)} of ${formatDuration(durationMs)}`;
+}
+
+function progressText({ activity, done, total }: Progress): string {
+  return total > 0
+    ? `${activity}, ${Math.floor((100 * done) / total)}% (${formatCount(done)} of ${formatCount(total)})`
+    : activity;
+}
+
+/** The lines that stay on the screen. As a job goes on, lines are only added at the end. */
+function historyOf(job: JobView): string[] {
+  return job.steps.flatMap((step) => [
+    stderrColors.bold(step.title),
+    ...step.iterations
+      .filter(({ status }) => status !== 'running')
+      .map(({ users, result }) =>
+        result ? `  ${count(users, 'user')}: ${figuresText(result.tps, result.p95Ms, result.errors)}` : '',
+      ),
+    ...(step.status === 'completed' && step.message ? [`  ${step.message}`] : []),
+  ]);
+}
+
+/** Asks for the latest second's figures, once for each second. */
+class LiveFigures {
+  #asked = '';
+  #text = '';
+
+  constructor(readonly api: Api) {}
+
+  async text({ runId }: StepView, { iteration, startedAtMs, warmupMs }: IterationView): Promise<string> {
+    const second = Math.floor((Date.now() - LIVE_OFFSET_MS - startedAtMs - warmupMs) / 1000);
+    const question = `${runId} ${iteration} ${second}`;
+    if (question === this.#asked) return this.#text;
+    this.#asked = question;
+    type Live = { iteration: number | null; interval: Interval | null };
+    // Live figures are a courtesy, and the job goes on without them.
+    const live =
+      second * 1000 > -warmupMs
+        ? await this.api.get<Live>(`/runs/${runId}/live`).catch(() => undefined)
+        : undefined;
+    const interval = live?.iteration === iteration ? live.interval : null;
+    this.#text = interval ? `, ${figuresText(interval.transactions, interval.p95Ms, interval.errors)}` : '';
+    return this.#text;
+  }
+}
+
+export async function followJob(api: Api, submitted: JobView, interrupt: AbortSignal): Promise<JobView> {
+  const stop = (): void => void api.post(`/jobs/${submitted.id}/stop`, {}).catch(() => {});
+  if (interrupt.aborted) stop();
+  interrupt.addEventListener('abort', stop);
+  const live = new LiveFigures(api);
+  let told = 0;
+  try {
+    for (let job = submitted; ; job = await api.get<JobView>(`/jobs/${job.id}?after=${job.version}`)) {
+      const history = historyOf(job);
+      for (const line of history.slice(told).filter(Boolean)) warn(line);
+      told = history.length;
+      if (job.status !== 'running') return job;
+
+      const step = job.steps.at(-1);
+      const iteration = step?.iterations.at(-1);
+      if (step && iteration?.status === 'running') {
+        const figures = await live.text(step, iteration);
+        showStatus(`  ${count(iteration.users, 'user')}: ${clockText(iteration)}${figures}`, figures !== '');
+      } else if (job.progress) {
+        showStatus(`  ${progressText(job.progress)}`, job.progress.total > 0);
+      }
+    }
+  } finally {
+    clearStatus();
+  }
+}

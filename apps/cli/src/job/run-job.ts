@@ -1,0 +1,100 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { JobSubmission, JobView, RunReport } from '@benchyard/contracts';
+import { formatTarget, type Target } from '@benchyard/drivers';
+import type { Job } from '@benchyard/jobfile';
+import { InputError } from '@benchyard/text';
+import { EXIT } from '../exit.js';
+import { type Api, Rejected } from '../platform/api.js';
+import { joinPlatform, type Platform, type PlatformFlags } from '../platform/join.js';
+import { LocalAgents } from '../platform/local-agents.js';
+import { fail, print, printJson, stdoutColors } from '../terminal/output.js';
+import { formatChecks, formatReport } from '../terminal/report.js';
+import { followJob } from './follow.js';
+import { catchInterrupts } from './interrupts.js';
+
+export interface JobFlags extends PlatformFlags {
+  agents?: number;
+  seed?: number;
+  json?: boolean;
+}
+
+const PROJECTION_PATIENCE_MS = 30_000;
+
+/** The run's end reaches ClickHouse a moment after the job's. */
+async function finalReport(api: Api, runId: string): Promise<RunReport> {
+  for (const deadline = Date.now() + PROJECTION_PATIENCE_MS; Date.now() < deadline; ) {
+    await sleep(50);
+    const run = await api.get<RunReport>(`/runs/${runId}`).catch((error) => {
+      if (!(error instanceof Rejected && error.status === 404)) throw error;
+    });
+    if (run && ![run, ...run.iterations].some(({ status }) => status === 'running')) return run;
+  }
+  throw new Error(
+    `Run ${runId} has not reached ClickHouse: check the ingest service, then use "benchyard report ${runId}".`,
+  );
+}
+
+function exitCodeOf(job: JobView, interrupted: boolean): number {
+  if (interrupted) return EXIT.interrupted;
+  if (job.steps.some(({ checks }) => checks.some(({ passed }) => !passed))) return EXIT.checkFailed;
+  return job.status === 'completed' ? EXIT.done : EXIT.failed;
+}
+
+function show(job: JobView, runs: RunReport[], json: boolean): void {
+  const checks = job.steps.flatMap((step) => step.checks);
+  if (json) {
+    printJson({ status: job.status, id: job.id, message: job.message || null, runs, checks });
+  } else {
+    const parts = runs
+      .filter(({ iterations }) => iterations.length > 0)
+      .map((run) => formatReport(run, stdoutColors));
+    // Conditions that hold were told as progress, and would only push the report off the screen.
+    if (checks.length > 0 && (runs.length === 0 || checks.some(({ passed }) => !passed)))
+      parts.push(formatChecks(checks, stdoutColors));
+    for (const part of parts) print(`\n${part}`);
+  }
+  if (job.status !== 'completed' && job.status !== 'stopped') fail(job.message);
+}
+
+async function submitAndReport(
+  { api }: Platform,
+  submission: JobSubmission,
+  interrupt: AbortSignal,
+): Promise<[JobView, RunReport[]]> {
+  const job = await followJob(api, await api.post<JobView>('/jobs', submission), interrupt);
+  const runs: RunReport[] = [];
+  for (const { runId } of job.steps) if (runId) runs.push(await finalReport(api, runId));
+  return [job, runs];
+}
+
+/** Runs a job to its end, prints the result and sets the exit code. */
+export async function runJob(job: Job, target: Target, flags: JobFlags): Promise<void> {
+  if (flags.url && flags.agents && !flags.natsUrl) {
+    throw new InputError(
+      "Local agents need the platform's NATS server: set NATS_URL, or leave --agents out to use the platform's agents.",
+    );
+  }
+  const interrupt = catchInterrupts();
+  const joining = joinPlatform(flags);
+  const agents = new LocalAgents(flags.agents ?? (flags.url ? 0 : 1));
+  let platform: Platform | undefined;
+  try {
+    platform = await joining;
+    agents.connect(platform.natsUrl ?? '');
+    const submission: JobSubmission = {
+      job: { ...job, seed: flags.seed ?? job.seed, target: formatTarget(target, { withPassword: true }) },
+      agents: agents.count > 0 ? { pool: agents.pool, count: agents.count } : undefined,
+    };
+    const { lost } = platform;
+    // A request that fails because the platform died is better explained by the death.
+    const work = submitAndReport(platform, submission, interrupt).catch((error) =>
+      Promise.race([lost, sleep(100).then(() => Promise.reject(error))]),
+    );
+    const [ended, runs] = await Promise.race([work, lost, agents.failed]);
+    show(ended, runs, flags.json ?? false);
+    process.exitCode = exitCodeOf(ended, interrupt.aborted);
+  } finally {
+    await agents.stop();
+    await platform?.leave();
+  }
+}

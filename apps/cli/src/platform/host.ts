@@ -1,0 +1,113 @@
+// The process that hosts a data folder's engines and services. It belongs to no one command: each takes
+// a lease, which is an open connection, and the host ends when the last one closes, however that happens.
+import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import { type AddressInfo, createServer, type Socket } from 'node:net';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Engine, startClickHouse, startNats } from '@benchyard/embedded';
+import { messageOf } from '@benchyard/text';
+import { claimHost, type Grant } from './host-record.js';
+import type { RunningServices } from './services.js';
+
+const STOP_PATIENCE_MS = 10_000;
+
+const [folder = '', generation] = process.argv.slice(2);
+const [key, proof, token] = [randomUUID(), randomUUID(), randomUUID()];
+const leases = new Set<Socket>();
+const engines: Promise<Engine>[] = [];
+let services: RunningServices | undefined;
+let granted: Promise<Grant> | undefined;
+let closing = false;
+
+async function close(): Promise<void> {
+  if (closing) return;
+  closing = true;
+  await Promise.race([granted?.then(() => services?.stop()).catch(console.error), sleep(STOP_PATIENCE_MS)]);
+  await Promise.allSettled(engines.map(async (engine) => (await engine).stop()));
+  process.exit(0);
+}
+
+function closeIfUnused(): void {
+  // The channel to the command that started the host stands for its lease until it has one.
+  if (leases.size === 0 && !process.connected) void close();
+}
+
+async function urlOf(
+  external: string | undefined,
+  name: string,
+  start: (folder: string) => Promise<Engine>,
+): Promise<string> {
+  if (external) return external;
+  const starting = start(join(folder, name.toLowerCase()));
+  engines.push(starting);
+  const engine = await starting;
+  void engine.ended.then((output) => {
+    if (closing) return;
+    console.error(`${name} ended: ${output}`);
+    for (const lease of leases)
+      lease.write(`${JSON.stringify({ proof, error: `The embedded ${name} ended unexpectedly.` })}\n`);
+    services = undefined;
+    void close();
+  });
+  return engine.url;
+}
+
+async function open(): Promise<Grant> {
+  // The services' code loads while the engines start.
+  const [natsUrl, clickhouseUrl, { startServices }, { createLogger }] = await Promise.all([
+    urlOf(process.env.NATS_URL, 'NATS', startNats),
+    urlOf(process.env.CLICKHOUSE_URL, 'ClickHouse', startClickHouse),
+    sleep(10).then(() => import('./services.js')),
+    sleep(10).then(() => import('@benchyard/bus')),
+  ]);
+  services = await startServices(['scheduler', 'ingest', 'reports'], {
+    natsUrl,
+    clickhouseUrl,
+    host: '127.0.0.1',
+    port: 0,
+    token,
+    logger: createLogger(),
+  });
+  return { proof, url: services.url, token, natsUrl };
+}
+
+async function lease(socket: Socket): Promise<void> {
+  const release = (): void => {
+    if (!leases.delete(socket)) return;
+    closeIfUnused();
+    // The last command's connection stays open until the exit, so that it can wait for everything to end.
+    if (!closing) socket.end();
+  };
+  socket
+    .on('error', () => {})
+    .on('end', release)
+    .on('close', release);
+  const [shown] = await once(createInterface(socket), 'line');
+  if (shown !== key) socket.destroy();
+  if (closing || !socket.readable) return;
+  leases.add(socket);
+  socket.write(`${JSON.stringify(await granted)}\n`);
+}
+
+process.title = 'benchyard host';
+const server = createServer(
+  { allowHalfOpen: true },
+  (socket) => void lease(socket).catch(() => socket.destroy()),
+);
+await once(server.listen(0, '127.0.0.1'), 'listening');
+
+const claimed = claimHost(folder, Number(generation), {
+  pid: process.pid,
+  port: (server.address() as AddressInfo).port,
+  key,
+  proof,
+});
+granted = claimed
+  .then((won) => (won ? open() : process.exit(0)))
+  .catch((error) => ({ proof, error: messageOf(error) }));
+await claimed;
+process.on('SIGTERM', close).on('SIGINT', close).on('disconnect', closeIfUnused);
+if (process.connected) process.send?.('claimed', () => {});
+closeIfUnused();

@@ -1,0 +1,27 @@
+// An agent process that lives as long as its channel to the command that started it.
+import { once } from 'node:events';
+import { startAgent } from '@benchyard/agent';
+import { Bus, createLogger } from '@benchyard/bus';
+import { messageOf } from '@benchyard/text';
+
+const [name = 'agent', pool] = process.argv.slice(2);
+process.title = `benchyard ${name}`;
+
+const dismissed = process.connected
+  ? Promise.race([once(process, 'disconnect'), once(process, 'SIGTERM')]).then(() => [])
+  : Promise.resolve([]);
+const [natsUrl] = await Promise.race([once(process, 'message'), dismissed]);
+if (typeof natsUrl === 'string') {
+  try {
+    // The command reports what went wrong, and a log line would only break into its progress.
+    const bus = await Bus.connect(natsUrl, createLogger('fatal'));
+    const agent = await startAgent(bus, { name, pool });
+    process.send?.('registered', () => {});
+    await dismissed;
+    await agent.stop();
+    await bus.close();
+  } catch (error) {
+    await new Promise((resolve) => process.send?.(messageOf(error), resolve));
+  }
+}
+process.exit(0);

@@ -1,0 +1,20 @@
+const NO_DATA = '-';
+
+function fixed(value: number, decimals: number): string {
+  return value.toLocaleString('en-US', { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
+}
+
+export function formatCount(value: number): string {
+  return fixed(value, 0);
+}
+
+/** Three significant digits, which is what a percentile has, down to the microsecond. */
+export function formatMs(value: number | null): string {
+  if (value === null) return NO_DATA;
+  return fixed(value, value >= 99.95 ? 0 : value >= 9.995 ? 1 : value >= 0.9995 ? 2 : 3);
+}
+
+export function formatRate(value: number | null): string {
+  if (value === null) return NO_DATA;
+  return value > 0 && value < 10 ? value.toPrecision(3) : fixed(value, value === 0 || value >= 1000 ? 0 : 1);
+}

@@ -1,0 +1,61 @@
+// Results go to standard output. Everything else goes to standard error.
+import picocolors from 'picocolors';
+
+export type Colors = ReturnType<typeof picocolors.createColors>;
+
+const isTerminal = (stream: NodeJS.WriteStream): boolean =>
+  Boolean(stream.isTTY) && process.env.TERM !== 'dumb';
+const colorsFor = (stream: NodeJS.WriteStream): Colors =>
+  picocolors.createColors(isTerminal(stream) && !process.env.NO_COLOR);
+
+export const stdoutColors = colorsFor(process.stdout);
+export const stderrColors = colorsFor(process.stderr);
+export const noColors = picocolors.createColors(false);
+
+/** A log gets a status line this often. */
+const PLAIN_STATUS_MS = 4900;
+
+let statusShown = false;
+let plainStatusAtMs = 0;
+
+/** Keeps a name or a server's message on one line, and unable to send codes to the terminal. */
+export function inert(text: string): string {
+  return text.replace(/\s*\p{Cc}[\p{Cc}\s]*/gu, ' ');
+}
+
+export function clearStatus(): void {
+  if (statusShown) process.stderr.write('\r\x1b[K');
+  statusShown = false;
+}
+
+/** A line that the next one replaces. Without a terminal, only some of those with figures are written. */
+export function showStatus(line: string, hasFigures: boolean): void {
+  if (isTerminal(process.stderr)) {
+    process.stderr.write(`\r\x1b[K${stderrColors.dim(line.slice(0, (process.stderr.columns || 80) - 1))}`);
+    statusShown = true;
+  } else if (hasFigures && Date.now() - plainStatusAtMs >= PLAIN_STATUS_MS) {
+    process.stderr.write(`${line}\n`);
+    plainStatusAtMs = Date.now();
+  }
+}
+
+export function warn(line: string): void {
+  clearStatus();
+  process.stderr.write(`${line}\n`);
+}
+
+export function fail(message: string): void {
+  warn(`${stderrColors.red('error:')} ${message.split('\n').map(inert).join('\n')}`);
+}
+
+export function print(text: string): void {
+  process.stdout.write(`${text}\n`);
+}
+
+export function toJson(document: unknown): string {
+  return JSON.stringify(document, null, 2);
+}
+
+export function printJson(document: unknown): void {
+  print(toJson(document));
+}

@@ -1,0 +1,51 @@
+// npm run bench -- [NAME...] [--rounds N] [--seconds N]
+import { mkdtemp, rm } from 'node:fs/promises';
+import { cpus, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { messageOf, suggest } from '@benchyard/text';
+import type { Bench } from './bench.js';
+import { overhead } from './overhead.js';
+import { selectOnly, tpcbLike } from './pgbench.js';
+
+const BENCHES: Record<string, Bench> = { select: selectOnly, tpcb: tpcbLike, overhead };
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { rounds: { type: 'string', default: '5' }, seconds: { type: 'string', default: '10' } },
+});
+
+const folder = await mkdtemp(join(tmpdir(), 'benchyard-bench-'));
+try {
+  console.log(
+    `${cpus().length} cores of ${cpus()[0]?.model}, Node ${process.version}. Medians of ${values.rounds} rounds, with the range.`,
+  );
+  for (const name of positionals.length > 0 ? positionals : Object.keys(BENCHES)) {
+    const bench = BENCHES[name];
+    if (!bench) throw new Error(`There is no benchmark "${name}". ${suggest(name, Object.keys(BENCHES))}`);
+    console.log(`\n${name}: ${bench.title}`);
+    for (const { label, samples, atLeast, atMost } of await bench.run({
+      folder,
+      rounds: Number(values.rounds),
+      seconds: Number(values.seconds),
+    })) {
+      const sorted = samples.toSorted((a, b) => a - b);
+      const median = ((sorted[(sorted.length - 1) >> 1] ?? 0) + (sorted[sorted.length >> 1] ?? 0)) / 2;
+      const show = (value = 0): string => value.toLocaleString('en-US', { maximumSignificantDigits: 3 });
+      const met = median >= (atLeast ?? -Infinity) && median <= (atMost ?? Infinity);
+      const bar =
+        atLeast === undefined
+          ? atMost !== undefined && `at most ${show(atMost)}`
+          : `at least ${show(atLeast)}`;
+      console.log(
+        `  ${label.padEnd(44)}${show(median).padStart(10)}  (${show(sorted[0])} to ${show(sorted.at(-1))})${bar ? `  ${bar}: ${met ? 'met' : 'MISSED'}` : ''}`,
+      );
+      if (!met) process.exitCode = 3;
+    }
+  }
+} catch (error) {
+  console.error(messageOf(error));
+  process.exitCode = 1;
+} finally {
+  await rm(folder, { recursive: true, force: true });
+}

@@ -1,0 +1,142 @@
+// Benchyard beside pgbench, in alternation, on one server with the same tables and SQL.
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { driverFor, parseTarget, type Target } from '@benchyard/drivers';
+import { startPostgres } from '@benchyard/embedded';
+import { type Bench, execute, type Figure, runMix, runSteps, type Settings } from './bench.js';
+
+const USERS = 16;
+const SCALE = 10;
+
+interface Cost {
+  tps: number;
+  cpuUs: number;
+}
+
+async function runPgbench({ folder, seconds }: Settings, target: Target, script: string): Promise<Cost> {
+  const logs = await mkdtemp(join(folder, 'pgbench-'));
+  await writeFile(join(logs, 'script.sql'), script);
+  const flags = [
+    '-n',
+    '-M',
+    'prepared',
+    '-l',
+    '-c',
+    String(USERS),
+    '-T',
+    String(seconds),
+    '-f',
+    'script.sql',
+  ];
+  const env = {
+    PATH: process.env.PATH,
+    PGHOST: target.host,
+    PGPORT: target.port,
+    PGUSER: target.user,
+    PGPASSWORD: target.password,
+    PGDATABASE: target.database,
+  };
+  // The last line of `times` is the user and system time of the shell's children.
+  const { stdout } = await execute('/bin/sh', ['-c', 'pgbench "$@" && times', 'sh', ...flags], {
+    cwd: logs,
+    env,
+  });
+  await rm(logs, { recursive: true });
+  const cpuSeconds = [...stdout.matchAll(/(\d+)m([\d.]+)s/g)]
+    .slice(-2)
+    .reduce((sum, [, minutes, rest]) => sum + 60 * Number(minutes) + Number(rest), 0);
+  return {
+    tps: Number(/tps = ([\d.]+)/.exec(stdout)?.[1]),
+    cpuUs: (1e6 * cpuSeconds) / Number(/actually processed: (\d+)/.exec(stdout)?.[1]),
+  };
+}
+
+async function runBenchyard(settings: Settings, url: string, workload: object): Promise<Cost> {
+  const { tps, transactions, agents } = await runMix(settings, url, {
+    users: USERS,
+    warmup: '1s',
+    duration: `${settings.seconds}s`,
+    ...workload,
+  });
+  return { tps, cpuUs: (1e6 * (agents[0]?.cpuSeconds ?? Number.NaN)) / transactions };
+}
+
+async function compare(settings: Settings, workload: object, script: string): Promise<Figure[]> {
+  await execute('pgbench', ['--version']).catch(() => {
+    throw new Error(
+      'This benchmark needs pgbench on the PATH. On Debian it comes with: apt-get install postgresql',
+    );
+  });
+  // Waiting for the disk would hide the difference between the clients.
+  const server = await startPostgres({
+    settings: { shared_buffers: '512MB', synchronous_commit: 'off', max_wal_size: '8GB' },
+  });
+  try {
+    const target = parseTarget(server.url);
+    await runSteps(settings, server.url, [{ create: { benchmark: 'tpcb', scale: SCALE } }]);
+    const admin = await driverFor(target.scheme).connectAdmin(target);
+    const ours: Cost[] = [];
+    const theirs: Cost[] = [];
+    const contestants = [
+      async () => ours.push(await runBenchyard(settings, server.url, workload)),
+      async () => theirs.push(await runPgbench(settings, target, script)),
+    ];
+    for (let round = 0; round < settings.rounds; round++) {
+      for (const run of round % 2 === 0 ? contestants : contestants.toReversed()) {
+        for (const tidy of ['TRUNCATE history', 'VACUUM accounts, tellers, branches', 'CHECKPOINT'])
+          await admin.query(tidy);
+        await run();
+      }
+    }
+    await admin.close();
+    const ratios = (key: keyof Cost): number[] =>
+      ours.map((cost, round) => cost[key] / (theirs[round] as Cost)[key]);
+    return [
+      { label: 'Benchyard, transactions/s', samples: ours.map(({ tps }) => tps) },
+      { label: 'pgbench, transactions/s', samples: theirs.map(({ tps }) => tps) },
+      { label: 'agent, µs of CPU per transaction', samples: ours.map(({ cpuUs }) => cpuUs) },
+      { label: 'pgbench, µs of CPU per transaction', samples: theirs.map(({ cpuUs }) => cpuUs) },
+      { label: 'throughput ratio', samples: ratios('tps'), atLeast: 0.95 },
+      { label: 'CPU ratio', samples: ratios('cpuUs'), atMost: 1.4 },
+    ];
+  } finally {
+    await server.stop();
+  }
+}
+
+const POINT_SELECT = 'SELECT abalance FROM accounts WHERE aid = :aid';
+
+export const selectOnly: Bench = {
+  title: `point selects from ${USERS} users, beside pgbench -M prepared -l`,
+  run: (settings) =>
+    compare(
+      settings,
+      {
+        transactions: [
+          { name: 'select', sql: POINT_SELECT, params: { aid: `$BFRandRange(1, ${100_000 * SCALE})` } },
+        ],
+      },
+      `\\set aid random(1, ${100_000 * SCALE})\n${POINT_SELECT};\n`,
+    ),
+};
+
+/** The tpcb benchmark's statements and choices. */
+const TRANSFER = `
+\\set tid random(1, ${10 * SCALE})
+\\set bid (:tid - 1) / 10 + 1
+\\set home CASE WHEN random(1, 100) <= 15 THEN (:bid - 1 + random(1, ${SCALE - 1})) % ${SCALE} ELSE :bid - 1 END
+\\set aid :home * 100000 + random(1, 100000)
+\\set delta random(-999999, 999999)
+BEGIN;
+UPDATE accounts SET abalance = abalance + :delta WHERE aid = :aid;
+${POINT_SELECT};
+UPDATE tellers SET tbalance = tbalance + :delta WHERE tid = :tid;
+UPDATE branches SET bbalance = bbalance + :delta WHERE bid = :bid;
+INSERT INTO history (tid, bid, aid, delta, mtime, filler) VALUES (:tid, :bid, :aid, :delta, CURRENT_TIMESTAMP, ' ');
+COMMIT;
+`;
+
+export const tpcbLike: Bench = {
+  title: `the transfer derived from TPC-B from ${USERS} users, beside pgbench -M prepared -l`,
+  run: (settings) => compare(settings, { benchmark: 'tpcb' }, TRANSFER),
+};

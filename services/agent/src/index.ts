@@ -1,0 +1,1 @@
+export { type AgentOptions, startAgent } from './agent.js';

@@ -1,0 +1,145 @@
+import { type Bus, seal } from '@benchyard/bus';
+import {
+  codecs,
+  type Order,
+  type Progress,
+  type Reply,
+  type SealedTarget,
+  subjects,
+} from '@benchyard/contracts';
+import { formatTarget, type Target } from '@benchyard/drivers';
+import type { Fleet, Member } from './fleet.js';
+import { newId } from './ids.js';
+import type { Plan } from './submission.js';
+
+type WithoutIds<Message> = Message extends unknown ? Omit<Message, 'jobId' | 'taskId'> : never;
+type Instruction = WithoutIds<Order>;
+
+export interface Hand {
+  /** Unique in the job, because an agent's rows are keyed by it. */
+  name: string;
+  member: Member;
+  lost: boolean;
+}
+
+/** One task on one agent. */
+export class Assignment {
+  readonly id = newId();
+  /** False when the task ended before it was ready. */
+  readonly ready: Promise<boolean>;
+  /** The last reply, or undefined when the agent was lost. */
+  readonly done: Promise<Reply | undefined>;
+  #setReady!: (ready: boolean) => void;
+  #setDone!: (reply: Reply | undefined) => void;
+
+  constructor(
+    readonly hand: Hand,
+    readonly send: (instruction: Instruction) => Promise<void>,
+  ) {
+    this.ready = new Promise((resolve) => {
+      this.#setReady = resolve;
+    });
+    this.done = new Promise((resolve) => {
+      this.#setDone = resolve;
+    });
+  }
+
+  get progress(): Progress | undefined {
+    const { taskId, progress } = this.hand.member.heartbeat;
+    return taskId === this.id ? progress : undefined;
+  }
+
+  hear(reply: Reply | undefined): void {
+    this.#setReady(reply?.type === 'ready');
+    if (reply?.type !== 'ready') this.#setDone(reply);
+  }
+}
+
+/** The agents of one job, and the tasks that they have in hand. */
+export class Crew {
+  hands: Hand[] = [];
+  readonly #assignments = new Map<string, Assignment>();
+  #stopReplies: () => void = () => {};
+
+  constructor(
+    readonly jobId: string,
+    readonly bus: Bus,
+    readonly fleet: Fleet,
+    readonly signal: AbortSignal,
+  ) {
+    signal.addEventListener('abort', () => this.stopAll());
+  }
+
+  async gather(wanted: Plan['agents']): Promise<void> {
+    this.#stopReplies = await this.bus.follow(subjects.replies(this.jobId), codecs.reply, (reply) =>
+      this.#assignments.get(reply.taskId)?.hear(reply),
+    );
+    const taken = new Set<string>();
+    this.hands = (await this.fleet.acquire(wanted, this.signal, (member) => this.#lose(member))).map(
+      (member) => {
+        const { name, agentId } = member.heartbeat;
+        const unique = taken.has(name) ? `${name}-${agentId}` : name;
+        taken.add(unique);
+        return { name: unique, member, lost: false };
+      },
+    );
+  }
+
+  #lose(member: Member): void {
+    for (const hand of this.hands) hand.lost ||= hand.member === member;
+    // It may only be slow, and must not go on loading when it wakes.
+    this.stopAll();
+    for (const assignment of this.#assignments.values()) if (assignment.hand.lost) assignment.hear(undefined);
+  }
+
+  /** All that the agents have in hand, added up. */
+  get progress(): Progress | null {
+    const parts = [...this.#assignments.values()].flatMap(({ progress }) => progress ?? []);
+    const alike = parts.filter(({ activity }) => activity === parts[0]?.activity);
+    if (alike.length === 0) return null;
+    return alike.reduce((sum, { done, total }) => ({
+      ...sum,
+      done: sum.done + done,
+      total: sum.total + total,
+    }));
+  }
+
+  sealedTarget(hand: Hand, target: Target): SealedTarget {
+    return {
+      url: formatTarget(target),
+      sealedPassword: seal(target.password, hand.member.heartbeat.publicKey),
+    };
+  }
+
+  assign(hand: Hand, first: Instruction): Assignment {
+    this.signal.throwIfAborted();
+    const subject = subjects.orders(hand.member.heartbeat.agentId);
+    // Each order waits for the one before, so that a retried one is not overtaken.
+    let sent = Promise.resolve();
+    const assignment: Assignment = new Assignment(hand, (instruction) => {
+      const order = codecs.order.encode({ jobId: this.jobId, taskId: assignment.id, ...instruction });
+      sent = sent
+        .then(() => this.bus.store(subject, order))
+        .catch((err) => {
+          this.bus.logger.error({ err, jobId: this.jobId }, 'An order was not delivered');
+          assignment.hear(undefined);
+        });
+      return sent;
+    });
+    this.#assignments.set(assignment.id, assignment);
+    void assignment.done.then(() => this.#assignments.delete(assignment.id));
+    if (hand.lost) assignment.hear(undefined);
+    else void assignment.send(first);
+    return assignment;
+  }
+
+  stopAll(): void {
+    for (const assignment of this.#assignments.values()) void assignment.send({ type: 'stop', stop: {} });
+  }
+
+  disband(): void {
+    this.stopAll();
+    this.#stopReplies();
+    this.fleet.release(this.hands.map(({ member }) => member));
+  }
+}

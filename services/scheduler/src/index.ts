@@ -1,0 +1,20 @@
+import type { Bus, Service } from '@benchyard/bus';
+import type { ClickHouse } from '@benchyard/repository';
+import { addRoutes } from './routes.js';
+import { Scheduler } from './scheduler.js';
+
+export async function startScheduler(bus: Bus, clickhouse: ClickHouse): Promise<Service> {
+  const scheduler = new Scheduler(bus, clickhouse);
+  await scheduler.start();
+  return {
+    routes: (app) => addRoutes(app, scheduler),
+    async check() {
+      await Promise.all([bus.check(), clickhouse.check()]);
+    },
+    metrics: () => ({
+      benchyard_scheduler_agents: scheduler.fleet.list().length,
+      benchyard_scheduler_running_jobs: scheduler.runningJobs,
+    }),
+    stop: () => scheduler.stop(),
+  };
+}

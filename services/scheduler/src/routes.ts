@@ -1,0 +1,37 @@
+import type { JobSubmission } from '@benchyard/contracts';
+import type { FastifyInstance } from 'fastify';
+import type { Scheduler } from './scheduler.js';
+
+const submission = {
+  type: 'object',
+  required: ['job'],
+  properties: {
+    job: {},
+    agents: {
+      type: 'object',
+      required: ['pool', 'count'],
+      properties: { pool: { type: 'string' }, count: { type: 'integer', minimum: 1 } },
+    },
+  },
+};
+
+// An id becomes part of a NATS subject, where other characters would be wildcards.
+const params = { type: 'object', properties: { id: { type: 'string', pattern: '^\\w+$' } } };
+
+export function addRoutes(app: FastifyInstance, scheduler: Scheduler): void {
+  app.post<{ Body: JobSubmission }>('/jobs', { schema: { body: submission } }, async ({ body }, reply) =>
+    reply.code(201).send(await scheduler.submit(body)),
+  );
+
+  app.get<{ Params: { id: string }; Querystring: { after?: number } }>(
+    '/jobs/:id',
+    { schema: { params, querystring: { type: 'object', properties: { after: { type: 'integer' } } } } },
+    ({ params, query }) => scheduler.view(params.id, query.after),
+  );
+
+  app.post<{ Params: { id: string } }>('/jobs/:id/stop', { schema: { params } }, ({ params }) =>
+    scheduler.requestStop(params.id),
+  );
+
+  app.get('/agents', async () => scheduler.fleet.list());
+}

@@ -1,0 +1,118 @@
+import { type Bus, type Claim, Claims, EventLog, HttpError } from '@benchyard/bus';
+import { BENCHYARD_VERSION, type JobSubmission, type JobView, subjects } from '@benchyard/contracts';
+import { formatTarget } from '@benchyard/drivers';
+import type { ClickHouse } from '@benchyard/repository';
+import { Fleet } from './fleet.js';
+import { newId } from './ids.js';
+import { type JobAggregate, openJob } from './job.js';
+import { Runner } from './runner.js';
+import { readSubmission } from './submission.js';
+import { toJobView } from './view.js';
+import { within } from './waiting.js';
+
+/** How long `view` waits for a change, which is also how fresh a caller's progress stays. */
+const VIEW_WAIT_MS = 500;
+const STOP_PATIENCE_MS = 6000;
+
+/** Takes jobs, and runs each one that it took. */
+export class Scheduler {
+  readonly fleet: Fleet;
+  readonly #id = newId();
+  readonly #log: EventLog;
+  readonly #claims: Claims;
+  readonly #running = new Map<string, { runner: Runner; ended: Promise<void> }>();
+
+  constructor(
+    readonly bus: Bus,
+    readonly clickhouse: ClickHouse,
+  ) {
+    this.fleet = new Fleet(bus);
+    this.#log = new EventLog(bus);
+    this.#claims = new Claims(bus);
+  }
+
+  get runningJobs(): number {
+    return this.#running.size;
+  }
+
+  /** A job whose scheduler is gone is ended with what it stored. Its load never resumes unasked. */
+  async start(): Promise<void> {
+    this.bus.answer(subjects.schedulerPing(this.#id));
+    for (const claim of await this.#claims.list()) {
+      if (!(await this.bus.isAnswered(subjects.schedulerPing(claim.schedulerId)))) await this.#abandon(claim);
+    }
+  }
+
+  async #abandon(claim: Claim): Promise<void> {
+    const job = openJob(this.#log, claim.jobId);
+    await job.refresh();
+    if (job.snapshot.state.submitted) {
+      await job.execute({
+        type: 'end',
+        status: 'incomplete',
+        message: 'The scheduler ended while the job was running. The figures are those stored until then.',
+      });
+    }
+    await this.#claims.remove(claim);
+  }
+
+  async submit(submission: JobSubmission): Promise<JobView> {
+    const plan = readSubmission(submission);
+    const claim = { schedulerId: this.#id, jobId: newId() };
+    const aggregate = openJob(this.#log, claim.jobId);
+    const target = formatTarget(plan.target);
+    await this.#claims.add(claim);
+    await aggregate.execute({
+      type: 'submit',
+      job: {
+        name: plan.name,
+        document: JSON.stringify({ ...plan.job, target }),
+        target,
+        seed: plan.seed,
+        stepCount: plan.job.steps.length,
+        benchyardVersion: BENCHYARD_VERSION,
+      },
+    });
+    const runner = new Runner(claim.jobId, plan, aggregate, this);
+    const ended = runner
+      .run()
+      .then(() => this.#claims.remove(claim))
+      .catch((err) => this.bus.logger.error({ err, jobId: claim.jobId }, 'The end of a job was not recorded'))
+      .finally(() => this.#running.delete(claim.jobId));
+    this.#running.set(claim.jobId, { runner, ended });
+    return toJobView(claim.jobId, aggregate.snapshot);
+  }
+
+  async #load(jobId: string): Promise<JobAggregate> {
+    const job = openJob(this.#log, jobId);
+    await job.refresh();
+    if (!job.snapshot.state.submitted) throw new HttpError(404, `There is no job "${jobId}".`);
+    return job;
+  }
+
+  /** Given the version that the caller has, it waits a moment for a newer one. */
+  async view(jobId: string, knownVersion?: number): Promise<JobView> {
+    const { runner } = this.#running.get(jobId) ?? {};
+    const job = runner?.aggregate ?? (await this.#load(jobId));
+    if (job.snapshot.sequence === knownVersion)
+      await (runner?.changes.next(VIEW_WAIT_MS) ?? within(VIEW_WAIT_MS, new Promise(() => {})));
+    return toJobView(jobId, job.snapshot, runner);
+  }
+
+  /** Any scheduler can ask. The one that runs the job hears of it through the log. */
+  async requestStop(jobId: string): Promise<JobView> {
+    const job = await this.#load(jobId);
+    await job.execute({ type: 'requestStop' });
+    return toJobView(jobId, job.snapshot);
+  }
+
+  async stop(): Promise<void> {
+    for (const { runner } of this.#running.values()) runner.stop();
+    await within(STOP_PATIENCE_MS, Promise.all([...this.#running.values()].map(({ ended }) => ended)));
+    const abandoning = [...this.#running.keys()].map((jobId) =>
+      this.#abandon({ schedulerId: this.#id, jobId }),
+    );
+    await within(1000, Promise.allSettled(abandoning));
+    this.fleet.close();
+  }
+}

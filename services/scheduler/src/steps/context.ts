@@ -1,0 +1,46 @@
+import type { IterationView, Reply, Status, StepEnded } from '@benchyard/contracts';
+import type { ClickHouse } from '@benchyard/repository';
+import type { Crew, Hand } from '../crew.js';
+import type { JobCommand } from '../job.js';
+import type { Plan } from '../submission.js';
+
+/** What a step may use of the job that it is in. */
+export interface JobContext {
+  readonly jobId: string;
+  readonly plan: Plan;
+  readonly crew: Crew;
+  readonly clickhouse: ClickHouse;
+  /** Aborted when the job is asked to stop. */
+  readonly signal: AbortSignal;
+  /** The headline figures of each run's iterations, for those who follow the job. */
+  readonly results: Map<string, IterationView['result'][]>;
+  /** How many iterations the job has begun. */
+  rounds: number;
+  record(command: JobCommand): Promise<void>;
+}
+
+export interface StepKind<Entry> {
+  title(entry: Entry): string;
+  /** Resolves with how it differs from a plain success, or throws an `Ending`. */
+  run(entry: Entry, context: JobContext): Promise<Partial<StepEnded>>;
+}
+
+/** Ends the step and the job, for a reason that the user is told. */
+export class Ending extends Error {
+  constructor(
+    readonly status: Status,
+    message: string,
+  ) {
+    super(message);
+  }
+
+  static stopped(): Ending {
+    return new Ending('stopped', 'The job was stopped.');
+  }
+
+  /** For a task that did not deliver. */
+  static of(hand: Hand, reply: Reply | undefined): Ending {
+    if (reply?.type !== 'taskFailed') return new Ending('incomplete', `Agent ${hand.name} was lost.`);
+    return reply.taskFailed.stopped ? Ending.stopped() : new Ending('failed', reply.taskFailed.message);
+  }
+}

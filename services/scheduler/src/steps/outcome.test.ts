@@ -1,0 +1,65 @@
+import { expect, test } from 'vitest';
+import { closeIteration, divideUsers, judgeIteration } from './outcome.js';
+
+const done = (changes = {}) => ({
+  hand: { name: 'a' },
+  reply: {
+    type: 'loadDone',
+    loadDone: {
+      recorded: 9,
+      cpuSeconds: 1,
+      measuredMs: 1000,
+      overhangMs: 0,
+      errors: [],
+      abandoned: 0,
+      disconnected: 0,
+      failure: '',
+      stopped: false,
+      ...changes,
+    },
+  },
+});
+const lost = { hand: { name: 'b' }, reply: undefined, lastRecorded: 4 };
+const started = { users: 2, agents: [{ name: 'a' }, { name: 'b' }] };
+
+test('every user gets one agent, and shares differ by at most one', () => {
+  for (let total = 1; total <= 30; total++) {
+    for (let agents = 1; agents <= 7; agents++) {
+      const shares = divideUsers(total, Array(agents).fill('agent'));
+      const ids = shares.flatMap(({ firstUser, users }) =>
+        Array.from({ length: users }, (_, index) => firstUser + index),
+      );
+      expect(ids).toEqual(Array.from({ length: total }, (_, index) => index + 1));
+      expect(shares[0].users - shares.at(-1).users).toBeLessThanOrEqual(1);
+    }
+  }
+});
+
+test('time in flight after the end counts once it is noticeable', () => {
+  expect(closeIteration(started, [done({ overhangMs: 3 }), done({ overhangMs: 3 })]).measuredMs).toBe(1000);
+  expect(closeIteration(started, [done({ overhangMs: 600 }), done({ overhangMs: 400 })]).measuredMs).toBe(
+    1500,
+  );
+});
+
+test('a lost agent is held to its last count', () => {
+  expect(closeIteration(started, [done(), lost]).agents).toMatchObject([
+    { recorded: 9, lost: false },
+    { recorded: 4, lost: true },
+  ]);
+});
+
+test.each([
+  [undefined, [done()], {}],
+  ['incomplete', [done({ stopped: true }), lost], {}],
+  ['incomplete', [done({ stopped: true })], { lost: 1 }],
+  ['incomplete', [done({ abandoned: 1 })], {}],
+  ['incomplete', [done({ disconnected: 1 })], {}],
+  ['stopped', [done({ stopped: true, abandoned: 1 })], { transactions: 0 }],
+  ['failed', [done({ stopped: true }), done({ failure: 'silent' })], {}],
+  ['failed', [done()], { transactions: 0 }],
+])('verdict %#: %s', (status, outcomes, figures) => {
+  expect(
+    judgeIteration(outcomes, { users: 2, transactions: 5, lost: 0, errorDetails: [], ...figures })?.status,
+  ).toBe(status);
+});

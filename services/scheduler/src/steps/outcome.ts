@@ -1,0 +1,106 @@
+// The arithmetic and the verdict of an iteration, free of any input or output.
+import type { ErrorSample, Iteration, IterationReport, LoadDone, Reply } from '@benchyard/contracts';
+import { count } from '@benchyard/text';
+import type { Hand } from '../crew.js';
+import { Ending } from './context.js';
+
+export interface Outcome {
+  hand: Hand;
+  /** Undefined when the agent was lost. */
+  reply: Reply | undefined;
+  /** From the agent's last heartbeat. */
+  lastRecorded: number;
+}
+
+/** Below this share of the duration, overhang is noise, and `seconds` stays the round figure that was asked for. */
+const NOTICEABLE_OVERHANG = 0.01;
+const MAX_ERROR_SAMPLES = 100;
+
+/** Consecutive user numbers for each hand, as evenly as they go. A hand with no user is left out. */
+export function divideUsers<Taker>(
+  total: number,
+  hands: Taker[],
+): { hand: Taker; firstUser: number; users: number }[] {
+  const each = Math.floor(total / hands.length);
+  const spare = total % hands.length;
+  return hands
+    .map((hand, index) => ({
+      hand,
+      firstUser: 1 + index * each + Math.min(index, spare),
+      users: each + (index < spare ? 1 : 0),
+    }))
+    .filter(({ users }) => users > 0);
+}
+
+const doneOf = ({ reply }: Outcome): LoadDone | undefined =>
+  reply?.type === 'loadDone' ? reply.loadDone : undefined;
+
+function total(outcomes: Outcome[], field: 'overhangMs' | 'abandoned' | 'disconnected'): number {
+  return outcomes.reduce((sum, outcome) => sum + (doneOf(outcome)?.[field] ?? 0), 0);
+}
+
+/** Adds what the agents reported. `outcomes` are in the order of the iteration's agents. */
+export function closeIteration(started: Iteration, outcomes: Outcome[]): Iteration {
+  const dones = outcomes.flatMap((outcome) => doneOf(outcome) ?? []);
+  const windowMs = Math.max(0, ...dones.map(({ measuredMs }) => measuredMs));
+  // Transactions that finish after the end count, so the time that they took must count as well.
+  const overhangMs = total(outcomes, 'overhangMs') / started.users;
+  const samples = new Map<string, ErrorSample>(
+    dones.flatMap(({ errors }) => errors.map((error) => [`${error.code} ${error.transaction}`, error])),
+  );
+  return {
+    ...started,
+    measuredMs:
+      Math.round(1000 * (windowMs + (overhangMs > NOTICEABLE_OVERHANG * windowMs ? overhangMs : 0))) / 1000,
+    errors: [...samples.values()].slice(0, MAX_ERROR_SAMPLES),
+    agents: started.agents.map((share, index) => {
+      const outcome = outcomes[index] as Outcome;
+      const done = doneOf(outcome);
+      return {
+        ...share,
+        recorded: done?.recorded ?? outcome.lastRecorded,
+        cpuSeconds: Number((done?.cpuSeconds ?? 0).toFixed(6)),
+        lost: !outcome.reply,
+      };
+    }),
+  };
+}
+
+/** Why the iteration did not complete, gravest reason first, or undefined when it did. */
+export function judgeIteration(outcomes: Outcome[], report: IterationReport): Ending | undefined {
+  const undelivered = outcomes
+    .filter((outcome) => !doneOf(outcome))
+    .map(({ hand, reply }) => Ending.of(hand, reply));
+  const fault = undelivered.find(({ status }) => status !== 'stopped');
+  if (fault) return fault;
+  const failure = outcomes.map((outcome) => doneOf(outcome)?.failure).find(Boolean);
+  if (failure) return new Ending('failed', failure);
+  if (report.lost > 0)
+    return new Ending(
+      'incomplete',
+      `${count(report.lost, 'transaction')} did not reach ClickHouse, and the figures leave them out.`,
+    );
+  if (undelivered.length > 0 || outcomes.some((outcome) => doneOf(outcome)?.stopped)) return Ending.stopped();
+
+  const abandoned = total(outcomes, 'abandoned');
+  if (abandoned > 0) {
+    return new Ending(
+      'incomplete',
+      `The server left ${count(abandoned, 'transaction')} unanswered after the end: look for locks or a stall, or raise "grace".`,
+    );
+  }
+  const [error] = report.errorDetails;
+  if (report.transactions === 0) {
+    const cause = error
+      ? `"${error.transaction}" failed with ${error.code}: ${error.message}`
+      : 'None started in the measured phase: make "duration" longer.';
+    return new Ending('failed', `No transaction succeeded. ${cause}`);
+  }
+  const disconnected = total(outcomes, 'disconnected');
+  return disconnected > 0
+    ? new Ending(
+        'incomplete',
+        `The connection broke for ${disconnected} of ${count(report.users, 'user')}, so the load was lighter than asked.`,
+      )
+    : undefined;
+}

@@ -1,0 +1,34 @@
+import type { Snapshot } from '@benchyard/bus';
+import type { JobView } from '@benchyard/contracts';
+import type { JobState } from './job.js';
+import type { Runner } from './runner.js';
+
+/** `runner` adds what only the scheduler that runs the job knows. */
+export function toJobView(id: string, { state, sequence }: Snapshot<JobState>, runner?: Runner): JobView {
+  return {
+    id,
+    name: state.submitted?.name ?? '',
+    target: state.submitted?.target ?? '',
+    status: state.status,
+    message: state.message,
+    version: sequence,
+    progress: runner?.progress ?? null,
+    steps: state.steps.map(({ kind, title, status, message, checks, run, iterations }) => ({
+      kind,
+      title,
+      status,
+      message,
+      checks,
+      runId: run?.id ?? null,
+      iterations: iterations.map(({ runId, number, users, status, startedAtMs, warmupMs, durationMs }) => ({
+        iteration: number,
+        users,
+        status,
+        startedAtMs,
+        warmupMs,
+        durationMs,
+        result: runner?.results.get(runId)?.[number - 1] ?? null,
+      })),
+    })),
+  };
+}
