@@ -6,7 +6,10 @@ import { startPostgres } from '@benchyard/embedded';
 import { type Bench, execute, type Figure, runMix, runSteps, type Settings } from './bench.js';
 
 const USERS = 16;
+/** Selects stay on few pages, since a new backend faults in each page it touches and that would swamp the clients' cost. */
+const SELECTED_ACCOUNTS = 100_000;
 const SCALE = 10;
+const WARMUP_SECONDS = 3;
 
 interface Cost {
   tps: number;
@@ -24,7 +27,9 @@ async function runPgbench({ folder, seconds }: Settings, target: Target, script:
     '-c',
     String(USERS),
     '-T',
-    String(seconds),
+    String(WARMUP_SECONDS + seconds),
+    '-P',
+    '1',
     '-f',
     'script.sql',
   ];
@@ -37,7 +42,7 @@ async function runPgbench({ folder, seconds }: Settings, target: Target, script:
     PGDATABASE: target.database,
   };
   // The last line of `times` is the user and system time of the shell's children.
-  const { stdout } = await execute('/bin/sh', ['-c', 'pgbench "$@" && times', 'sh', ...flags], {
+  const { stdout, stderr } = await execute('/bin/sh', ['-c', 'pgbench "$@" && times', 'sh', ...flags], {
     cwd: logs,
     env,
   });
@@ -45,8 +50,12 @@ async function runPgbench({ folder, seconds }: Settings, target: Target, script:
   const cpuSeconds = [...stdout.matchAll(/(\d+)m([\d.]+)s/g)]
     .slice(-2)
     .reduce((sum, [, minutes, rest]) => sum + 60 * Number(minutes) + Number(rest), 0);
+  // pgbench has no warm-up, so its first seconds are left out here.
+  const rates = [...stderr.matchAll(/^progress: \S+ s, ([\d.]+) tps/gm)]
+    .slice(WARMUP_SECONDS)
+    .map(([, tps]) => Number(tps));
   return {
-    tps: Number(/tps = ([\d.]+)/.exec(stdout)?.[1]),
+    tps: rates.reduce((sum, tps) => sum + tps, 0) / rates.length,
     cpuUs: (1e6 * cpuSeconds) / Number(/actually processed: (\d+)/.exec(stdout)?.[1]),
   };
 }
@@ -54,7 +63,7 @@ async function runPgbench({ folder, seconds }: Settings, target: Target, script:
 async function runBenchyard(settings: Settings, url: string, workload: object): Promise<Cost> {
   const { tps, transactions, agents } = await runMix(settings, url, {
     users: USERS,
-    warmup: '1s',
+    warmup: `${WARMUP_SECONDS}s`,
     duration: `${settings.seconds}s`,
     ...workload,
   });
@@ -113,10 +122,10 @@ export const selectOnly: Bench = {
       settings,
       {
         transactions: [
-          { name: 'select', sql: POINT_SELECT, params: { aid: `$BFRandRange(1, ${100_000 * SCALE})` } },
+          { name: 'select', sql: POINT_SELECT, params: { aid: `$BFRandRange(1, ${SELECTED_ACCOUNTS})` } },
         ],
       },
-      `\\set aid random(1, ${100_000 * SCALE})\n${POINT_SELECT};\n`,
+      `\\set aid random(1, ${SELECTED_ACCOUNTS})\n${POINT_SELECT};\n`,
     ),
 };
 

@@ -70,6 +70,9 @@ export function driverContract(driver, getTarget, server) {
         ["O'Brien \\ ; -- é😀", 42],
         ['', null],
         ['x'.repeat(8000), 9007199254740993n],
+        [0, -2147483648],
+        [10, 2147483648],
+        [-0.5, 999_999_999],
       ];
       for (const values of cases) {
         expect(await connection.execute(statement, values)).toEqual({
@@ -110,6 +113,11 @@ export function driverContract(driver, getTarget, server) {
       await connection[end]();
     }
     expect(await admin.query('SELECT id FROM contract_rows')).toEqual([['1']]);
+  });
+
+  test('a request larger than the socket takes at once arrives whole', async () => {
+    const { rows } = await run(`SELECT char_length(${p1})`, ['x'.repeat(12e6)], { keepRows: 1 });
+    expect(rows).toEqual([['12000000']]);
   });
 
   test('waiting for the server is response time', async () => {

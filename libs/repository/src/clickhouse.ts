@@ -10,8 +10,14 @@ import {
 
 const DEFAULT_DATABASE = 'benchyard';
 
-/** A server's profile may make inserts asynchronous, and they must be stored when they return. */
-const INSERT_SETTINGS: ClickHouseSettings = { async_insert: 0 };
+const INSERT_SETTINGS: ClickHouseSettings = {
+  // A server's profile may make inserts asynchronous, and they must be stored when they return.
+  async_insert: 0,
+  // Looking for repeated keys within one insert would be three quarters of its cost. FINAL finds them.
+  optimize_on_insert: 0,
+  max_threads: 1,
+  input_format_parallel_parsing: 0,
+};
 
 /** Benchyard's database on a ClickHouse server, embedded or not. */
 export class ClickHouse {

@@ -1,7 +1,8 @@
 // ClickHouse's Native format is columnar like a batch, so rows are stored without ever being objects or text.
-import type { Samples } from '@benchyard/contracts';
+import { MAX_BATCH_ROWS, type Samples } from '@benchyard/contracts';
 
 const TWO_32 = 2 ** 32;
+const POSITIONS = Uint16Array.from({ length: MAX_BATCH_ROWS }, (_, row) => row);
 
 type Column = [name: string, type: string, ...data: ArrayBufferView[]];
 
@@ -18,7 +19,7 @@ function string(text: string): Uint8Array[] {
 }
 
 /** Writes the halves by hand, because making a BigInt of each value costs ten times as much. */
-function uint64(values: ArrayLike<number>, base = 0): Uint32Array {
+function uint64(values: Float64Array, base = 0): Uint32Array {
   const halves = new Uint32Array(2 * values.length);
   for (let row = 0; row < values.length; row++) {
     const value = (values[row] as number) + base;
@@ -32,13 +33,15 @@ function uint64(values: ArrayLike<number>, base = 0): Uint32Array {
 function dictionary(name: string, words: string[], indexes: Uint16Array): Column {
   const SERIALIZATION_VERSION = 1;
   const UINT16_INDEXES_WITH_OWN_DICTIONARY = 0x601;
-  const header = uint64([SERIALIZATION_VERSION, UINT16_INDEXES_WITH_OWN_DICTIONARY, words.length]);
+  const header = uint64(
+    Float64Array.of(SERIALIZATION_VERSION, UINT16_INDEXES_WITH_OWN_DICTIONARY, words.length),
+  );
   return [
     name,
     'LowCardinality(String)',
     header,
     ...words.flatMap(string),
-    uint64([indexes.length]),
+    uint64(Float64Array.of(indexes.length)),
     indexes,
   ];
 }
@@ -62,7 +65,7 @@ export function nativeBlock({
     ['iteration', 'UInt32', new Uint32Array(rowCount).fill(iteration)],
     dictionary('agent', [agent], zeros),
     ['batch', 'UInt32', new Uint32Array(rowCount).fill(number)],
-    ['position', 'UInt16', zeros.map((_, row) => row)],
+    ['position', 'UInt16', POSITIONS.subarray(0, rowCount)],
     ['user_id', 'UInt32', new Uint32Array(columns.user_id)],
     dictionary('name', names, new Uint16Array(columns.name)),
     ['node', 'UInt16', new Uint16Array(columns.node)],

@@ -7,6 +7,12 @@ function sumOf(column: Float64Array, rows: readonly number[]): number {
   return sum;
 }
 
+function added(first: Float64Array, second: Float64Array): Float64Array {
+  const sums = new Float64Array(first.length);
+  for (let row = 0; row < sums.length; row++) sums[row] = (first[row] as number) + (second[row] as number);
+  return sums;
+}
+
 /** The second in which a row finished, counted from the start of the measured phase. */
 function secondOf({ columns, baseUs, measureStartUs }: Samples, row: number): number {
   return Math.floor(
@@ -47,7 +53,7 @@ export function rollUp(samples: Samples): object[] {
     transaction: columns.transaction_us,
     response: columns.response_us,
     retrieval: columns.retrieval_us,
-    latency: columns.transaction_us.map((time, row) => time + (columns.wait_us[row] as number)),
+    latency: added(columns.transaction_us, columns.wait_us),
   };
   return groupRows(samples).map((rows) => {
     const first = rows[0] as number;

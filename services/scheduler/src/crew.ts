@@ -97,11 +97,8 @@ export class Crew {
     const parts = [...this.#assignments.values()].flatMap(({ progress }) => progress ?? []);
     const alike = parts.filter(({ activity }) => activity === parts[0]?.activity);
     if (alike.length === 0) return null;
-    return alike.reduce((sum, { done, total }) => ({
-      ...sum,
-      done: sum.done + done,
-      total: sum.total + total,
-    }));
+    const sumOf = (field: 'done' | 'total'): number => alike.reduce((sum, part) => sum + part[field], 0);
+    return { activity: alike[0]?.activity ?? '', done: sumOf('done'), total: sumOf('total') };
   }
 
   sealedTarget(hand: Hand, target: Target): SealedTarget {

@@ -18,15 +18,23 @@ const submission = {
 // An id becomes part of a NATS subject, where other characters would be wildcards.
 const params = { type: 'object', properties: { id: { type: 'string', pattern: '^\\w+$' } } };
 
+const waiting = {
+  type: 'object',
+  properties: {
+    after: { type: 'integer' },
+    waitMs: { type: 'integer', minimum: 0, maximum: 30_000, default: 1000 },
+  },
+};
+
 export function addRoutes(app: FastifyInstance, scheduler: Scheduler): void {
   app.post<{ Body: JobSubmission }>('/jobs', { schema: { body: submission } }, async ({ body }, reply) =>
     reply.code(201).send(await scheduler.submit(body)),
   );
 
-  app.get<{ Params: { id: string }; Querystring: { after?: number } }>(
+  app.get<{ Params: { id: string }; Querystring: { after?: number; waitMs: number } }>(
     '/jobs/:id',
-    { schema: { params, querystring: { type: 'object', properties: { after: { type: 'integer' } } } } },
-    ({ params, query }) => scheduler.view(params.id, query.after),
+    { schema: { params, querystring: waiting } },
+    ({ params, query }) => scheduler.view(params.id, query.after, query.waitMs),
   );
 
   app.post<{ Params: { id: string } }>('/jobs/:id/stop', { schema: { params } }, ({ params }) =>

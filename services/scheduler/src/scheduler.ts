@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { type Bus, type Claim, Claims, EventLog, HttpError } from '@benchyard/bus';
 import { BENCHYARD_VERSION, type JobSubmission, type JobView, subjects } from '@benchyard/contracts';
 import { formatTarget } from '@benchyard/drivers';
@@ -10,8 +11,6 @@ import { readSubmission } from './submission.js';
 import { toJobView } from './view.js';
 import { within } from './waiting.js';
 
-/** How long `view` waits for a change, which is also how fresh a caller's progress stays. */
-const VIEW_WAIT_MS = 500;
 const STOP_PATIENCE_MS = 6000;
 
 /** Takes jobs, and runs each one that it took. */
@@ -90,12 +89,11 @@ export class Scheduler {
     return job;
   }
 
-  /** Given the version that the caller has, it waits a moment for a newer one. */
-  async view(jobId: string, knownVersion?: number): Promise<JobView> {
+  /** Given the version that the caller has, it waits up to `waitMs` for a newer one. */
+  async view(jobId: string, knownVersion: number | undefined, waitMs: number): Promise<JobView> {
     const { runner } = this.#running.get(jobId) ?? {};
     const job = runner?.aggregate ?? (await this.#load(jobId));
-    if (job.snapshot.sequence === knownVersion)
-      await (runner?.changes.next(VIEW_WAIT_MS) ?? within(VIEW_WAIT_MS, new Promise(() => {})));
+    if (job.snapshot.sequence === knownVersion) await (runner?.changes.next(waitMs) ?? sleep(waitMs));
     return toJobView(jobId, job.snapshot, runner);
   }
 

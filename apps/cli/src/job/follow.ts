@@ -3,7 +3,7 @@ import type { Interval, IterationView, JobView, Progress, StepView } from '@benc
 import { count, formatDuration } from '@benchyard/text';
 import type { Api } from '../platform/api.js';
 import { formatCount, formatMs, formatRate } from '../terminal/numbers.js';
-import { clearStatus, showStatus, stderrColors, warn } from '../terminal/output.js';
+import { clearStatus, showStatus, stderrColors, wantsStatus, warn } from '../terminal/output.js';
 
 /** A little after each second's rows are stored. */
 const LIVE_OFFSET_MS = 750;
@@ -42,51 +42,46 @@ function historyOf(job: JobView): string[] {
   ]);
 }
 
-/** Asks for the latest second's figures, once for each second. */
-class LiveFigures {
-  #asked = '';
-  #text = '';
+/** The latest whole second's figures. They are a courtesy, and the job goes on without them. */
+async function liveText(
+  api: Api,
+  { runId }: StepView,
+  { iteration, startedAtMs }: IterationView,
+): Promise<string> {
+  if (Date.now() - startedAtMs < 1000) return '';
+  type Live = { iteration: number | null; interval: Interval | null };
+  const live = await api.get<Live>(`/runs/${runId}/live`).catch(() => undefined);
+  const interval = live?.iteration === iteration ? live.interval : null;
+  return interval ? `, ${figuresText(interval.transactions, interval.p95Ms, interval.errors)}` : '';
+}
 
-  constructor(readonly api: Api) {}
-
-  async text({ runId }: StepView, { iteration, startedAtMs, warmupMs }: IterationView): Promise<string> {
-    const second = Math.floor((Date.now() - LIVE_OFFSET_MS - startedAtMs - warmupMs) / 1000);
-    const question = `${runId} ${iteration} ${second}`;
-    if (question === this.#asked) return this.#text;
-    this.#asked = question;
-    type Live = { iteration: number | null; interval: Interval | null };
-    // Live figures are a courtesy, and the job goes on without them.
-    const live =
-      second * 1000 > -warmupMs
-        ? await this.api.get<Live>(`/runs/${runId}/live`).catch(() => undefined)
-        : undefined;
-    const interval = live?.iteration === iteration ? live.interval : null;
-    this.#text = interval ? `, ${figuresText(interval.transactions, interval.p95Ms, interval.errors)}` : '';
-    return this.#text;
+/** Shows what the job is doing, and returns how long that will stay current. */
+async function showProgress(api: Api, { steps, progress }: JobView): Promise<number> {
+  const step = steps.at(-1);
+  const iteration = step?.iterations.at(-1);
+  if (!step || iteration?.status !== 'running') {
+    if (progress) showStatus(`  ${progressText(progress)}`, progress.total > 0);
+    return 500;
   }
+  const figures = wantsStatus() ? await liveText(api, step, iteration) : '';
+  showStatus(`  ${count(iteration.users, 'user')}: ${clockText(iteration)}${figures}`, figures !== '');
+  const untilLiveMs = (iteration.startedAtMs + iteration.warmupMs + LIVE_OFFSET_MS - Date.now()) % 1000;
+  return Math.ceil(untilLiveMs > 0 ? untilLiveMs : untilLiveMs + 1000);
 }
 
 export async function followJob(api: Api, submitted: JobView, interrupt: AbortSignal): Promise<JobView> {
   const stop = (): void => void api.post(`/jobs/${submitted.id}/stop`, {}).catch(() => {});
   if (interrupt.aborted) stop();
   interrupt.addEventListener('abort', stop);
-  const live = new LiveFigures(api);
   let told = 0;
   try {
-    for (let job = submitted; ; job = await api.get<JobView>(`/jobs/${job.id}?after=${job.version}`)) {
+    for (let job = submitted; ; ) {
       const history = historyOf(job);
       for (const line of history.slice(told).filter(Boolean)) warn(line);
       told = history.length;
       if (job.status !== 'running') return job;
-
-      const step = job.steps.at(-1);
-      const iteration = step?.iterations.at(-1);
-      if (step && iteration?.status === 'running') {
-        const figures = await live.text(step, iteration);
-        showStatus(`  ${count(iteration.users, 'user')}: ${clockText(iteration)}${figures}`, figures !== '');
-      } else if (job.progress) {
-        showStatus(`  ${progressText(job.progress)}`, job.progress.total > 0);
-      }
+      const waitMs = await showProgress(api, job);
+      job = await api.get<JobView>(`/jobs/${job.id}?after=${job.version}&waitMs=${waitMs}`);
     }
   } finally {
     clearStatus();

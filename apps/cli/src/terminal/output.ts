@@ -28,12 +28,17 @@ export function clearStatus(): void {
   statusShown = false;
 }
 
+/** Whether a status line with figures would be shown now. */
+export function wantsStatus(): boolean {
+  return isTerminal(process.stderr) || Date.now() - plainStatusAtMs >= PLAIN_STATUS_MS;
+}
+
 /** A line that the next one replaces. Without a terminal, only some of those with figures are written. */
 export function showStatus(line: string, hasFigures: boolean): void {
   if (isTerminal(process.stderr)) {
     process.stderr.write(`\r\x1b[K${stderrColors.dim(line.slice(0, (process.stderr.columns || 80) - 1))}`);
     statusShown = true;
-  } else if (hasFigures && Date.now() - plainStatusAtMs >= PLAIN_STATUS_MS) {
+  } else if (hasFigures && wantsStatus()) {
     process.stderr.write(`${line}\n`);
     plainStatusAtMs = Date.now();
   }

@@ -90,7 +90,7 @@ export class PostgresConnection implements Connection {
     this.#timedOut = false;
     this.#firstByteAtMs = 0;
     this.#sentAtMs = performance.now();
-    this.#login.socket.write(request);
+    this.#login.send(request.buffer, request.length);
     if (statement.timeoutMs) this.#wakeBy(this.#sentAtMs + statement.timeoutMs);
     return new Promise(this.#awaitReply);
   }
@@ -103,14 +103,14 @@ export class PostgresConnection implements Connection {
     this.#reject = reject;
   };
 
-  #encode(statement: Statement, parameters: readonly Value[]): Buffer {
+  #encode(statement: Statement, parameters: readonly Value[]): RequestWriter {
     const writer = this.#writer.reset();
     this.#simpleProtocol = !statement.prepared && parameters.length === 0;
     this.#plan = statement.prepared ? this.#planOf(statement) : undefined;
-    if (this.#simpleProtocol) return writer.query(statement.sql).finish();
+    if (this.#simpleProtocol) return writer.query(statement.sql);
     const name = this.#plan?.name ?? '';
     if (!this.#plan?.parsed) writer.parse(name, statement.sql, Boolean(statement.keepRows));
-    return writer.bindAndExecute(name, parameters).finish();
+    return writer.bindAndExecute(name, parameters);
   }
 
   #planOf(statement: Statement): Plan {
@@ -134,9 +134,11 @@ export class PostgresConnection implements Connection {
     }
     if (scanner.wantsCopyInput) {
       scanner.wantsCopyInput = false;
-      this.#login.socket.write(
-        new RequestWriter().failCopy('a load test has no input for COPY', !this.#simpleProtocol).finish(),
+      const refusal = new RequestWriter().failCopy(
+        'a load test has no input for COPY',
+        !this.#simpleProtocol,
       );
+      this.#login.send(refusal.buffer, refusal.length);
     }
     if (scanner.ready && this.#statement) this.#complete(this.#statement, nowMs);
   }

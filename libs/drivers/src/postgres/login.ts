@@ -5,6 +5,7 @@ import type { ConnectionOptions } from 'node:tls';
 import { messageOf } from '@benchyard/text';
 import pg from 'pg';
 import { ConnectError, type Target } from '../contract.js';
+import { createSender, type Sender } from '../sender.js';
 import { toConnectError } from './connect-error.js';
 
 /** `chunk` is valid only during the call. */
@@ -16,6 +17,7 @@ export interface Login {
   socket: Socket;
   /** Sends all that the server says from now on to `receive`, and nothing to `pg`. */
   takeOver(receive: Receiver): void;
+  send: Sender;
   cancel(): Promise<void>;
   close(): Promise<void>;
 }
@@ -152,6 +154,7 @@ async function attempt(target: Target, tls: boolean): Promise<Login> {
       socket.removeAllListeners('data');
       if (tls) socket.on('data', (chunk: Buffer) => receiver(chunk, chunk.length));
     },
+    send: createSender(socket),
     cancel: () => cancel(client, config),
     close: () => close(socket),
   };

@@ -1,12 +1,12 @@
 // The part of ClickHouse's HTTP interface that @clickhouse/client uses, in front of chdb, which cannot listen.
 import { randomUUID, timingSafeEqual } from 'node:crypto';
-import { createWriteStream } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { mkdir, rm } from 'node:fs/promises';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
-import { pipeline } from 'node:stream/promises';
+
 import { messageOf } from '@benchyard/text';
 import { quote, Sessions } from './sessions.js';
 
@@ -35,7 +35,8 @@ async function answer(sessions: Sessions, request: IncomingMessage): Promise<Uin
   // A file is the only way into chdb that leaves binary data whole.
   const file = join(SPOOL, randomUUID());
   try {
-    await pipeline(request, createWriteStream(file));
+    // Writing to the page cache is quicker than handing the work to another thread.
+    writeFileSync(file, Buffer.concat(await request.toArray()));
     return await sessions.run({
       sql: `${insert} FROM INFILE ${quote(file)} FORMAT ${format}`,
       database,
@@ -43,7 +44,7 @@ async function answer(sessions: Sessions, request: IncomingMessage): Promise<Uin
       settings,
     });
   } finally {
-    await rm(file, { force: true });
+    rmSync(file, { force: true });
   }
 }
 

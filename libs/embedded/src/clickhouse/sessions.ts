@@ -1,9 +1,15 @@
+import { writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Session } from 'chdb';
 
-/** Fewer than the process has pool threads, so that file writes never wait behind queries. */
+/** Fewer than the process has pool threads. */
 const MAX_RUNNING = 8;
+const MAX_IDLE = 16;
 const LOCK_WAIT_MS = 5000;
+
+// Left to itself, ClickHouse rewrites each row five times in its first minute, here on the load's own cores.
+const CONFIGURATION =
+  '<clickhouse><merge_tree><min_parts_to_merge_at_once>16</min_parts_to_merge_at_once></merge_tree></clickhouse>';
 
 export function quote(text: string): string {
   return `'${text.replace(/['\\]/g, '\\$&')}'`;
@@ -18,10 +24,20 @@ export interface Query {
   settings: [string, string][];
 }
 
-/** Runs each query in a session of its own, as a server does for HTTP, so that no setting outlives it. */
+function setUpSql({ database, settings }: Query): string {
+  const statements = [];
+  if (database) statements.push(`USE "${database.replace(/["\\]/g, '\\$&')}"`);
+  if (settings.length > 0)
+    statements.push(`SET ${settings.map(([name, value]) => `${name} = ${quote(value)}`).join(', ')}`);
+  return statements.join('; ');
+}
+
+/** Gives each query a session with its own database and settings and no others, as a server does for HTTP. */
 export class Sessions {
   #running = 0;
   readonly #waiting: (() => void)[] = [];
+  /** Setting a session up costs as much as a small insert, so it is kept for queries that want the same. */
+  readonly #idle: { setUp: string; session: Session }[] = [];
 
   private constructor(
     readonly openSession: () => Session,
@@ -35,7 +51,8 @@ export class Sessions {
         'the optional package chdb is not installed, or does not run here. Install it, or set CLICKHOUSE_URL.',
       );
     });
-    const openSession = (): Session => new Session(folder);
+    writeFileSync('server.xml', CONFIGURATION);
+    const openSession = (): Session => new Session(folder, { connectionArgs: ['--config-file=server.xml'] });
     // The folder's previous owner may be ending at this moment.
     for (const deadline = Date.now() + LOCK_WAIT_MS; ; await sleep(100)) {
       try {
@@ -46,18 +63,24 @@ export class Sessions {
     }
   }
 
-  async run({ sql, database, output, settings }: Query): Promise<Uint8Array> {
+  async run(query: Query): Promise<Uint8Array> {
     while (this.#running >= MAX_RUNNING) await new Promise<void>((resolve) => this.#waiting.push(resolve));
     this.#running++;
-    let session: Session | undefined;
+    const setUp = setUpSql(query);
+    const index = this.#idle.findIndex((idle) => idle.setUp === setUp);
+    let session = index === -1 ? undefined : this.#idle.splice(index, 1)[0]?.session;
     try {
-      session = this.openSession();
-      const setUp = [];
-      if (database) setUp.push(`USE "${database.replace(/["\\]/g, '\\$&')}"`);
-      if (settings.length > 0)
-        setUp.push(`SET ${settings.map(([name, value]) => `${name} = ${quote(value)}`).join(', ')}`);
-      if (setUp.length > 0) await session.queryAsync(setUp.join('; '));
-      return (await session.queryAsync(sql, { format: output })).bytes();
+      if (!session) {
+        session = this.openSession();
+        await session.queryAsync(setUp);
+      }
+      const result = await session.queryAsync(query.sql, { format: query.output });
+      // Other statements, such as USE, may have changed the session.
+      if (/^\s*(SELECT|INSERT)\b[^;]*$/i.test(query.sql)) {
+        this.#idle.push({ setUp, session });
+        session = this.#idle.length > MAX_IDLE ? this.#idle.shift()?.session : undefined;
+      }
+      return result.bytes();
     } finally {
       session?.close();
       this.#running--;
@@ -68,6 +91,7 @@ export class Sessions {
   /** A running query cannot be interrupted, and what was acknowledged is on disk, so it is not waited for. */
   exit(): void {
     if (this.#running > 0) process.kill(process.pid, 'SIGKILL');
+    for (const { session } of this.#idle) session.close();
     this.anchor.close();
     process.exit(0);
   }

@@ -14,8 +14,12 @@ import type { Window } from './window.js';
 
 const ERROR = OUTCOMES.indexOf('error');
 
+/** Full batches wait for the end of their second, since ClickHouse stores several for nearly the price of one. */
+const MAX_BATCHES_HELD = 16;
+
 export class Recorder {
   readonly #columns = allocateColumns(MAX_BATCH_ROWS);
+  readonly #closed: SampleBatch[] = [];
   #rowCount = 0;
   #batchNumber = 0;
   #errorCodes = [''];
@@ -61,7 +65,9 @@ export class Recorder {
     columns.bytes[row] = outcome === ERROR ? 0 : meter.bytes;
     columns.error_code[row] = outcome === ERROR ? this.#indexOfCode(errorCode) : 0;
     this.progress.done++;
-    if (this.#rowCount === MAX_BATCH_ROWS) this.flush();
+    if (this.#rowCount < MAX_BATCH_ROWS) return;
+    this.#closeBatch();
+    if (this.#closed.length >= MAX_BATCHES_HELD) this.flush();
   }
 
   #indexOfCode(code: string): number {
@@ -70,6 +76,11 @@ export class Recorder {
   }
 
   flush(): void {
+    this.#closeBatch();
+    for (const batch of this.#closed.splice(0)) this.send(batch);
+  }
+
+  #closeBatch(): void {
     const rowCount = this.#rowCount;
     if (rowCount === 0) return;
     const { load, window } = this;
@@ -80,7 +91,7 @@ export class Recorder {
     for (let row = 0; row < rowCount; row++) starts[row] = (starts[row] as number) - firstUs;
 
     const windowStartUs = Math.round(1000 * (window.startMs + window.epochOffsetMs));
-    this.send({
+    this.#closed.push({
       formatVersion: SAMPLE_FORMAT_VERSION,
       runId: load.runId,
       iteration: load.iteration,

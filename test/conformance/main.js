@@ -1,0 +1,94 @@
+// Compares the product with reference material that is not part of the project, reading it in place.
+// npm run conformance -- FOLDER
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { benchmarkNamed } from '@benchyard/benchmarks';
+
+const [folder] = process.argv.slice(2);
+if (!folder) {
+  console.error('Name the folder of reference material: npm run conformance -- FOLDER');
+  process.exit(2);
+}
+
+const reference = (path) => readFileSync(join(folder, path), 'utf8');
+const data = mkdtempSync(join(tmpdir(), 'benchyard-conformance-'));
+const bin = fileURLToPath(new URL('../../bin/benchyard.js', import.meta.url));
+const benchyard = (...args) =>
+  JSON.parse(execFileSync(process.execPath, [bin, ...args, '--data', data, '--json'], { stdio: 'pipe' }));
+
+function assertHasShape(actual, example, path) {
+  assert.equal(typeof actual, typeof example, path);
+  if (typeof example !== 'object') return;
+  for (const [key, value] of Object.entries(example)) assertHasShape(actual[key], value, `${path}.${key}`);
+}
+
+const checks = {
+  'tpcb has the rows and row sizes of its fact sheet'() {
+    const widths = { int32: 4, int64: 8, timestamp: 8 };
+    const tables = benchmarkNamed('tpcb').tables({ scale: 3, options: {} });
+    const facts = [...reference('benchmarks/tpcb.md').matchAll(/^\| (\w+) \| ([^|]+) \| (\d+) \|/gm)];
+    assert.equal(facts.length, tables.length);
+    for (const [, name, rows, minimumBytes] of facts) {
+      const { rowCount, columns } = tables.find((table) => table.name.startsWith(name));
+      assert.equal(rowCount, 3 * (Number(rows.replaceAll(',', '')) || 0), name);
+      assert.ok(
+        Object.values(columns).reduce((sum, type) => sum + (type.char ?? widths[type]), 0) >=
+          Number(minimumBytes),
+        name,
+      );
+    }
+  },
+
+  'tpcb carries the prescribed disclaimer'() {
+    const [, formula] = /^> (.*)$/m.exec(reference('benchmarks/naming.md'));
+    assert.ok(benchmarkNamed('tpcb').notes.includes(formula.replaceAll('TPC-x', 'TPC-B')));
+  },
+
+  "a result has every field of the interface's example"() {
+    const [, example] = /## Results.*?```jsonc(.*?)```/s.exec(reference('design/interface.md'));
+    const { runs } = benchyard(
+      'bench',
+      'tpcb',
+      '--target',
+      'null://',
+      '--scale',
+      '1',
+      '--users',
+      '2',
+      '--executions',
+      '10',
+    );
+    assertHasShape(runs[0], JSON.parse(example.replace(/\/\/.*|\/\*.*?\*\//g, '')), 'run');
+  },
+
+  'the transactions view has every column that the interface names'() {
+    const [sentence] = /view `transactions` with at least.*?\./s.exec(reference('design/interface.md'));
+    const names = [...sentence.replace(/\(.*?\)/gs, '').matchAll(/`(\w+)`/g)]
+      .slice(1)
+      .map(([, name]) => name);
+    const columns = benchyard('sql', 'DESCRIBE transactions').map(({ name }) => name);
+    assert.ok(names.length > 0);
+    assert.deepEqual(
+      names.filter((name) => !columns.includes(name)),
+      [],
+    );
+  },
+};
+
+let failed = 0;
+for (const [name, check] of Object.entries(checks)) {
+  try {
+    await check();
+    console.log(`ok      ${name}`);
+  } catch (error) {
+    failed++;
+    console.log(`FAILED  ${name}: ${error.message}`);
+  }
+}
+rmSync(data, { recursive: true });
+console.log(`conformance: ${Object.keys(checks).length - failed} passed, ${failed} failed`);
+process.exitCode = failed > 0 ? 1 : 0;

@@ -1,0 +1,127 @@
+import { execFileSync } from 'node:child_process';
+import { chmodSync, chownSync, existsSync, mkdirSync, readdirSync } from 'node:fs';
+import { connect } from 'node:net';
+import { join } from 'node:path';
+import { afterEach, beforeEach, expect, test } from 'vitest';
+import { mix, ROOT, Sandbox } from './support/sandbox.js';
+
+const NOBODY = 65534;
+const SHORT_DEMO = ['demo', '--scale', '1', '--users', '2,4', '--warmup', '0', '--duration', '500ms'];
+const LIVE = /users: .*, [\d,.]+ tps/;
+let box;
+
+beforeEach(() => {
+  box = new Sandbox();
+});
+afterEach(() => box.remove());
+
+const isListening = (port) =>
+  new Promise((resolve) => {
+    const socket = connect(port, '127.0.0.1', () => resolve(Boolean(socket.destroy()))).on('error', () =>
+      resolve(false),
+    );
+  });
+
+function expectDemo({ status, runs, checks }) {
+  expect([status, runs[0].benchmark, checks.length]).toEqual(['completed', 'tpcb', 4]);
+  expect(runs[0].iterations.map(({ users, agents, errors }) => [users, agents.length, errors])).toEqual([
+    [2, 2, 0],
+    [4, 2, 0],
+  ]);
+  expect(box.processes()).toEqual([]);
+}
+
+/** The checkout, in a folder of the sandbox. Hard links make it quick, where the file system allows. */
+function copyInstall(name) {
+  const root = join(box.folder, name);
+  mkdirSync(root);
+  execFileSync('/bin/sh', [
+    '-c',
+    'cp -al "$0"/* "$1" 2>/dev/null || cp -a --remove-destination "$0"/* "$1"',
+    ROOT,
+    root,
+  ]);
+  return root;
+}
+
+test('the demo reports several loads from two agents', async () => {
+  expectDemo(await box.json(SHORT_DEMO));
+});
+
+test.runIf(process.getuid() === 0)('it works for root, when nobody else can read the install', async () => {
+  expectDemo(await box.json(SHORT_DEMO, { root: copyInstall('private'), env: { TMPDIR: box.folder } }));
+});
+
+test.runIf(process.getuid() === 0)(
+  'it works for an ordinary user, with the default data folder',
+  async () => {
+    const home = join(box.folder, 'home');
+    mkdirSync(home);
+    chownSync(home, NOBODY, NOBODY);
+    chmodSync(box.folder, 0o755);
+    expectDemo(
+      await box.json(SHORT_DEMO, {
+        root: copyInstall('public'),
+        uid: NOBODY,
+        gid: NOBODY,
+        env: { HOME: home, BENCHYARD_DATA: '' },
+      }),
+    );
+    expect(existsSync(join(home, '.local/share/benchyard/benchyard.json'))).toBe(true);
+  },
+);
+
+test('SIGKILL of the command leaves no process or scratch folder, and the run is kept', async () => {
+  const scratch = join(box.folder, 'scratch');
+  mkdirSync(scratch);
+  chmodSync(scratch, 0o777);
+  chmodSync(box.folder, 0o755);
+  const command = box.start(['demo', '--scale', '1', '--duration', '1h'], { env: { TMPDIR: scratch } });
+  await command.says(LIVE);
+  expect(box.processes().length).toBeGreaterThanOrEqual(7);
+  expect(readdirSync(scratch)).toHaveLength(1);
+  command.child.kill('SIGKILL');
+  await expect.poll(() => box.processes()).toEqual([]);
+  expect(readdirSync(scratch)).toEqual([]);
+  const run = await box.json(['report', 'last']);
+  expect(run.status).toBe('stopped');
+  expect(run.iterations[0].transactions).toBeGreaterThan(0);
+  expect(await isListening(Number(new URL(run.target).port))).toBe(false);
+});
+
+test.each([[/^benchyard host/], [/^\S+nats-server/], [/^\S+node .*clickhouse/]])(
+  'after SIGKILL of %s the command fails, and the next one finds the run incomplete',
+  async (victim) => {
+    const command = box.start(['demo', '--scale', '1', '--duration', '1h']);
+    await command.says(LIVE);
+    box.signal(victim, 'SIGKILL');
+    expect(await command.done).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('ended unexpectedly'),
+    });
+    await expect.poll(() => box.processes()).toEqual([]);
+    const run = await box.json(['report', 'last']);
+    expect(run.status).toBe('incomplete');
+    expect(run.iterations[0].transactions).toBeGreaterThan(0);
+  },
+);
+
+test('commands that start at once on a new data folder all work', async () => {
+  const counts = [100, 200, 300];
+  const results = await Promise.all(
+    counts.map((executions) => box.json(['run', box.job('null://', mix('SELECT 1', { executions }))])),
+  );
+  expect(results.map(({ runs }) => runs[0].iterations[0].transactions)).toEqual([200, 400, 600]);
+  expect(await box.json(['sql', 'SELECT count() AS n FROM transactions'])).toEqual([{ n: 1200 }]);
+});
+
+test('a command outlives the one that started the platform', async () => {
+  const first = box.start(['demo', '--scale', '1', '--duration', '1h']);
+  await first.says(/create/);
+  const second = box.start(['demo', '--scale', '1', '--users', '2', '--duration', '3s', '--json']);
+  await second.says(/create/);
+  expect(box.processes().filter(({ command }) => command === 'benchyard host')).toHaveLength(1);
+  first.child.kill('SIGKILL');
+  const { code, json } = await second.done;
+  expect([code, json().status]).toEqual([0, 'completed']);
+});

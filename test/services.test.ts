@@ -1,0 +1,132 @@
+// Each service as a process of its own, on servers that the command did not start.
+import { createServer, request } from 'node:http';
+import { join } from 'node:path';
+import { startClickHouse, startNats } from '@benchyard/embedded';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { mix } from './support/sandbox.js';
+import { useStack } from './support/stack.js';
+
+const stack = useStack();
+const { box } = stack;
+const TOKEN = 'a-token-for-this-test';
+const urls = {};
+const served = [];
+let engines, servers, proxy, remote;
+
+async function serve(key, ...args) {
+  const command = box.start(['serve', ...args, '--port', '0'], {
+    env: { ...servers, BENCHYARD_TOKEN: TOKEN },
+  });
+  served.push(command);
+  await command.says(/"Serving"/);
+  urls[key] = /"url":"(.*?)"/.exec(command.output.stderr)[1];
+  return command;
+}
+
+const call = (service, path, init = {}) =>
+  fetch(`${urls[service]}/api/v1${path}`, {
+    headers: { authorization: `Bearer ${TOKEN}`, 'content-type': 'application/json' },
+    ...init,
+  });
+
+beforeAll(async () => {
+  engines = await Promise.all([
+    startNats(join(box.folder, 'nats')),
+    startClickHouse(join(box.folder, 'clickhouse')),
+  ]);
+  servers = { NATS_URL: engines[0].url, CLICKHOUSE_URL: `${engines[1].url}/shared_results` };
+  await Promise.all([
+    ...['ingest', 'scheduler', 'reports'].map((name) => serve(name, name)),
+    ...['agent', 'twin'].map((key) => serve(key, 'agent', '--name', 'same-name')),
+  ]);
+  proxy = createServer((incoming, outgoing) => {
+    const base = /^\/api\/v1\/(runs|sql)/.test(incoming.url) ? urls.reports : urls.scheduler;
+    const { method, headers } = incoming;
+    incoming.pipe(
+      request(base + incoming.url, { method, headers }, (answer) =>
+        answer.pipe(outgoing.writeHead(answer.statusCode, answer.headers)),
+      ),
+    );
+  });
+  await new Promise((resolve) => proxy.listen(0, '127.0.0.1', resolve));
+  remote = { env: { BENCHYARD_URL: `http://127.0.0.1:${proxy.address().port}`, BENCHYARD_TOKEN: TOKEN } };
+  await expect.poll(async () => (await call('scheduler', '/agents')).json()).toHaveLength(2);
+});
+
+afterAll(async () => {
+  proxy.close();
+  for (const { child } of served) child.kill('SIGTERM');
+  await Promise.all(served.map(({ done }) => done));
+  await Promise.all(engines.map((engine) => engine.stop()));
+});
+
+test('every process answers its health routes', async () => {
+  for (const url of Object.values(urls)) {
+    for (const path of ['/healthz', '/readyz']) expect((await fetch(url + path)).status).toBe(200);
+    expect(await (await fetch(`${url}/metrics`)).text()).toMatch(/^benchyard_\w+ \d+$/m);
+  }
+});
+
+test('the API needs its token', async () => {
+  for (const [service, path] of [
+    ['scheduler', '/agents'],
+    ['reports', '/runs'],
+  ]) {
+    expect((await call(service, path, { headers: {} })).status).toBe(401);
+    expect((await call(service, path, { headers: { authorization: 'Bearer wrong' } })).status).toBe(401);
+    expect((await call(service, path)).status).toBe(200);
+  }
+});
+
+test('the scheduler checks what it is sent', async () => {
+  const response = await call('scheduler', '/jobs', {
+    method: 'POST',
+    body: JSON.stringify({ job: { target: 'null://', steps: [{ mixx: {} }] } }),
+  });
+  expect([response.status, (await response.json()).error.message]).toEqual([
+    400,
+    expect.stringContaining('Did you mean "mix"?'),
+  ]);
+  expect((await call('scheduler', '/jobs/abc')).status).toBe(404);
+});
+
+test('a job runs on the registered agents, even two with one name', async () => {
+  const { runs } = await box.json(
+    ['run', box.job(stack.url, mix('SELECT 1', { users: 4, executions: 50 }))],
+    remote,
+  );
+  expect(runs[0].iterations[0]).toMatchObject({
+    transactions: 200,
+    agents: [{ transactions: 100 }, { transactions: 100 }],
+  });
+});
+
+test('with NATS_URL and CLICKHOUSE_URL a command starts no engine, and its run is there for others', async () => {
+  const command = box.start(
+    ['run', box.job(stack.url, mix('SELECT pg_sleep(0.1)', { executions: 10 })), '--json'],
+    { env: servers },
+  );
+  await command.says(/mix/);
+  expect(box.processes().filter(({ command }) => /nats-server|clickhouse/.test(command))).toEqual([]);
+  const [run] = (await command.done).json().runs;
+  expect(run.iterations[0].transactions).toBe(20);
+  expect(await box.json(['report', run.id], remote)).toEqual(run);
+});
+
+test('SIGKILL of ingest in mid-run loses and doubles nothing', async () => {
+  await stack.query('CREATE TABLE survived (a int)');
+  const command = box.start(
+    ['run', box.job(stack.url, mix('INSERT INTO survived VALUES (1)', { duration: '4s' })), '--json'],
+    remote,
+  );
+  await command.says(/tps/);
+  served[0].child.kill('SIGKILL');
+  await serve('ingest', 'ingest');
+  const { code, json } = await command.done;
+  const [run] = json().runs;
+  const rows = await stack.count('survived');
+  expect([code, run.iterations[0].transactions]).toEqual([0, rows]);
+  expect(
+    await box.json(['sql', `SELECT count() AS n FROM transactions WHERE run_id = '${run.id}'`], remote),
+  ).toEqual([{ n: rows }]);
+});

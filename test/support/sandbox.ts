@@ -1,0 +1,98 @@
+import { spawn } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { expect } from 'vitest';
+import { stringify } from 'yaml';
+
+export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+
+/** A folder, a data folder and an environment of its own, in which the real command runs. */
+export class Sandbox {
+  folder = mkdtempSync(join(tmpdir(), 'benchyard é '));
+  data = join(this.folder, 'data');
+  /** Every process that a command starts inherits the PATH, so an entry in it marks them all. */
+  #mark = `/benchyard-test-${randomUUID()}`;
+
+  file(name, content) {
+    writeFileSync(
+      join(this.folder, name),
+      typeof content === 'string' || Buffer.isBuffer(content) ? content : stringify(content),
+    );
+    return name;
+  }
+
+  job(target, ...steps) {
+    return this.file(`job-${randomUUID().slice(0, 8)}.yaml`, { target, steps });
+  }
+
+  start(args, { env = {}, root = ROOT, ...options } = {}) {
+    const child = spawn(process.execPath, [join(root, 'bin/benchyard.js'), ...args], {
+      cwd: this.folder,
+      env: {
+        PATH: `${process.env.PATH}:${this.#mark}`,
+        HOME: this.folder,
+        BENCHYARD_DATA: this.data,
+        ...env,
+      },
+      ...options,
+    });
+    const output = { stdout: '', stderr: '' };
+    for (const name of ['stdout', 'stderr'])
+      child[name].setEncoding('utf8').on('data', (text) => {
+        output[name] += text;
+      });
+    return {
+      child,
+      output,
+      says: (pattern) => expect.poll(() => output.stderr, { timeout: 60_000, interval: 20 }).toMatch(pattern),
+      done: new Promise((resolve) =>
+        child.on('close', (code) => resolve({ code, ...output, json: () => JSON.parse(output.stdout) })),
+      ),
+    };
+  }
+
+  run(args, options) {
+    return this.start(args, options).done;
+  }
+
+  /** The JSON of a command that must succeed. */
+  async json(args, options) {
+    const result = await this.run([...args, '--json'], options);
+    expect(result.code, result.stderr).toBe(0);
+    return result.json();
+  }
+
+  processes() {
+    return readdirSync('/proc')
+      .filter((name) => /^\d+$/.test(name))
+      .flatMap((pid) => {
+        try {
+          const [environment, commandLine] = ['environ', 'cmdline'].map((file) =>
+            readFileSync(`/proc/${pid}/${file}`, 'utf8'),
+          );
+          return environment.includes(this.#mark)
+            ? [{ pid: Number(pid), command: commandLine.replaceAll('\0', ' ').trim() }]
+            : [];
+        } catch {
+          return [];
+        }
+      });
+  }
+
+  signal(commandPattern, signal) {
+    const [found] = this.processes().filter(({ command }) => commandPattern.test(command));
+    process.kill(found.pid, signal);
+  }
+
+  async remove() {
+    await expect.poll(() => this.processes()).toEqual([]);
+    rmSync(this.folder, { recursive: true });
+  }
+}
+
+export const mix = (sql, settings = {}) => ({
+  mix: { users: 2, ...settings, transactions: [{ name: 'only', sql }] },
+});
