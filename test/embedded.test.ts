@@ -3,11 +3,10 @@ import { chmodSync, chownSync, existsSync, mkdirSync, readdirSync } from 'node:f
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { afterEach, beforeEach, expect, test } from 'vitest';
-import { mix, ROOT, Sandbox } from './support/sandbox.js';
+import { LIVE, mix, ROOT, Sandbox } from './support/sandbox.js';
 
 const NOBODY = 65534;
 const SHORT_DEMO = ['demo', '--scale', '1', '--users', '2,4', '--warmup', '0', '--duration', '500ms'];
-const LIVE = /users: .*, [\d,.]+ tps/;
 let box;
 
 beforeEach(() => {
@@ -76,7 +75,9 @@ test('SIGKILL of the command leaves no process or scratch folder, and the run is
   mkdirSync(scratch);
   chmodSync(scratch, 0o777);
   chmodSync(box.folder, 0o755);
-  const command = box.start(['demo', '--scale', '1', '--duration', '1h'], { env: { TMPDIR: scratch } });
+  const command = box.start(['demo', '--scale', '1', '--warmup', '0', '--duration', '1h'], {
+    env: { TMPDIR: scratch },
+  });
   await command.says(LIVE);
   expect(box.processes().length).toBeGreaterThanOrEqual(7);
   expect(readdirSync(scratch)).toHaveLength(1);
@@ -92,7 +93,7 @@ test('SIGKILL of the command leaves no process or scratch folder, and the run is
 test.each([[/^benchyard host/], [/^\S+nats-server/], [/^\S+node .*clickhouse/]])(
   'after SIGKILL of %s the command fails, and the next one finds the run incomplete',
   async (victim) => {
-    const command = box.start(['demo', '--scale', '1', '--duration', '1h']);
+    const command = box.start(['demo', '--scale', '1', '--warmup', '0', '--duration', '1h']);
     await command.says(LIVE);
     box.signal(victim, 'SIGKILL');
     expect(await command.done).toMatchObject({
@@ -116,7 +117,7 @@ test('commands that start at once on a new data folder all work', async () => {
 });
 
 test('a command outlives the one that started the platform', async () => {
-  const first = box.start(['demo', '--scale', '1', '--duration', '1h']);
+  const first = box.start(['demo', '--scale', '1', '--warmup', '0', '--duration', '1h']);
   await first.says(/create/);
   const second = box.start(['demo', '--scale', '1', '--users', '2', '--duration', '3s', '--json']);
   await second.says(/create/);

@@ -3,7 +3,7 @@ import { createServer, request } from 'node:http';
 import { join } from 'node:path';
 import { startClickHouse, startNats } from '@benchyard/embedded';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { mix } from './support/sandbox.js';
+import { eventually, mix } from './support/sandbox.js';
 import { useStack } from './support/stack.js';
 
 const stack = useStack();
@@ -50,7 +50,7 @@ beforeAll(async () => {
   });
   await new Promise((resolve) => proxy.listen(0, '127.0.0.1', resolve));
   remote = { env: { BENCHYARD_URL: `http://127.0.0.1:${proxy.address().port}`, BENCHYARD_TOKEN: TOKEN } };
-  await expect.poll(async () => (await call('scheduler', '/agents')).json()).toHaveLength(2);
+  await eventually(async () => expect(await (await call('scheduler', '/agents')).json()).toHaveLength(2));
 });
 
 afterAll(async () => {

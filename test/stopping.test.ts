@@ -1,10 +1,9 @@
 import { expect, test } from 'vitest';
-import { mix } from './support/sandbox.js';
+import { LIVE, mix } from './support/sandbox.js';
 import { startProxy, useStack } from './support/stack.js';
 
 const stack = useStack();
 const { box } = stack;
-const LIVE = /users: .*, [\d,.]+ tps, p95 [\d.]+ ms/;
 const endless = (url, sql = 'SELECT pg_sleep(0.002)', settings = { duration: '1h' }) => [
   'run',
   box.job(url, mix(sql, settings)),

@@ -60,14 +60,23 @@ async function runPgbench({ folder, seconds }: Settings, target: Target, script:
   };
 }
 
-async function runBenchyard(settings: Settings, url: string, workload: object): Promise<Cost> {
+async function runBenchyard(
+  settings: Settings,
+  url: string,
+  workload: object,
+): Promise<Cost & { extraSeconds: number }> {
+  const startMs = performance.now();
   const { tps, transactions, agents } = await runMix(settings, url, {
     users: USERS,
     warmup: `${WARMUP_SECONDS}s`,
     duration: `${settings.seconds}s`,
     ...workload,
   });
-  return { tps, cpuUs: (1e6 * (agents[0]?.cpuSeconds ?? Number.NaN)) / transactions };
+  return {
+    tps,
+    cpuUs: (1e6 * (agents[0]?.cpuSeconds ?? Number.NaN)) / transactions,
+    extraSeconds: (performance.now() - startMs) / 1000 - WARMUP_SECONDS - settings.seconds,
+  };
 }
 
 async function compare(settings: Settings, workload: object, script: string): Promise<Figure[]> {
@@ -84,7 +93,7 @@ async function compare(settings: Settings, workload: object, script: string): Pr
     const target = parseTarget(server.url);
     await runSteps(settings, server.url, [{ create: { benchmark: 'tpcb', scale: SCALE } }]);
     const admin = await driverFor(target.scheme).connectAdmin(target);
-    const ours: Cost[] = [];
+    const ours: (Cost & { extraSeconds: number })[] = [];
     const theirs: Cost[] = [];
     const contestants = [
       async () => ours.push(await runBenchyard(settings, server.url, workload)),
@@ -107,6 +116,11 @@ async function compare(settings: Settings, workload: object, script: string): Pr
       { label: 'pgbench, µs of CPU per transaction', samples: theirs.map(({ cpuUs }) => cpuUs) },
       { label: 'throughput ratio', samples: ratios('tps'), atLeast: 0.95 },
       { label: 'CPU ratio', samples: ratios('cpuUs'), atMost: 1.4 },
+      {
+        label: 'seconds beyond warm-up and duration',
+        samples: ours.map(({ extraSeconds }) => extraSeconds),
+        atMost: 4,
+      },
     ];
   } finally {
     await server.stop();

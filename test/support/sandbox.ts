@@ -4,10 +4,16 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'n
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { expect } from 'vitest';
+import { expect, vi } from 'vitest';
 import { stringify } from 'yaml';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+
+/** A status line of a load that is under way. */
+export const LIVE = /users?: .*, [\d,.]+ tps, p95 [\d.,]+ ms/;
+
+/** Unlike `expect.poll`, it also works in hooks. */
+export const eventually = (check) => vi.waitFor(check, { timeout: 60_000, interval: 50 });
 
 /** A folder, a data folder and an environment of its own, in which the real command runs. */
 export class Sandbox {
@@ -47,7 +53,7 @@ export class Sandbox {
     return {
       child,
       output,
-      says: (pattern) => expect.poll(() => output.stderr, { timeout: 60_000, interval: 20 }).toMatch(pattern),
+      says: (pattern) => eventually(() => expect(output.stderr).toMatch(pattern)),
       done: new Promise((resolve) =>
         child.on('close', (code) => resolve({ code, ...output, json: () => JSON.parse(output.stdout) })),
       ),
@@ -88,7 +94,7 @@ export class Sandbox {
   }
 
   async remove() {
-    await expect.poll(() => this.processes()).toEqual([]);
+    await eventually(() => expect(this.processes()).toEqual([]));
     rmSync(this.folder, { recursive: true });
   }
 }

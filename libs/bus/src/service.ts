@@ -9,6 +9,8 @@ export interface Service {
   routes?(app: FastifyInstance): void;
   /** Rejects when something that the service depends on is away. */
   check(): Promise<void>;
+  /** Works off what an earlier process left, within a bounded time. */
+  catchUp?(): Promise<void>;
   /** Prometheus names and their current values. */
   metrics(): Record<string, number>;
   /** Finishes or hands back the work in hand, within a bounded time. */

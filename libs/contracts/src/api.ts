@@ -8,6 +8,12 @@ export interface JobSubmission {
   agents?: { pool: string; count: number };
 }
 
+export interface LiveFigures {
+  tps: number;
+  p95Ms: number | null;
+  errors: number;
+}
+
 export interface IterationView {
   iteration: number;
   users: number;
@@ -16,7 +22,7 @@ export interface IterationView {
   warmupMs: number;
   durationMs: number;
   /** Given once the iteration has ended, and only while its job runs. The report has the rest. */
-  result: { tps: number; p95Ms: number | null; errors: number } | null;
+  result: LiveFigures | null;
 }
 
 export interface StepView {
@@ -39,6 +45,8 @@ export interface JobView {
   version: number;
   steps: StepView[];
   progress: Progress | null;
+  /** The latest whole second of the running iteration. */
+  live: LiveFigures | null;
 }
 
 export interface AgentView {

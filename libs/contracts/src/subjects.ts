@@ -6,6 +6,8 @@ export const subjects = {
   orders: (agentId: string): string => `benchyard.orders.${agentId}`,
   replies: (jobId: string): string => `benchyard.replies.${jobId}`,
   claim: (schedulerId: string, jobId: string): string => `benchyard.claims.${schedulerId}.${jobId}`,
+  /** Someone is waiting for the rows that ingest has gathered. */
+  storeNow: 'benchyard.store-now',
   heartbeats: 'benchyard.heartbeats',
   rollCall: 'benchyard.roll-call',
   schedulerPing: (schedulerId: string): string => `benchyard.schedulers.${schedulerId}`,

@@ -1,6 +1,6 @@
 export { ClickHouse } from './clickhouse.js';
 export { runFreeSql } from './free-sql.js';
-export { readLiveInterval } from './intervals.js';
+
 export { openRepository } from './migrate.js';
 export { findRunIds, readIterations, readRun, storeIterations, storeRuns } from './records.js';
 export { listRuns, reportIterations, reportRun } from './report.js';

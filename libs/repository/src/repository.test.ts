@@ -5,14 +5,7 @@ import { allocateColumns } from '@benchyard/contracts';
 import { startClickHouse } from '@benchyard/embedded';
 import { Random } from '@benchyard/latency';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import {
-  countStored,
-  openRepository,
-  readLiveInterval,
-  reportIterations,
-  runFreeSql,
-  storeSamples,
-} from './index.js';
+import { countStored, openRepository, reportIterations, runFreeSql, storeSamples } from './index.js';
 
 const START_US = 1_800_000_000_000_000;
 const SHARES = { p50: 500, p90: 900, p95: 950, p99: 990, p999: 999 };
@@ -114,10 +107,7 @@ test('an idle second and an empty iteration are no data, not 0 ms', async () => 
     [1, 0.7],
     [0, null],
   ]);
-  expect(await readLiveInterval(clickhouse, iterationOf('idle'), START_US / 1000 + 2900)).toMatchObject({
-    second: 1,
-    p95Ms: null,
-  });
+
   expect(await report('nothing')).toMatchObject({
     transactions: 0,
     tps: 0,

@@ -1,5 +1,11 @@
-import { OUTCOMES, PHASES, type Samples } from '@benchyard/contracts';
-import { histogramOf } from './histogram.js';
+import { type Histogram, OUTCOMES, PHASES, type Samples, Tally } from '@benchyard/contracts';
+
+const tally = new Tally();
+
+function histogramOf(column: Float64Array, rows: readonly number[]): Histogram {
+  for (let index = 0; index < rows.length; index++) tally.add(column[rows[index] as number] as number);
+  return tally.take();
+}
 
 function sumOf(column: Float64Array, rows: readonly number[]): number {
   let sum = 0;

@@ -6,8 +6,15 @@ import { rollUp } from './rollup.js';
 /** Safe to repeat. Roll-ups go in last, so a batch that has them also has its raw rows. */
 export async function storeSamples(clickhouse: ClickHouse, batches: Samples[]): Promise<void> {
   if (batches.length === 0) return;
+  // A batch that is delivered again while it waits would be in the group twice.
+  const distinct = new Map(
+    batches.map((batch) => [
+      JSON.stringify([batch.runId, batch.iteration, batch.agent, batch.number]),
+      batch,
+    ]),
+  );
   // Rows that arrive in the table's order need no sorting there.
-  const ordered = batches.toSorted((a, b) =>
+  const ordered = [...distinct.values()].sort((a, b) =>
     a.agent === b.agent ? a.number - b.number : a.agent < b.agent ? -1 : 1,
   );
   await clickhouse.insertNative('transaction_rows', ordered.map(nativeBlock));

@@ -52,6 +52,7 @@ class Agent {
       leaving,
       taskId: this.#task?.id ?? '',
       progress: this.#task?.progress,
+      seconds: this.#task?.seconds ?? [],
     });
     this.bus.nats.publish(subjects.heartbeats, heartbeat);
   }
@@ -71,7 +72,11 @@ class Agent {
   }
 
   async #work(order: Order & { type: 'data' | 'load' }): Promise<void> {
-    const task = new Task(order.taskId, (answer) => this.#reply(order, answer));
+    const task = new Task(
+      order.taskId,
+      (answer) => this.#reply(order, answer),
+      () => this.beat(),
+    );
     this.#task = task;
     let answer: Answer;
     try {

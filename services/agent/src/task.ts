@@ -1,4 +1,4 @@
-import type { Progress, Reply } from '@benchyard/contracts';
+import type { Progress, Reply, Second } from '@benchyard/contracts';
 
 type WithoutSender<Message> = Message extends unknown ? Omit<Message, 'taskId' | 'agentId'> : never;
 export type Answer = WithoutSender<Reply>;
@@ -6,17 +6,27 @@ export type Answer = WithoutSender<Reply>;
 /** Connections are not held for ever for a scheduler that has gone. */
 const START_PATIENCE_MS = 10 * 60_000;
 
+/** Enough for agents whose clocks differ a little to have one in common. */
+const SECONDS_KEPT = 3;
+
 /** One order being carried out, and the later orders that bear on it. */
 export class Task {
   /** Sent with every heartbeat. */
   readonly progress: Progress = { activity: 'connecting', done: 0, total: 0 };
+  seconds: Second[] = [];
   readonly #stop = new AbortController();
   #start: (atMs: number) => void = () => {};
 
   constructor(
     readonly id: string,
     readonly reply: (answer: Answer) => Promise<void>,
+    readonly beat: () => void,
   ) {}
+
+  tell(second: Second): void {
+    this.seconds = [...this.seconds, second].slice(-SECONDS_KEPT);
+    this.beat();
+  }
 
   get signal(): AbortSignal {
     return this.#stop.signal;

@@ -10,7 +10,7 @@ import { startIngest } from './index.js';
 
 let folder, engines, bus, clickhouse, services;
 
-function publish(runId, number) {
+async function publish(runId, number) {
   const columns = allocateColumns(100);
   columns.transaction_us.fill(250);
   const batch = {
@@ -26,7 +26,7 @@ function publish(runId, number) {
     errorCodes: [''],
     columns: packColumns(columns, 100),
   };
-  return bus.store(subjects.samples(runId), codecs.sampleBatch.encode(batch));
+  await bus.store(subjects.samples(runId), codecs.sampleBatch.encode(batch));
 }
 
 const waiting = async () => (await bus.manager.streams.info(STREAMS.samples)).state.messages;
@@ -59,7 +59,8 @@ test('a batch that comes again, in another group and to another ingest, counts o
     [0, 1, 2],
   ]) {
     for (const number of numbers) await publish('again', number);
-    await expect.poll(waiting).toBe(0);
+    await Promise.all(services.map((service) => service.catchUp()));
+    expect(await waiting()).toBe(0);
   }
   expect(await stored('again')).toEqual([300, 300]);
 });

@@ -4,8 +4,9 @@ import { NewerFormatError } from '@benchyard/contracts';
 
 export interface IntakeOptions<Item> {
   stream: string;
-  /** How long the first message of a group waits for others. */
+  /** How long the first message of a group waits for others, and for how many. */
   gatherMs: number;
+  gatherCount: number;
   decode(delivery: Delivery): Item;
   weigh(item: Item): number;
   maxWeight: number;
@@ -25,6 +26,7 @@ export class Intake<Item> {
   readonly #waiting: Delivery[] = [];
   #inbox: Inbox | undefined;
   #draining: Promise<void> | undefined;
+  #endGathering: () => void = () => {};
 
   constructor(
     readonly bus: Bus,
@@ -38,13 +40,27 @@ export class Intake<Item> {
       (delivery) => {
         this.#waiting.push(delivery);
         this.#draining ??= this.#drain();
+        if (this.#waiting.length >= this.options.gatherCount) this.hurry();
       },
     );
   }
 
+  /** Stores what has been gathered without waiting for more. */
+  hurry(): void {
+    this.#endGathering();
+  }
+
   async #drain(): Promise<void> {
-    await sleep(this.options.gatherMs);
-    while (this.#waiting.length > 0 && !this.bus.nats.isClosed()) await this.#storeGroup();
+    const { gatherMs, gatherCount } = this.options;
+    while (this.#waiting.length > 0 && !this.bus.nats.isClosed()) {
+      if (this.#waiting.length < gatherCount) {
+        await new Promise<void>((resolve) => {
+          const timer = setTimeout(resolve, gatherMs);
+          this.#endGathering = () => resolve(clearTimeout(timer));
+        });
+      }
+      await this.#storeGroup();
+    }
     this.#draining = undefined;
   }
 
@@ -82,13 +98,22 @@ export class Intake<Item> {
     }
   }
 
+  /** Resolves when the stream is empty, or the time is up. */
+  async catchUp(limitMs: number): Promise<void> {
+    const patience = sleep(limitMs, 0, { ref: false });
+    const backlog = async (): Promise<number> => (await this.#inbox?.backlog().catch(() => 0)) ?? 0;
+    while ((await Promise.race([patience, backlog()])) > 0) {
+      this.hurry();
+      await sleep(20);
+    }
+  }
+
   /** Tries to empty the stream first. What is left stays there for the next ingest. */
   async close(): Promise<void> {
-    const patience = sleep(CLOSE_PATIENCE_MS, 0, { ref: false });
-    const backlog = async (): Promise<number> => (await this.#inbox?.backlog().catch(() => 0)) ?? 0;
-    while ((await Promise.race([patience, backlog()])) > 0) await sleep(20);
+    await this.catchUp(CLOSE_PATIENCE_MS);
     this.#inbox?.close();
-    await Promise.race([this.#draining, patience]);
     for (const delivery of this.#waiting.splice(0)) delivery.nak();
+    this.hurry();
+    await Promise.race([this.#draining, sleep(CLOSE_PATIENCE_MS, 0, { ref: false })]);
   }
 }

@@ -1,15 +1,6 @@
 import { HttpError } from '@benchyard/bus';
 import type { Run } from '@benchyard/contracts';
-import {
-  type ClickHouse,
-  findRunIds,
-  listRuns,
-  readIterations,
-  readLiveInterval,
-  readRun,
-  reportRun,
-  runFreeSql,
-} from '@benchyard/repository';
+import { type ClickHouse, findRunIds, listRuns, readRun, reportRun, runFreeSql } from '@benchyard/repository';
 import type { FastifyInstance } from 'fastify';
 
 /** `reference` is an id, a unique prefix of one, or `last`. */
@@ -47,16 +38,6 @@ export function addRoutes(app: FastifyInstance, clickhouse: ClickHouse): void {
   app.get<{ Params: { run: string } }>('/runs/:run', async ({ params }) =>
     reportRun(clickhouse, await findRun(clickhouse, params.run)),
   );
-
-  app.get<{ Params: { id: string } }>('/runs/:id/live', async ({ params }) => {
-    const running = (await readIterations(clickhouse, [params.id])).findLast(
-      ({ status }) => status === 'running',
-    );
-    return {
-      iteration: running?.number ?? null,
-      interval: running ? await readLiveInterval(clickhouse, running, Date.now()) : null,
-    };
-  });
 
   app.post<{ Body: { query: string } }>(
     '/sql',

@@ -1,6 +1,8 @@
 import { type Bus, seal } from '@benchyard/bus';
 import {
   codecs,
+  type Heartbeat,
+  type LiveFigures,
   type Order,
   type Progress,
   type Reply,
@@ -10,6 +12,7 @@ import {
 import { formatTarget, type Target } from '@benchyard/drivers';
 import type { Fleet, Member } from './fleet.js';
 import { newId } from './ids.js';
+import { mergeSeconds } from './live.js';
 import type { Plan } from './submission.js';
 
 type WithoutIds<Message> = Message extends unknown ? Omit<Message, 'jobId' | 'taskId'> : never;
@@ -44,9 +47,10 @@ export class Assignment {
     });
   }
 
-  get progress(): Progress | undefined {
-    const { taskId, progress } = this.hand.member.heartbeat;
-    return taskId === this.id ? progress : undefined;
+  /** The agent's latest, if it was sent during this task. */
+  get heartbeat(): Heartbeat | undefined {
+    const { heartbeat } = this.hand.member;
+    return heartbeat.taskId === this.id ? heartbeat : undefined;
   }
 
   hear(reply: Reply | undefined): void {
@@ -94,11 +98,15 @@ export class Crew {
 
   /** All that the agents have in hand, added up. */
   get progress(): Progress | null {
-    const parts = [...this.#assignments.values()].flatMap(({ progress }) => progress ?? []);
+    const parts = [...this.#assignments.values()].flatMap(({ heartbeat }) => heartbeat?.progress ?? []);
     const alike = parts.filter(({ activity }) => activity === parts[0]?.activity);
     if (alike.length === 0) return null;
     const sumOf = (field: 'done' | 'total'): number => alike.reduce((sum, part) => sum + part[field], 0);
     return { activity: alike[0]?.activity ?? '', done: sumOf('done'), total: sumOf('total') };
+  }
+
+  get live(): LiveFigures | null {
+    return mergeSeconds([...this.#assignments.values()].map(({ heartbeat }) => heartbeat?.seconds ?? []));
   }
 
   sealedTarget(hand: Hand, target: Target): SealedTarget {

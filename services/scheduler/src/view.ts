@@ -13,6 +13,7 @@ export function toJobView(id: string, { state, sequence }: Snapshot<JobState>, r
     message: state.message,
     version: sequence,
     progress: runner?.progress ?? null,
+    live: runner?.crew.live ?? null,
     steps: state.steps.map(({ kind, title, status, message, checks, run, iterations }) => ({
       kind,
       title,

@@ -1,14 +1,14 @@
 // Follows a job to its end, telling on standard error what it is doing.
-import type { Interval, IterationView, JobView, Progress, StepView } from '@benchyard/contracts';
+import type { IterationView, JobView, LiveFigures, Progress } from '@benchyard/contracts';
 import { count, formatDuration } from '@benchyard/text';
 import type { Api } from '../platform/api.js';
 import { formatCount, formatMs, formatRate } from '../terminal/numbers.js';
-import { clearStatus, showStatus, stderrColors, wantsStatus, warn } from '../terminal/output.js';
+import { clearStatus, showStatus, statusPauseMs, stderrColors, warn } from '../terminal/output.js';
 
-/** A little after each second's rows are stored. */
-const LIVE_OFFSET_MS = 750;
+/** A little after the agents have told of each second. */
+const LIVE_OFFSET_MS = 200;
 
-function figuresText(tps: number, p95Ms: number | null, errors: number): string {
+function figuresText({ tps, p95Ms, errors }: LiveFigures): string {
   const p95 = p95Ms === null ? 'no data' : `${formatMs(p95Ms)} ms`;
   return `${formatRate(tps)} tps, p95 ${p95}${errors > 0 ? `, ${count(errors, 'error')}` : ''}`;
 }
@@ -35,38 +35,24 @@ function historyOf(job: JobView): string[] {
     stderrColors.bold(step.title),
     ...step.iterations
       .filter(({ status }) => status !== 'running')
-      .map(({ users, result }) =>
-        result ? `  ${count(users, 'user')}: ${figuresText(result.tps, result.p95Ms, result.errors)}` : '',
-      ),
+      .map(({ users, result }) => (result ? `  ${count(users, 'user')}: ${figuresText(result)}` : '')),
     ...(step.status === 'completed' && step.message ? [`  ${step.message}`] : []),
   ]);
 }
 
-/** The latest whole second's figures. They are a courtesy, and the job goes on without them. */
-async function liveText(
-  api: Api,
-  { runId }: StepView,
-  { iteration, startedAtMs }: IterationView,
-): Promise<string> {
-  if (Date.now() - startedAtMs < 1000) return '';
-  type Live = { iteration: number | null; interval: Interval | null };
-  const live = await api.get<Live>(`/runs/${runId}/live`).catch(() => undefined);
-  const interval = live?.iteration === iteration ? live.interval : null;
-  return interval ? `, ${figuresText(interval.transactions, interval.p95Ms, interval.errors)}` : '';
-}
-
 /** Shows what the job is doing, and returns how long that will stay current. */
-async function showProgress(api: Api, { steps, progress }: JobView): Promise<number> {
-  const step = steps.at(-1);
-  const iteration = step?.iterations.at(-1);
-  if (!step || iteration?.status !== 'running') {
+function showProgress({ steps, progress, live }: JobView): number {
+  const iteration = steps.at(-1)?.iterations.at(-1);
+  if (iteration?.status !== 'running') {
     if (progress) showStatus(`  ${progressText(progress)}`, progress.total > 0);
     return 500;
   }
-  const figures = wantsStatus() ? await liveText(api, step, iteration) : '';
-  showStatus(`  ${count(iteration.users, 'user')}: ${clockText(iteration)}${figures}`, figures !== '');
-  const untilLiveMs = (iteration.startedAtMs + iteration.warmupMs + LIVE_OFFSET_MS - Date.now()) % 1000;
-  return Math.ceil(untilLiveMs > 0 ? untilLiveMs : untilLiveMs + 1000);
+  const figures = live ? `, ${figuresText(live)}` : '';
+  showStatus(`  ${count(iteration.users, 'user')}: ${clockText(iteration)}${figures}`, live !== null);
+  const pauseMs = statusPauseMs();
+  const untilLiveMs =
+    (iteration.startedAtMs + iteration.warmupMs + LIVE_OFFSET_MS - Date.now() - pauseMs) % 1000;
+  return Math.ceil(pauseMs + (untilLiveMs > 0 ? untilLiveMs : untilLiveMs + 1000));
 }
 
 export async function followJob(api: Api, submitted: JobView, interrupt: AbortSignal): Promise<JobView> {
@@ -80,7 +66,7 @@ export async function followJob(api: Api, submitted: JobView, interrupt: AbortSi
       for (const line of history.slice(told).filter(Boolean)) warn(line);
       told = history.length;
       if (job.status !== 'running') return job;
-      const waitMs = await showProgress(api, job);
+      const waitMs = showProgress(job);
       job = await api.get<JobView>(`/jobs/${job.id}?after=${job.version}&waitMs=${waitMs}`);
     }
   } finally {

@@ -70,6 +70,8 @@ async function open(): Promise<Grant> {
     token,
     logger: createLogger(),
   });
+  // After a crash, a report must not come before the rows. A shared NATS server may never be idle.
+  if (!process.env.NATS_URL) await services.catchUp();
   return { proof, url: services.url, token, natsUrl };
 }
 

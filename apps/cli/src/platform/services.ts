@@ -37,6 +37,7 @@ export const SERVICE_NAMES = Object.keys(SERVICES) as ServiceName[];
 
 export interface RunningServices {
   url: string;
+  catchUp(): Promise<unknown>;
   stop(): Promise<void>;
 }
 
@@ -75,6 +76,7 @@ export async function startServices(
   });
   return {
     url: http.url,
+    catchUp: () => Promise.all(services.map((service) => service.catchUp?.())),
     async stop() {
       for (const service of services.toReversed()) await service.stop();
       await Promise.all([http.close(), bus?.close(), clickhouse?.close()]);

@@ -13,7 +13,7 @@ export const stderrColors = colorsFor(process.stderr);
 export const noColors = picocolors.createColors(false);
 
 /** A log gets a status line this often. */
-const PLAIN_STATUS_MS = 4900;
+const PLAIN_STATUS_MS = 4500;
 
 let statusShown = false;
 let plainStatusAtMs = 0;
@@ -28,9 +28,9 @@ export function clearStatus(): void {
   statusShown = false;
 }
 
-/** Whether a status line with figures would be shown now. */
-export function wantsStatus(): boolean {
-  return isTerminal(process.stderr) || Date.now() - plainStatusAtMs >= PLAIN_STATUS_MS;
+/** How long until a status line with figures would be shown. */
+export function statusPauseMs(): number {
+  return isTerminal(process.stderr) ? 0 : Math.max(0, plainStatusAtMs + PLAIN_STATUS_MS - Date.now());
 }
 
 /** A line that the next one replaces. Without a terminal, only some of those with figures are written. */
@@ -38,7 +38,7 @@ export function showStatus(line: string, hasFigures: boolean): void {
   if (isTerminal(process.stderr)) {
     process.stderr.write(`\r\x1b[K${stderrColors.dim(line.slice(0, (process.stderr.columns || 80) - 1))}`);
     statusShown = true;
-  } else if (hasFigures && wantsStatus()) {
+  } else if (hasFigures && statusPauseMs() === 0) {
     process.stderr.write(`${line}\n`);
     plainStatusAtMs = Date.now();
   }

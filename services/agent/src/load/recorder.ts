@@ -4,22 +4,21 @@ import {
   type LoadTask,
   MAX_BATCH_ROWS,
   OUTCOMES,
-  type Progress,
   packColumns,
   SAMPLE_FORMAT_VERSION,
   type SampleBatch,
+  Tally,
 } from '@benchyard/contracts';
 import type { Meter } from '@benchyard/drivers';
+import type { Task } from '../task.js';
 import type { Window } from './window.js';
 
 const ERROR = OUTCOMES.indexOf('error');
 
-/** Full batches wait for the end of their second, since ClickHouse stores several for nearly the price of one. */
-const MAX_BATCHES_HELD = 16;
-
 export class Recorder {
   readonly #columns = allocateColumns(MAX_BATCH_ROWS);
-  readonly #closed: SampleBatch[] = [];
+  readonly #latencies = new Tally();
+  #errors = 0;
   #rowCount = 0;
   #batchNumber = 0;
   #errorCodes = [''];
@@ -28,17 +27,23 @@ export class Recorder {
     readonly load: LoadTask,
     readonly window: Window,
     readonly names: string[],
-    /** `done` counts the rows recorded. */
-    readonly progress: Progress,
+    /** Its progress counts the rows recorded. */
+    readonly task: Pick<Task, 'progress' | 'tell'>,
     readonly send: (batch: SampleBatch) => void,
   ) {
-    // Flushing as each second ends lets live figures show whole seconds.
-    const flushAt = (timeMs: number): void =>
-      window.at(timeMs, () => {
-        this.flush();
-        flushAt(timeMs + 1000);
-      });
-    flushAt(window.startMs + (load.warmupMs % 1000 || 1000));
+    this.#closeAtItsEnd(Math.floor(-load.warmupMs / 1000));
+  }
+
+  #closeAtItsEnd(number: number): void {
+    const endMs = this.window.measureStartMs + 1000 * (number + 1);
+    this.window.at(endMs, () => {
+      const second = { number, errors: this.#errors, latencyUs: this.#latencies.take() };
+      this.#errors = 0;
+      // A part of a second would read as a lower rate.
+      if (1000 * number >= -this.load.warmupMs && endMs <= this.window.endMs) this.task.tell(second);
+      this.flush();
+      this.#closeAtItsEnd(number + 1);
+    });
   }
 
   record(
@@ -64,10 +69,10 @@ export class Recorder {
     columns.rows[row] = outcome === ERROR ? 0 : meter.rows;
     columns.bytes[row] = outcome === ERROR ? 0 : meter.bytes;
     columns.error_code[row] = outcome === ERROR ? this.#indexOfCode(errorCode) : 0;
-    this.progress.done++;
-    if (this.#rowCount < MAX_BATCH_ROWS) return;
-    this.#closeBatch();
-    if (this.#closed.length >= MAX_BATCHES_HELD) this.flush();
+    if (outcome === ERROR) this.#errors++;
+    else this.#latencies.add(columns.transaction_us[row] as number);
+    this.task.progress.done++;
+    if (this.#rowCount === MAX_BATCH_ROWS) this.flush();
   }
 
   #indexOfCode(code: string): number {
@@ -76,11 +81,6 @@ export class Recorder {
   }
 
   flush(): void {
-    this.#closeBatch();
-    for (const batch of this.#closed.splice(0)) this.send(batch);
-  }
-
-  #closeBatch(): void {
     const rowCount = this.#rowCount;
     if (rowCount === 0) return;
     const { load, window } = this;
@@ -91,7 +91,7 @@ export class Recorder {
     for (let row = 0; row < rowCount; row++) starts[row] = (starts[row] as number) - firstUs;
 
     const windowStartUs = Math.round(1000 * (window.startMs + window.epochOffsetMs));
-    this.#closed.push({
+    this.send({
       formatVersion: SAMPLE_FORMAT_VERSION,
       runId: load.runId,
       iteration: load.iteration,

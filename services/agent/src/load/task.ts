@@ -76,7 +76,7 @@ export async function runLoadTask(task: Task, load: LoadTask, target: Target, bu
       load,
       window,
       transactions.map(({ name }) => name),
-      task.progress,
+      task,
       (batch) => publisher.send(batch),
     );
     const executor = new Executor(transactions, window, recorder);

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Iteration, IterationReport } from '@benchyard/contracts';
+import { type Iteration, type IterationReport, subjects } from '@benchyard/contracts';
 import { countStored, reportIterations } from '@benchyard/repository';
 import type { JobContext } from './context.js';
 
@@ -11,7 +11,7 @@ const SHORT_PATIENCE_MS = 3000;
 /** Waits until ClickHouse holds every row that the agents recorded, then reports. A shortfall shows as `lost`. */
 export async function settleBooks(
   iteration: Iteration,
-  { clickhouse, signal }: JobContext,
+  { clickhouse, crew, signal }: JobContext,
 ): Promise<IterationReport> {
   const missingFrom = async (table: 'rollups' | 'transaction_rows'): Promise<number> => {
     const stored = await countStored(clickhouse, table, iteration.runId, iteration.number);
@@ -23,13 +23,14 @@ export async function settleBooks(
   let fewestMissing = Infinity;
   let progressAtMs = Date.now();
   for (
-    let pauseMs = 150;
+    let pauseMs = 80;
     fewestMissing > 0;
     pauseMs = Math.min(1000, Math.max(40, (Date.now() - progressAtMs) / 4))
   ) {
     const patienceMs =
       signal.aborted || iteration.agents.some(({ lost }) => lost) ? SHORT_PATIENCE_MS : PATIENCE_MS;
     if (Date.now() - progressAtMs > patienceMs) break;
+    crew.bus.nats.publish(subjects.storeNow);
     await sleep(pauseMs);
     // ClickHouse may be away for a moment. If it stays away, the report below fails with the reason.
     const missing = await missingFrom('rollups').catch(() => Infinity);

@@ -16,7 +16,8 @@ function collect(assignments: Assignment[], { crew }: JobContext): Promise<Outco
       const reply = await assignment.done;
       if (reply?.type !== 'loadDone' || reply.loadDone.failure !== '' || reply.loadDone.stopped)
         crew.stopAll();
-      const { progress, hand } = assignment;
+      const { hand } = assignment;
+      const progress = assignment.heartbeat?.progress;
       return { hand, reply, lastRecorded: progress?.activity === 'running' ? progress.done : 0 };
     }),
   );

@@ -1,0 +1,64 @@
+// Counts of times rounded to three significant digits. Histograms of any agents and seconds add up,
+// a percentile of the sum is within 0.5% of the raw rows' value, and no time is too long or too short.
+import type { Histogram } from './generated/messages.js';
+
+function bucketOf(value: number): number {
+  if (value < 1000) return value;
+  let unit = 10;
+  let first = 900;
+  for (; value >= 1000 * unit; unit *= 10) first += 900;
+  return first + Math.round(value / unit);
+}
+
+function valueOfBucket(bucket: number): number {
+  if (bucket < 1000) return bucket;
+  return (100 + ((bucket - 100) % 900)) * 10 ** Math.floor((bucket - 100) / 900);
+}
+
+/** Gathers whole numbers into a histogram without allocating. */
+export class Tally {
+  /** 0 to 999 exactly, then 900 values for each further digit, up to 2^53. */
+  readonly #counts = new Uint32Array(1000 + 900 * 14);
+  #min = Infinity;
+  #max = 0;
+  #sum = 0;
+
+  add(value: number): void {
+    if (value < this.#min) this.#min = value;
+    if (value > this.#max) this.#max = value;
+    this.#sum += value;
+    (this.#counts[bucketOf(value)] as number)++;
+  }
+
+  /** All that was added since the last call. */
+  take(): Histogram {
+    const counts = this.#counts;
+    const [min, max] = [Math.min(this.#min, this.#max), this.#max];
+    const histogram: Histogram = { min, max, sum: this.#sum, values: [], counts: [] };
+    for (let bucket = bucketOf(min), last = bucketOf(max); bucket <= last; bucket++) {
+      if (counts[bucket] === 0) continue;
+      histogram.values.push(valueOfBucket(bucket));
+      histogram.counts.push(counts[bucket] as number);
+      counts[bucket] = 0;
+    }
+    [this.#min, this.#max, this.#sum] = [Infinity, 0, 0];
+    return histogram;
+  }
+}
+
+export function countOf(histograms: Histogram[]): number {
+  return histograms.flatMap(({ counts }) => counts).reduce((sum, count) => sum + count, 0);
+}
+
+/** The nearest rank in all the histograms together, or null when they are empty. */
+export function percentileOf(histograms: Histogram[], perMille: number): number | null {
+  const buckets = histograms.flatMap(({ values, counts }) =>
+    values.map((value, index) => ({ value, count: counts[index] ?? 0 })),
+  );
+  let rank = Math.ceil((perMille * countOf(histograms)) / 1000);
+  for (const { value, count } of buckets.sort((a, b) => a.value - b.value)) {
+    rank -= count;
+    if (rank <= 0) return value;
+  }
+  return null;
+}

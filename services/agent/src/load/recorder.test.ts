@@ -1,0 +1,57 @@
+import { countOf, MAX_BATCH_ROWS, unpackSamples } from '@benchyard/contracts';
+import { Meter } from '@benchyard/drivers';
+import { expect, onTestFinished, test } from 'vitest';
+import { Recorder } from './recorder.js';
+import { Window } from './window.js';
+
+function start(warmupMs) {
+  const load = { runId: 'run', iteration: 1, agentName: 'agent', warmupMs, durationMs: 60_000 };
+  const window = new Window(Date.now(), load);
+  onTestFinished(() => window.cancelTimers());
+  const [batches, seconds] = [[], []];
+  const task = { progress: { done: 0 }, tell: (second) => seconds.push(second) };
+  const recorder = new Recorder(load, window, ['only'], task, (batch) => batches.push(unpackSamples(batch)));
+  const record = (afterMs, takesMs, errorCode = '') => {
+    const startMs = window.startMs + afterMs;
+    recorder.record(1, 0, errorCode ? 2 : 0, errorCode, startMs, startMs + takesMs, new Meter());
+  };
+  return { recorder, record, batches, seconds, task };
+}
+
+test('20 µs and 2 h both survive, each in the phase in which it started', () => {
+  const { recorder, record, batches } = start(1000);
+  record(999.9, 7_200_000);
+  record(1000.1, 0.02);
+  recorder.flush();
+  const { transaction_us, phase } = batches[0].columns;
+  expect([[...transaction_us], [...phase]]).toEqual([
+    [7.2e9, 20],
+    [0, 1],
+  ]);
+});
+
+test('batches are numbered, and hold every row once', () => {
+  const { recorder, record, batches, task } = start(0);
+  for (let row = 0; row < MAX_BATCH_ROWS + 5; row++) record(row, 1);
+  recorder.flush();
+  recorder.flush();
+  expect(batches.map(({ number, rowCount }) => [number, rowCount])).toEqual([
+    [0, MAX_BATCH_ROWS],
+    [1, 5],
+  ]);
+  expect(task.progress.done).toBe(MAX_BATCH_ROWS + 5);
+});
+
+test('only whole seconds are told', async () => {
+  const [whole, partial] = [start(0), start(100)];
+  for (const { record } of [whole, partial]) {
+    record(0, 1);
+    record(0, 1, 'oops');
+  }
+  await expect.poll(() => whole.seconds.length * partial.seconds.length).toBeGreaterThan(0);
+  const told = ({ seconds: [{ number, errors, latencyUs }] }) => [number, errors, countOf([latencyUs])];
+  expect([told(whole), told(partial)]).toEqual([
+    [0, 1, 1],
+    [0, 0, 0],
+  ]);
+});
