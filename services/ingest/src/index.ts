@@ -12,7 +12,7 @@ export async function startIngest(bus: Bus, clickhouse: ClickHouse): Promise<Ser
     stream: STREAMS.samples,
     // An insert costs nearly the same whatever its size, and on one machine the load pays for it.
     gatherMs: 5000,
-    gatherCount: 48,
+    gatherCount: 24,
     decode: ({ data }) => unpackSamples(codecs.sampleBatch.decode(data)),
     weigh: ({ rowCount }) => rowCount,
     maxWeight: 400_000,

@@ -8,8 +8,8 @@ import type { Window } from './window.js';
 const MAX_UNSENT_BYTES = 128 * 1024 * 1024;
 
 /** For a target that answers at once: how far ingest may fall behind, and how often that is looked at. */
-const MAX_BACKLOG_BATCHES = 96;
-const BATCHES_PER_LOOK = 16;
+const MAX_BACKLOG_BATCHES = 48;
+const BATCHES_PER_LOOK = 8;
 
 /** Sends batches to the sample stream without ever making a user wait for a real database's sake. */
 export class Publisher {
