@@ -1,9 +1,10 @@
 import { execFile } from 'node:child_process';
-import { writeFile } from 'node:fs/promises';
+import { mkdtemp, readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import type { IterationReport, RunReport } from '@benchyard/contracts';
+import type { Target } from '@benchyard/drivers';
 
 export interface Settings {
   folder: string;
@@ -24,22 +25,54 @@ export interface Bench {
   run(settings: Settings): Promise<Figure[]>;
 }
 
-export const execute = promisify(execFile);
+const execute = promisify(execFile);
 
 const BENCHYARD = fileURLToPath(new URL('../../bin/benchyard.js', import.meta.url));
 
 /** Runs the real command, with the whole embedded platform. It exits 1 if any row was not stored. */
-export async function runSteps({ folder }: Settings, target: string, steps: object[]): Promise<RunReport[]> {
-  const file = join(folder, 'job.json');
-  await writeFile(file, JSON.stringify({ target: '${TARGET}', steps }));
+export async function benchyard<Answer>({ folder }: Settings, args: string[], target = ''): Promise<Answer> {
   const env = {
     PATH: process.env.PATH,
     HOME: process.env.HOME,
     TARGET: target,
     BENCHYARD_DATA: join(folder, 'data'),
   };
-  return JSON.parse((await execute(process.execPath, [BENCHYARD, 'run', file, '--json'], { env })).stdout)
-    .runs;
+  return JSON.parse((await execute(process.execPath, [BENCHYARD, ...args, '--json'], { env })).stdout);
+}
+
+export async function runSteps(settings: Settings, target: string, steps: object[]): Promise<RunReport[]> {
+  const file = join(settings.folder, 'job.json');
+  await writeFile(file, JSON.stringify({ target: '${TARGET}', steps }));
+  return (await benchyard<{ runs: RunReport[] }>(settings, ['run', file], target)).runs;
+}
+
+/** Runs pgbench with a log of every transaction. The last line of `stdout` is its user and system time. */
+export async function pgbench(
+  { folder }: Settings,
+  target: Target,
+  script: string,
+  flags: string[],
+): Promise<{ stdout: string; stderr: string; log: string }> {
+  const logs = await mkdtemp(join(folder, 'pgbench-'));
+  await writeFile(join(logs, 'script.sql'), script);
+  const { host: PGHOST, port: PGPORT, user: PGUSER, password: PGPASSWORD, database: PGDATABASE } = target;
+  const env = { PATH: process.env.PATH, PGHOST, PGPORT, PGUSER, PGPASSWORD, PGDATABASE };
+  const command = 'pgbench -n -M prepared -l -f script.sql "$@" && times';
+  const output = await execute('/bin/sh', ['-c', command, 'sh', ...flags], { cwd: logs, env }).catch(
+    (error) => {
+      throw error.code === 127
+        ? new Error(
+            'This benchmark needs pgbench on the PATH. On Debian it comes with: apt-get install postgresql',
+          )
+        : error;
+    },
+  );
+  const log = await readFile(
+    join(logs, (await readdir(logs)).find((name) => name.startsWith('pgbench_log')) ?? ''),
+    'utf8',
+  );
+  await rm(logs, { recursive: true });
+  return { ...output, log };
 }
 
 export async function runMix(settings: Settings, target: string, mix: object): Promise<IterationReport> {

@@ -7,8 +7,10 @@ import { messageOf, suggest } from '@benchyard/text';
 import type { Bench } from './bench.js';
 import { overhead } from './overhead.js';
 import { selectOnly, tpcbLike } from './pgbench.js';
+import { rate } from './rate.js';
+import { template } from './template.js';
 
-const BENCHES: Record<string, Bench> = { select: selectOnly, tpcb: tpcbLike, overhead };
+const BENCHES: Record<string, Bench> = { select: selectOnly, tpcb: tpcbLike, overhead, rate, template };
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,

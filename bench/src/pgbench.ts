@@ -1,9 +1,8 @@
 // Benchyard beside pgbench, in alternation, on one server with the same tables and SQL.
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
+
 import { driverFor, parseTarget, type Target } from '@benchyard/drivers';
 import { startPostgres } from '@benchyard/embedded';
-import { type Bench, execute, type Figure, runMix, runSteps, type Settings } from './bench.js';
+import { type Bench, type Figure, pgbench, runMix, runSteps, type Settings } from './bench.js';
 
 const USERS = 16;
 /** Selects stay on few pages, since a new backend faults in each page it touches and that would swamp the clients' cost. */
@@ -16,37 +15,9 @@ interface Cost {
   cpuUs: number;
 }
 
-async function runPgbench({ folder, seconds }: Settings, target: Target, script: string): Promise<Cost> {
-  const logs = await mkdtemp(join(folder, 'pgbench-'));
-  await writeFile(join(logs, 'script.sql'), script);
-  const flags = [
-    '-n',
-    '-M',
-    'prepared',
-    '-l',
-    '-c',
-    String(USERS),
-    '-T',
-    String(WARMUP_SECONDS + seconds),
-    '-P',
-    '1',
-    '-f',
-    'script.sql',
-  ];
-  const env = {
-    PATH: process.env.PATH,
-    PGHOST: target.host,
-    PGPORT: target.port,
-    PGUSER: target.user,
-    PGPASSWORD: target.password,
-    PGDATABASE: target.database,
-  };
-  // The last line of `times` is the user and system time of the shell's children.
-  const { stdout, stderr } = await execute('/bin/sh', ['-c', 'pgbench "$@" && times', 'sh', ...flags], {
-    cwd: logs,
-    env,
-  });
-  await rm(logs, { recursive: true });
+async function runPgbench(settings: Settings, target: Target, script: string): Promise<Cost> {
+  const flags = ['-c', String(USERS), '-T', String(WARMUP_SECONDS + settings.seconds), '-P', '1'];
+  const { stdout, stderr } = await pgbench(settings, target, script, flags);
   const cpuSeconds = [...stdout.matchAll(/(\d+)m([\d.]+)s/g)]
     .slice(-2)
     .reduce((sum, [, minutes, rest]) => sum + 60 * Number(minutes) + Number(rest), 0);
@@ -80,11 +51,6 @@ async function runBenchyard(
 }
 
 async function compare(settings: Settings, workload: object, script: string): Promise<Figure[]> {
-  await execute('pgbench', ['--version']).catch(() => {
-    throw new Error(
-      'This benchmark needs pgbench on the PATH. On Debian it comes with: apt-get install postgresql',
-    );
-  });
   // Waiting for the disk would hide the difference between the clients.
   const server = await startPostgres({
     settings: { shared_buffers: '512MB', synchronous_commit: 'off', max_wal_size: '8GB' },

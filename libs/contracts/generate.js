@@ -32,7 +32,8 @@ function declare(type) {
   return cases.length === 0 ? common : `${common} & (${union.join(' | ')})`;
 }
 
-const lines = root.nestedArray.map((type) => `export type ${type.name} = ${declare(type)};`);
+const types = root.nestedArray.flatMap((type) => [type, ...(type.nestedArray ?? [])]);
+const lines = types.map((type) => `export type ${type.name} = ${declare(type)};`);
 mkdirSync('src/generated', { recursive: true });
 writeFileSync('src/generated/messages.ts', `${lines.join('\n')}\n`);
 writeFileSync(

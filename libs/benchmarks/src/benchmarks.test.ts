@@ -26,7 +26,7 @@ async function runTransactions(dataSet, times) {
     transactionTools(driver.dialect, 0),
   )) {
     for (let userId = 1; userId <= times; userId++)
-      await transaction.run({ ...createContext(1, userId), connection });
+      await transaction.run({ ...createContext(undefined, userId), connection });
   }
   await connection.close();
 }
@@ -135,7 +135,7 @@ describe('tpcb', () => {
     );
     const inserts = [];
     const user = {
-      ...createContext(1, 1),
+      ...createContext(undefined, 1),
       connection: { execute: ({ sql }, values) => sql.startsWith('INSERT') && inserts.push(values) },
     };
     for (let time = 0; time < 40_000; time++) await transfer.run(user);

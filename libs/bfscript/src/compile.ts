@@ -1,9 +1,9 @@
 import { count, nearest } from '@benchyard/text';
-import { type Argument, Call, constant, type Expression, map } from './call.js';
+import { type Argument, Call, constant, type Expression, type Host, map, standAloneHost } from './call.js';
 import { ScriptError } from './errors.js';
 import { findFunction, functions } from './functions/index.js';
-import { type ArgumentNode, type CallNode, type Piece, parse } from './parse.js';
-import { toInteger, toText, type Value } from './values.js';
+import { type CallNode, type Piece, parse } from './parse.js';
+import { MAX_TEXT_LENGTH, toInteger, toText, type Value } from './values.js';
 
 export type Template = Expression;
 
@@ -13,17 +13,17 @@ function wordValue(text: string): Value {
   return /\d/.test(text) && String(number) === text ? number : text;
 }
 
-function compileArgument(node: ArgumentNode): Argument {
-  const expression =
+function compileArgument(node: CallNode['arguments'][number], host: Host): Argument {
+  const { evaluate, constant: known } =
     node.kind === 'call'
-      ? compileCall(node)
+      ? compileCall(node, host)
       : node.kind === 'word'
         ? constant(wordValue(node.text))
-        : join(node.pieces.map(compileText));
-  return { ...expression, position: node.position };
+        : joinPieces(node.pieces, host);
+  return { evaluate, constant: known, position: node.position, source: node.source, weight: node.weight };
 }
 
-export function compileCall(node: CallNode): Expression {
+export function compileCall(node: CallNode, host: Host): Expression {
   const definition = findFunction(node.name);
   if (!definition) {
     const match = nearest(
@@ -42,11 +42,19 @@ export function compileCall(node: CallNode): Expression {
       node.position,
     );
   }
-  return definition.compile(new Call(name, node.position, node.arguments.map(compileArgument)));
+  const weighted = node.arguments.find(({ weight }) => weight !== undefined);
+  if (weighted && !parameters[0]?.includes(':'))
+    throw new ScriptError(`$BF${name} takes no weights. Put text with a colon in quotes.`, weighted.position);
+  const given = node.arguments.map((argument) => compileArgument(argument, host));
+  return definition.compile(new Call(name, node.position, given, host));
 }
 
-function compileText(piece: Piece): Expression<string> {
-  return piece.kind === 'text' ? constant(piece.text) : map(compileCall(piece), toText);
+function joinPieces(pieces: Piece[], host: Host): Expression<string> {
+  return join(
+    pieces.map((piece) =>
+      piece.kind === 'text' ? constant(piece.text) : map(compileCall(piece, host), toText),
+    ),
+  );
 }
 
 export function join(parts: readonly Expression<string>[]): Expression<string> {
@@ -57,7 +65,8 @@ export function join(parts: readonly Expression<string>[]): Expression<string> {
     evaluate(context) {
       let text = '';
       for (const evaluate of evaluators) text += evaluate(context);
-      return text;
+      if (text.length <= MAX_TEXT_LENGTH) return text;
+      throw new ScriptError(`The result is longer than the limit of ${MAX_TEXT_LENGTH} characters.`, 0);
     },
   };
 }
@@ -67,8 +76,8 @@ export function parseTemplate(text: string): Piece[] {
 }
 
 /** A text that is exactly one call keeps that call's type. Any other gives a string. */
-export function compile(text: string): Template {
+export function compile(text: string, host: Host = standAloneHost()): Template {
   const pieces = parseTemplate(text);
   const [only] = pieces;
-  return pieces.length === 1 && only?.kind === 'call' ? compileCall(only) : join(pieces.map(compileText));
+  return pieces.length === 1 && only?.kind === 'call' ? compileCall(only, host) : joinPieces(pieces, host);
 }

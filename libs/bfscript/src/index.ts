@@ -1,6 +1,13 @@
+export { type Host, standAloneHost } from './call.js';
 export { compile, type Template } from './compile.js';
-export { type Context, createContext } from './context.js';
+export { type Context, createContext, createScope, type Scope, saveContext } from './context.js';
+export { type CsvOptions, readTable } from './csv.js';
 export { ScriptError } from './errors.js';
-export { compileSql, type SqlTemplate } from './sql.js';
-export type { SqlSyntax } from './sql-lexer.js';
-export type { Value } from './values.js';
+export { functionGroups } from './functions/index.js';
+export { Globals, type GlobalWrite } from './globals.js';
+export { escapeScript } from './parse.js';
+export { compileSql, type SqlTemplate, tryPasting } from './sql.js';
+export { type SqlSyntax, splitStatements } from './sql-lexer.js';
+export type { Table } from './table.js';
+export { UniqueDraws } from './unique.js';
+export { toText, type Value } from './values.js';

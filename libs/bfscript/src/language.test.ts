@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { compile, compileSql, createContext, ScriptError } from './index.js';
 
-const expand = (text, user = 7) => compile(text).evaluate(createContext(1, user));
+const expand = (text, user = 7) => compile(text).evaluate(createContext(undefined, user));
 
 function mistake(action) {
   try {
@@ -23,7 +23,7 @@ describe('templates', () => {
   ])('%s', (text, expected) => expect(expand(text)).toBe(expected));
 
   test('a range includes both ends and nothing else', () => {
-    const context = createContext(1, 1);
+    const context = createContext(undefined, 1);
     const { evaluate } = compile('$BFRand(2) $BFRandRange(-1, 0)');
     const seen = new Set(Array.from({ length: 200 }, () => evaluate(context)));
     expect([...seen].sort()).toEqual(['0 -1', '0 0', '1 -1', '1 0', '2 -1', '2 0']);
@@ -70,7 +70,7 @@ describe('SQL', () => {
     reusablePlaceholders: true,
   };
   const sqlOf = (sql, syntax = numbered) =>
-    compileSql(sql, syntax, ['a', 'b']).text.evaluate(createContext(1, 7));
+    compileSql(sql, syntax, ['a', 'b']).text.evaluate(createContext(undefined, 7));
 
   test.each([
     ['SELECT :b, :a::int, :b', 'SELECT $1, $2::int, $1'],

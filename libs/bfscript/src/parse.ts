@@ -4,7 +4,7 @@ export interface CallNode {
   kind: 'call';
   position: number;
   name: string;
-  arguments: ArgumentNode[];
+  arguments: (ArgumentNode & { source: string; weight?: number })[];
 }
 
 export type ArgumentNode =
@@ -19,7 +19,9 @@ export const MAX_DEPTH = 32;
 export const MAX_TEMPLATE_LENGTH = 256 * 1024;
 
 const CALL_START = /\$BF([A-Z]\w*)(\s*\()?/iy;
-const WORD = /[\p{L}\p{N}_.+-]+/uy;
+const WORD = /[\p{L}\p{M}\p{N}_./@+-]+/uy;
+const WEIGHT = /\s*:\s*(\d{1,15}(?:\.\d+)?|\.\d+)(?=\s*[,)])/y;
+const MAX_ARGUMENTS = 10_000;
 
 class Parser {
   #at = 0;
@@ -102,7 +104,16 @@ class Parser {
         this.#at++;
         this.#skipSpace();
       }
-      call.arguments.push(this.#argument(depth + 1));
+      if (call.arguments.length === MAX_ARGUMENTS)
+        throw new ScriptError(
+          `A call takes at most ${MAX_ARGUMENTS} arguments. Put the items in a data file.`,
+          position,
+        );
+      const argument = this.#argument(depth + 1);
+      const source = this.text.slice(argument.position, this.#at);
+      const [suffix = '', weight] = this.#match(WEIGHT) ?? [];
+      this.#at += suffix.length;
+      call.arguments.push({ ...argument, source, weight: weight === undefined ? undefined : Number(weight) });
       this.#skipSpace();
     }
     this.#at++;
@@ -127,6 +138,11 @@ class Parser {
     this.#at += text.length;
     return { kind: 'word', position, text };
   }
+}
+
+/** The template that gives exactly this text. */
+export function escapeScript(text: string): string {
+  return text.replace(/\$BF/gi, '$$$&');
 }
 
 /** `isFunction` tells a call that lacks its parentheses from plain text such as `V$BFILE`. */

@@ -50,6 +50,22 @@ export class SqlLexer {
     return output;
   }
 
+  /** The statements of whole SQL, each without its semicolon and the comments before it. */
+  split(text: string): string[] {
+    const statements = [''];
+    for (let at = 0; at < text.length; ) {
+      const wasComment = this.region.kind === 'comment';
+      const ends = this.region === CODE && text[at] === ';';
+      const token = text.slice(at, at + this.#advance(text, at));
+      const leading =
+        statements.at(-1) === '' && (wasComment || this.region.kind === 'comment' || token.trim() === '');
+      if (ends) statements.push('');
+      else if (!leading) statements[statements.length - 1] += token;
+      at += token.length;
+    }
+    return statements.filter(Boolean);
+  }
+
   #parameterAt(text: string, at: number): string | undefined {
     // `a::int` is a cast, and `a[i:j]` a slice.
     const before = text[at - 1] ?? '';
@@ -104,4 +120,8 @@ export class SqlLexer {
     }
     return 1;
   }
+}
+
+export function splitStatements(sql: string, syntax: SqlSyntax): string[] {
+  return new SqlLexer(syntax).split(sql);
 }

@@ -1,6 +1,7 @@
 import { suggest } from '@benchyard/text';
-import { constant, type Expression, map } from './call.js';
+import { constant, type Expression, type Host, map, standAloneHost } from './call.js';
 import { compileCall, join, parseTemplate } from './compile.js';
+import { type Context, createContext, createScope } from './context.js';
 import { ScriptError } from './errors.js';
 import type { CallNode } from './parse.js';
 import { type Region, SqlLexer, type SqlSyntax } from './sql-lexer.js';
@@ -16,11 +17,16 @@ export interface SqlTemplate {
 
 const PASTEABLE = /^(?:[\p{L}\p{N}_]+|-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)$/u;
 
+const TRIALS = 20;
+
+class PasteError extends ScriptError {}
+
 function paste(call: CallNode, value: Value): string {
   const text = value === null ? 'NULL' : String(value);
   if (text !== '' && !PASTEABLE.test(text)) {
-    throw new ScriptError(
-      `$BF${call.name} gave "${text.slice(0, 40)}", which is not a number or a word. Put the call in quotes or in params.`,
+    // The value is not shown: it may be a secret.
+    throw new PasteError(
+      `$BF${call.name} gives text that is not a number or a word. Put the call in quotes or in params, or in $BFRaw(…) if it is SQL.`,
       call.position,
     );
   }
@@ -45,7 +51,12 @@ function protect(call: CallNode, region: Region, before: string): (value: Value)
 }
 
 /** `declared` names the parameters that `:name` may refer to. */
-export function compileSql(sql: string, syntax: SqlSyntax, declared: readonly string[] = []): SqlTemplate {
+export function compileSql(
+  sql: string,
+  syntax: SqlSyntax,
+  declared: readonly string[] = [],
+  host: Host = standAloneHost(),
+): SqlTemplate {
   const lexer = new SqlLexer(syntax);
   const parameters: string[] = [];
   let before = '';
@@ -58,7 +69,8 @@ export function compileSql(sql: string, syntax: SqlSyntax, declared: readonly st
           piece.position,
         );
       }
-      return map(compileCall(piece), protect(piece, region, before));
+      const expression = compileCall(piece, host);
+      return map(expression, expression.raw ? toText : protect(piece, region, before));
     }
     before = lexer.read(piece.text, (name, at, inBrackets) => {
       if (!declared.includes(name)) {
@@ -72,4 +84,15 @@ export function compileSql(sql: string, syntax: SqlSyntax, declared: readonly st
     return constant(before);
   });
   return { text: join(parts), parameters, severalStatements: lexer.severalStatements };
+}
+
+/** Expands the SQL a few times before a run, to find a call that needs quotes. Other errors may depend on the run. */
+export function tryPasting({ text }: SqlTemplate, context: Context = createContext(createScope())): void {
+  for (let trial = 0; trial < TRIALS && !text.constant; trial++) {
+    try {
+      text.evaluate(context);
+    } catch (error) {
+      if (error instanceof PasteError) throw error;
+    }
+  }
 }

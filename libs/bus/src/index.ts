@@ -1,4 +1,5 @@
 export { Aggregate, type Decider, Refusal, type Snapshot } from './aggregate.js';
+export { Bundles } from './bundles.js';
 export { Bus } from './bus.js';
 export { type Claim, Claims } from './claims.js';
 export { EventLog } from './event-log.js';

@@ -1,9 +1,15 @@
 // Bodies of the HTTP routes under /api/v1, other than results.
-import type { CheckResult, Progress, Status } from './generated/messages.js';
+import type { CheckResult, Progress, Status, ThresholdResult } from './generated/messages.js';
 
 export interface JobSubmission {
   /** A job file as JSON, with its environment variables already filled in. */
   job: unknown;
+  /** The text of each SQL or data file, under the name that the job gives it. */
+  files?: Record<string, string>;
+  /** Variables to keep out of the log, beyond those that are called like a secret. */
+  secrets?: string[];
+  /** Where programs run, on the agent. */
+  folder?: string;
   /** Without it, the job takes every free agent that is in no pool. */
   agents?: { pool: string; count: number };
 }
@@ -17,12 +23,14 @@ export interface LiveFigures {
 export interface IterationView {
   iteration: number;
   users: number;
+  rate: number | null;
+  transaction: string | null;
   status: Status;
   startedAtMs: number;
   warmupMs: number;
   durationMs: number;
   /** Given once the iteration has ended, and only while its job runs. The report has the rest. */
-  result: LiveFigures | null;
+  result: (LiveFigures & { dropped: number }) | null;
 }
 
 export interface StepView {
@@ -31,6 +39,9 @@ export interface StepView {
   status: Status;
   message: string;
   checks: CheckResult[];
+  thresholds: ThresholdResult[];
+  /** How many messages it has logged. A run's report has them. */
+  messages: number;
   runId: string | null;
   iterations: IterationView[];
 }

@@ -1,6 +1,6 @@
 import protobuf from 'protobufjs/light.js';
 import { descriptor } from './generated/descriptor.js';
-import type { Heartbeat, JobCommit, Order, Reply, SampleBatch } from './generated/messages.js';
+import type { GlobalWrites, Heartbeat, JobCommit, Order, Reply, SampleBatch } from './generated/messages.js';
 
 export const EVENT_FORMAT_VERSION = 1;
 export const SAMPLE_FORMAT_VERSION = 1;
@@ -46,6 +46,7 @@ export const codecs = {
   jobCommit: codec<JobCommit>('JobCommit', EVENT_FORMAT_VERSION),
   sampleBatch: codec<SampleBatch>('SampleBatch', SAMPLE_FORMAT_VERSION),
   heartbeat: codec<Heartbeat>('Heartbeat'),
+  globalWrites: codec<GlobalWrites>('GlobalWrites'),
   order: codec<Order>('Order'),
   reply: codec<Reply>('Reply'),
 };

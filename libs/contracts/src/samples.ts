@@ -14,6 +14,7 @@ export const SAMPLE_COLUMNS = [
   'rows',
   'bytes',
   'retries',
+  'deadlocks',
   'error_code',
 ] as const;
 
@@ -76,6 +77,7 @@ export function unpackSamples(batch: SampleBatch): Samples {
       throw new Error(`Column ${name} holds a value that is not a whole number.`);
     }
   }
+  if (batch.steps.length !== batch.names.length) throw new Error('A batch needs a step beside each name.');
   const tables = { name: batch.names, error_code: batch.errorCodes, phase: PHASES, outcome: OUTCOMES };
   for (const [name, table] of Object.entries(tables)) {
     if (largest(columns[name as keyof typeof tables]) >= table.length)

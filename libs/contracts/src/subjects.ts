@@ -5,6 +5,7 @@ export const subjects = {
   samples: (runId: string): string => `benchyard.samples.${runId}`,
   orders: (agentId: string): string => `benchyard.orders.${agentId}`,
   replies: (jobId: string): string => `benchyard.replies.${jobId}`,
+  globals: (jobId: string): string => `benchyard.globals.${jobId}`,
   claim: (schedulerId: string, jobId: string): string => `benchyard.claims.${schedulerId}.${jobId}`,
   /** Someone is waiting for the rows that ingest has gathered. */
   storeNow: 'benchyard.store-now',

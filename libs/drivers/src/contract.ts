@@ -25,12 +25,30 @@ export interface Driver {
   /** Both reject with a `ConnectError`, within a bounded time. */
   connect(target: Target): Promise<Connection>;
   connectAdmin(target: Target): Promise<AdminSession>;
+  /**
+   * The SQL that calls a stored procedure or function, with a placeholder for each of `parameters` in order.
+   * They are matched by name when the routine has those names. Out parameters must come back as the first row.
+   */
+  planCall(connection: Connection, routine: string, parameters: string[]): Promise<string>;
 }
+
+export const ISOLATION_LEVELS = [
+  'read uncommitted',
+  'read committed',
+  'repeatable read',
+  'serializable',
+] as const;
+export type Isolation = (typeof ISOLATION_LEVELS)[number];
 
 export interface Dialect {
   syntax: SqlSyntax;
   /** The expression for the current date and time. */
   now: string;
+  checkpointSql: string;
+  /** Sets the level of every later transaction of the connection. */
+  sessionIsolationSql(level: Isolation): string;
+  /** Names an error after which the database has undone the transaction, and trying it again may work. */
+  conflictOf(code: string): 'deadlock' | 'serialization' | undefined;
 }
 
 /** Made once and shared by all connections, each of which prepares it on first use. */
@@ -64,6 +82,16 @@ export class Meter {
   /** Of column values, without the protocol's framing. */
   bytes = 0;
 
+  copy(): Meter {
+    return Object.assign(new Meter(), this);
+  }
+
+  since(earlier: Meter): Meter {
+    const added = this.copy();
+    for (const key of ['responseMs', 'retrievalMs', 'rows', 'bytes'] as const) added[key] -= earlier[key];
+    return added;
+  }
+
   reset(): void {
     this.responseMs = 0;
     this.retrievalMs = 0;
@@ -88,7 +116,7 @@ export interface Connection extends Session {
   readonly inTransaction: boolean;
   /** Memory must stay flat, whatever the size of the result. */
   execute(statement: Statement, parameters: readonly Value[]): Promise<Result>;
-  begin(): Promise<unknown>;
+  begin(isolation?: Isolation): Promise<unknown>;
   commit(): Promise<unknown>;
   rollback(): Promise<unknown>;
 }

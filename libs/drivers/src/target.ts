@@ -1,5 +1,6 @@
 // Target URLs. They are not read with `URL`, which cuts a pasted password at its first `#`, `/` or `?`.
 // No error here repeats the text, since any part of a malformed URL may be a password.
+import { escapeScript } from '@benchyard/bfscript';
 import { InputError } from '@benchyard/text';
 import type { Target } from './contract.js';
 import { driverFor } from './drivers.js';
@@ -85,7 +86,8 @@ function checkTarget(target: Target): void {
 export function formatTarget(target: Target, { withPassword = false } = {}): string {
   const encode = encodeURIComponent;
   const password = withPassword && target.password !== '' ? `:${encode(target.password)}` : '';
-  const login = target.user !== '' || password !== '' ? `${encode(target.user)}${password}@` : '';
+  const login =
+    target.user !== '' || password !== '' ? `${encode(target.user).replaceAll('%24', '$')}${password}@` : '';
   const host = /^[\w.]*:[\w:.%]*$/.test(target.host) ? `[${target.host}]` : encode(target.host);
   const options = Object.entries(target.options)
     .map(([name, value]) => `${name}=${encode(value)}`)
@@ -110,7 +112,10 @@ export function expandEnvironment(
   });
 }
 
-/** Reads a target as its submitter wrote it: `${NAME}` is taken literally, and the database's usual variables apply. */
+/**
+ * Reads a target as its submitter wrote it: `${NAME}` is taken literally, and the database's usual variables apply.
+ * The user and the password come back as BFScript templates.
+ */
 export async function resolveTarget(written: string, environment: Environment): Promise<Target> {
   const [, , rest = ''] = SCHEME.exec(written) ?? [];
   const loginEndsAt =
@@ -119,11 +124,17 @@ export async function resolveTarget(written: string, environment: Environment): 
   // A variable may stand for the whole URL or for `host:port`, and is then read as such.
   const isStructure = (offset: number): boolean =>
     rest === '' || (offset > loginEndsAt && offset < pathStartsAt);
+  const isLogin = (offset: number): boolean =>
+    offset < loginEndsAt || /[?&](user|password)=[^&]*$/.test(written.slice(0, offset));
   const target = parseTarget(
     expandEnvironment(written, environment, (value, offset) =>
-      isStructure(offset) && !value.startsWith('/') ? value : encodeURIComponent(value),
+      isStructure(offset) && !value.startsWith('/')
+        ? value
+        : encodeURIComponent(isLogin(offset) ? escapeScript(value) : value),
     ),
   );
+  if (rest === '')
+    Object.assign(target, { user: escapeScript(target.user), password: escapeScript(target.password) });
   const completed = await driverFor(target.scheme).completeTarget(target, environment);
   checkTarget(completed);
   return completed;

@@ -1,8 +1,11 @@
-import type { Dialect } from '@benchyard/drivers';
+import type { Value } from '@benchyard/bfscript';
+import { driverFor, type Target } from '@benchyard/drivers';
 import { nearest, suggest } from '@benchyard/text';
 import type { z } from 'zod';
+import { JobFiles } from './files.js';
 import { type Fields, isMapping, type Path, type Problem } from './problem.js';
-import { jobSchema } from './schema.js';
+import { fileOptions, jobSchema } from './schema/job.js';
+import { ScriptChecker } from './scripts.js';
 import { stepProblems } from './step-rules.js';
 
 export type { Problem };
@@ -19,7 +22,15 @@ const SYNONYMS: Record<string, string> = {
   query: 'sql',
   url: 'target',
   iterations: 'executions',
-  rampup: 'warmup',
+  rampup: 'stagger',
+  tps: 'rate',
+  procedure: 'call',
+  sqlFile: 'file',
+  delay: 'latency',
+  vars: 'variables',
+  stopOnError: 'onError',
+  before: 'beforeIteration',
+  after: 'afterIteration',
 };
 
 function valueAt(root: unknown, path: Path): unknown {
@@ -40,6 +51,17 @@ function fromIssue(issue: z.core.$ZodIssue, job: unknown): Problem[] {
       };
     });
   }
+  if (issue.code === 'invalid_union') {
+    // Where the value has the type of just one of the forms, that form's complaints are the useful ones.
+    const meant = issue.errors.filter(
+      (issues) =>
+        !issues.some(
+          (inner) => inner.path.length === 0 && ['invalid_type', 'invalid_value'].includes(inner.code),
+        ),
+    );
+    if (meant.length === 1)
+      return meant.flat().flatMap((inner) => fromIssue({ ...inner, path: [...path, ...inner.path] }, job));
+  }
   if (issue.code === 'custom') return [{ path, message: issue.message }];
   const key = path.findLast((part) => typeof part === 'string');
   if (path.length > 0 && valueAt(job, path) === undefined)
@@ -49,15 +71,53 @@ function fromIssue(issue: z.core.$ZodIssue, job: unknown): Problem[] {
   return [{ path, message: `${subject} ${issue.message}` }];
 }
 
-/** Every problem of a job, except those of its target. With none, the value is a `Job`. */
-export function checkJob(job: unknown, dialect: Dialect): Problem[] {
+export interface Surroundings {
+  /** It gives the dialect, and its login may hold BFScript. */
+  target?: Target;
+  /** Afterwards it holds every file that the job names. */
+  files?: JobFiles;
+}
+
+function* loginProblems({ user, password }: Target, scripts: ScriptChecker): Generator<Problem> {
+  const path = ['target'];
+  for (const { message } of scripts.template(user, { path }))
+    yield { path, message: `In the user name: ${message}` };
+  // The error would quote a part of the password.
+  if (!scripts.template(password, { path }).next().done)
+    yield {
+      path,
+      message:
+        'The password has a mistake in a $BF call: try it with "benchyard eval". Write $$BF for the text itself.',
+    };
+}
+
+/** Every problem of a job, except those of its target's URL. With only warnings, the value is a `Job`. */
+export function checkJob(job: unknown, { target, files = JobFiles.sent() }: Surroundings = {}): Problem[] {
   const problems = (jobSchema.safeParse(job).error?.issues ?? []).flatMap((issue) => fromIssue(issue, job));
-  if (isMapping(job)) problems.push(...stepProblems(job, dialect));
-  if (problems.length === 0 && Buffer.byteLength(JSON.stringify(job)) > MAX_JOB_BYTES) {
+  if (!isMapping(job)) return problems;
+  const optionEntries = Object.entries(isMapping(job.files) ? job.files : {});
+  files.options = new Map(
+    optionEntries.map(([name, options]) => [name, fileOptions.safeParse(options).data ?? {}]),
+  );
+  const variables = (isMapping(job.variables) ? job.variables : {}) as Record<string, Value>;
+  const scripts = new ScriptChecker(driverFor(target?.scheme ?? 'null').dialect, files, variables);
+  const misshapen = new Set(problems.map(({ path }) => path[1]));
+  problems.push(...(target ? loginProblems(target, scripts) : []), ...stepProblems(job, scripts, misshapen));
+  // A template with a mistake may be the one that sets the variable.
+  if (problems.every(({ offset }) => offset === undefined)) problems.push(...scripts.unsetVariables());
+  if (problems.some(({ warning }) => !warning)) return problems;
+
+  for (const [name] of optionEntries.filter(([named]) => !files.texts.has(named)))
+    problems.push({
+      path: ['files', name],
+      inKey: true,
+      warning: true,
+      message: `The job uses no file "${name}".`,
+    });
+  if (Buffer.byteLength(JSON.stringify(job)) + scripts.sqlFileBytes > MAX_JOB_BYTES)
     problems.push({
       path: [],
-      message: `The job is larger than the limit of ${MAX_JOB_BYTES / 1024} KB. Split it into several.`,
+      message: `With its SQL files, the job is larger than the limit of ${MAX_JOB_BYTES / 1024} KB. Split it into several.`,
     });
-  }
   return problems;
 }

@@ -1,4 +1,26 @@
-export { checkJob, type Problem } from './check.js';
-export { planTransaction, userLoads } from './plan.js';
+export { checkJob, type Problem, type Surroundings } from './check.js';
+export { type Condition, judge, parseCondition } from './condition.js';
+export { JobFiles, MAX_FILES_BYTES } from './files.js';
+export { MAX_THROUGHPUT } from './load-rules.js';
+export {
+  agentsNeeded,
+  LOAD_KINDS,
+  type Load,
+  type LoadKind,
+  loadStepsOf,
+  loadsOf,
+  replayGroups,
+  runsPrograms,
+  transactionNames,
+} from './loads.js';
+export { DEFAULT_SEED, planProgram, planWorkload, type WorkloadPlan } from './plan.js';
 export { type JobFile, type Mistake, Mistakes, type ReadOptions, readJobFile } from './read.js';
-export { type DataStep, type Job, jobJsonSchema, type LoadStep, type Step } from './schema.js';
+export {
+  type DataStep,
+  type Job,
+  jobJsonSchema,
+  type LoadStep,
+  type ProgramEntry,
+  type Step,
+} from './schema/job.js';
+export { secretVariables } from './variables.js';

@@ -1,11 +1,28 @@
 // Turns a valid job's entries into what agents are sent, with every default filled in.
-import type { Parameter, StatementPlan, TransactionPlan } from '@benchyard/contracts';
+import type {
+  LoadTask,
+  Pacing,
+  Parameter,
+  ProgramTask,
+  StatementPlan,
+  TransactionPlan,
+} from '@benchyard/contracts';
+import { scaleDelay } from '@benchyard/latency';
 import { parseDuration } from '@benchyard/text';
-import type { LoadStep, StatementEntry, TransactionEntry } from './schema.js';
+import type { JobFiles } from './files.js';
+import { activeTransactions, executionsOf } from './loads.js';
+import { type LatencyEntry, planPacing } from './schema/delays.js';
+import type { Job, LoadStep, ProgramEntry } from './schema/job.js';
+import type { StatementEntry, TransactionEntry } from './schema/transaction.js';
 
-export function userLoads({ users }: LoadStep): number[] {
-  return Array.isArray(users) ? users : [users];
-}
+/** What is the same in every iteration of a step. */
+export type WorkloadPlan = Omit<LoadTask, 'iteration' | 'agentName' | 'groups' | 'rate' | 'dataSet'> & {
+  executions: number;
+};
+
+export const DEFAULT_SEED = 1;
+const DEFAULT_BACKLOG = '30s';
+const DEFAULT_PROGRAM_TIMEOUT = '10m';
 
 function planParams(params: StatementEntry['params'] = {}): Parameter[] {
   return Object.entries(params).map(([name, value]) => {
@@ -15,18 +32,92 @@ function planParams(params: StatementEntry['params'] = {}): Parameter[] {
   });
 }
 
-export function planTransaction(transaction: TransactionEntry, step: LoadStep): TransactionPlan {
-  const planStatement = (statement: StatementEntry): StatementPlan => ({
-    sql: statement.sql ?? '',
-    params: planParams(statement.params),
-    prepared: statement.prepared ?? transaction.prepared ?? true,
-    timeoutMs: parseDuration(statement.timeout ?? transaction.timeout ?? step.timeout ?? 0),
-  });
-  return {
-    name: transaction.name,
-    weight: transaction.weight ?? 1,
-    atomic: transaction.atomic ?? false,
-    params: transaction.steps ? planParams(transaction.params) : [],
-    steps: (transaction.steps ?? [transaction]).map(planStatement),
+/** Pairs of a variable and its column. */
+export function savedColumns(save: StatementEntry['save'] = []): [string, string][] {
+  return typeof save === 'string' || Array.isArray(save)
+    ? [save].flat().map((name) => [name, name])
+    : Object.entries(save);
+}
+
+function pacingOf(written: LatencyEntry | undefined, { delays = 1 }: Job): Pacing {
+  if (typeof delays !== 'number') return planPacing(delays);
+  if (delays === 0) return {};
+  return Object.fromEntries(
+    Object.entries(planPacing(written)).map(([kind, delay]) => [kind, scaleDelay(delay, delays)]),
+  );
+}
+
+function planTransaction(
+  transaction: TransactionEntry,
+  step: LoadStep,
+  job: Job,
+  files: JobFiles,
+): TransactionPlan {
+  const { name, weight = 1, isolation = '', rollback = false, timeSteps = false, steps } = transaction;
+  const planStatement = (statement: StatementEntry, index: number): StatementPlan => {
+    const { expectRows = {}, latency } = statement;
+    const { min = 0, max } =
+      typeof expectRows === 'number' ? { min: expectRows, max: expectRows } : expectRows;
+    return {
+      name: (steps && statement.name) || `step ${index + 1}`,
+      sql: statement.file === undefined ? (statement.sql ?? '') : files.text(statement.file),
+      call: statement.call ?? '',
+      params: planParams(statement.params),
+      prepared: statement.prepared ?? transaction.prepared ?? true,
+      timeoutMs: parseDuration(statement.timeout ?? transaction.timeout ?? step.timeout ?? 0),
+      save: savedColumns(statement.save).map(([variable, column]) => ({ variable, column })),
+      minRows: min,
+      maxRows: max,
+      pacing: steps && latency && latency !== 'none' ? pacingOf(latency, job) : {},
+    };
   };
+  const rollbackShare = typeof rollback === 'string' ? Number.parseFloat(rollback) / 100 : Number(rollback);
+  return {
+    name,
+    weight,
+    atomic: transaction.atomic ?? (isolation !== '' || rollbackShare > 0),
+    timeSteps,
+    params: steps ? planParams(transaction.params) : [],
+    steps: (steps ?? [transaction]).map(planStatement),
+    rules: {
+      isolation,
+      rollbackShare,
+      retries: transaction.retries ?? step.retries ?? 0,
+      pacing: pacingOf(transaction.latency ?? step.latency, job),
+    },
+  };
+}
+
+export function planWorkload(step: LoadStep, job: Job, files: JobFiles): WorkloadPlan {
+  return {
+    transactions: activeTransactions(step).map((transaction) =>
+      planTransaction(transaction, step, job, files),
+    ),
+    benchmarkRules: {
+      isolation: '',
+      rollbackShare: 0,
+      retries: step.retries ?? 0,
+      pacing: pacingOf(step.latency, job),
+    },
+    warmupMs: parseDuration(step.warmup ?? 0),
+    durationMs: parseDuration(step.duration ?? 0),
+    executions: executionsOf(step),
+    timeoutMs: parseDuration(step.timeout ?? 0),
+    graceMs: step.grace === undefined ? undefined : parseDuration(step.grace),
+    arrivals: step.arrivals ?? 'even',
+    backlogMs: parseDuration(step.backlog ?? DEFAULT_BACKLOG),
+    staggerMs: parseDuration(step.stagger ?? 0),
+    setup: [step.setup ?? []].flat(),
+    isolation: step.isolation ?? '',
+    stopOnError: (step.onError ?? job.onError ?? 'continue') !== 'continue',
+    checkpointAtStart: step.checkpoints?.atStart ?? false,
+    checkpointsDuring: step.checkpoints?.during ?? 0,
+  };
+}
+
+export function planProgram(
+  { command, timeout = DEFAULT_PROGRAM_TIMEOUT }: ProgramEntry,
+  folder: string,
+): ProgramTask {
+  return { command: command.map(String), timeoutMs: parseDuration(timeout), folder };
 }

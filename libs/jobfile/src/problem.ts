@@ -9,6 +9,10 @@ export interface Problem {
   meant?: string;
   /** Where in the value's text the problem is. */
   offset?: number;
+  /** Set when that text is the content of this file. */
+  file?: string;
+  /** The job can run all the same. */
+  warning?: boolean;
 }
 
 export type Fields = Record<string, unknown>;

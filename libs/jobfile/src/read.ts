@@ -1,12 +1,28 @@
-import { createReadStream } from 'node:fs';
-import { buffer } from 'node:stream/consumers';
-import { driverFor, type Environment, resolveTarget, type Target, UnsetVariable } from '@benchyard/drivers';
+import { dirname, isAbsolute, join } from 'node:path';
+import {
+  type Environment,
+  expandEnvironment,
+  resolveTarget,
+  type Target,
+  UnsetVariable,
+} from '@benchyard/drivers';
 import { decodeText, hidePasswords, InputError, messageOf } from '@benchyard/text';
-import { type Document, isMap, isScalar, LineCounter, parseDocument, visit, type YAMLError } from 'yaml';
+import {
+  type Document,
+  isMap,
+  isScalar,
+  isSeq,
+  LineCounter,
+  parseDocument,
+  visit,
+  type YAMLError,
+} from 'yaml';
 import { checkJob, MAX_JOB_BYTES } from './check.js';
+import { JobFiles, readAtMost } from './files.js';
 import { offsetOf, placeOf } from './locate.js';
-import { isMapping, type Problem } from './problem.js';
-import type { Job } from './schema.js';
+import { type Fields, isMapping, type Path, type Problem } from './problem.js';
+import type { Job } from './schema/job.js';
+import { secretVariables } from './variables.js';
 
 export interface Mistake {
   file: string;
@@ -15,12 +31,13 @@ export interface Mistake {
   message: string;
 }
 
+const describe = ({ file, line, column, message }: Mistake): string =>
+  `${file}:${line}:${column}: ${message}`;
+
 export class Mistakes extends InputError {
   constructor(readonly mistakes: Mistake[]) {
     // No source line is shown, because it may hold a password.
-    super(
-      mistakes.map(({ file, line, column, message }) => `${file}:${line}:${column}: ${message}`).join('\n'),
-    );
+    super(mistakes.map(describe).join('\n'));
   }
 }
 
@@ -30,6 +47,8 @@ export interface ReadOptions {
   encoding?: string;
   /** Used in place of the file's own. */
   target?: Target;
+  /** Set over the file's own. */
+  variables?: Record<string, string>;
   /** True when the job is only checked: its target may then be missing or use unset variables. */
   withoutRunning?: boolean;
 }
@@ -38,14 +57,12 @@ export interface JobFile {
   job: Job;
   /** Absent only `withoutRunning`. */
   target?: Target;
+  files: JobFiles;
+  /** The variables whose values must not be stored or shown. */
+  secrets: string[];
+  /** Each starts with its file's name. */
   warnings: string[];
 }
-
-const FILE_ERRORS: Record<string, string> = {
-  ENOENT: 'There is no such file.',
-  EISDIR: 'This is a folder, not a file.',
-  EACCES: 'You may not read this file.',
-};
 
 const SYNTAX_ADVICE: Record<string, string> = {
   TAB_AS_INDENT: 'Indent with spaces.',
@@ -61,12 +78,16 @@ function syntaxMessage({ code, message }: YAMLError): string {
   return `${problem}. ${SYNTAX_ADVICE[code] ?? 'Check the indentation, quotes and brackets here.'}`;
 }
 
-/** YAML would bind `007` as 7, and round a long id. In params, a number that would change stays as written. */
+/** YAML would bind `007` as 7, and round a long id. Among values, a number that would change stays as written. */
 function keepNumbersAsWritten(document: Document): void {
   visit(document, {
-    Pair(_key, { key, value: params }) {
-      if (!isScalar(key) || key.value !== 'params' || !isMap(params)) return;
-      for (const { value } of params.items) {
+    Pair(_key, { key, value: values }) {
+      if (!isScalar(key) || !['params', 'variables', 'command'].includes(String(key.value))) return;
+      for (const value of isMap(values)
+        ? values.items.map((pair) => pair.value)
+        : isSeq(values)
+          ? values.items
+          : []) {
         if (isScalar(value) && typeof value.value === 'number' && String(value.value) !== value.source)
           value.value = value.source;
       }
@@ -74,33 +95,49 @@ function keepNumbersAsWritten(document: Document): void {
   });
 }
 
-async function readTarget(
-  written: unknown,
+/** Fills in what the job takes from the submitter: its target and its variables. */
+async function completeJob(
+  job: Fields,
   options: ReadOptions,
-  warnings: string[],
-): Promise<{ target?: Target; problem?: Problem }> {
-  if (options.target) return { target: options.target };
-  if (written === undefined && !options.withoutRunning) {
-    return {
-      problem: { path: [], message: 'The job has no target. Add "target: postgres://…", or give --target.' },
-    };
+): Promise<{ target?: Target; secrets: string[]; problems: Problem[] }> {
+  const problems: Problem[] = [];
+  const note = (path: Path, error: unknown): undefined =>
+    void problems.push({
+      path,
+      message: messageOf(error),
+      warning: options.withoutRunning && error instanceof UnsetVariable,
+    });
+  let { target } = options;
+  if (!target && typeof job.target === 'string')
+    target = await resolveTarget(job.target, options.environment).catch((error) => note(['target'], error));
+  else if (!target && job.target === undefined && !options.withoutRunning)
+    note([], 'The job has no target. Add "target: postgres://…", or give --target.');
+
+  const written = job.variables ?? {};
+  if (!isMapping(written)) return { target, secrets: [], problems };
+  const variables = { ...written, ...options.variables } as NonNullable<Job['variables']>;
+  const secrets = [written as Job['variables'], variables].flatMap((own) =>
+    secretVariables({ variables: own }, target?.password),
+  );
+  for (const [name, value] of Object.entries(written)) {
+    try {
+      if (typeof value === 'string' && options.variables?.[name] === undefined)
+        variables[name] = expandEnvironment(value, options.environment);
+    } catch (error) {
+      note(['variables', name], error);
+    }
   }
-  try {
-    return typeof written === 'string' ? { target: await resolveTarget(written, options.environment) } : {};
-  } catch (error) {
-    if (!(options.withoutRunning && error instanceof UnsetVariable))
-      return { problem: { path: ['target'], message: messageOf(error) } };
-    warnings.push(error.message);
-    return {};
-  }
+  if (Object.keys(variables).length > 0) job.variables = variables;
+  return { target, secrets: [...new Set(secrets)], problems };
 }
 
-async function readJob(
-  file: string,
-  source: string,
-  options: ReadOptions,
-  warnings: string[],
-): Promise<JobFile> {
+function mistakeInFile(file: string, text: string, { offset = 0, message }: Problem): Mistake {
+  const lines = text.slice(0, offset).split('\n');
+  return { file, line: lines.length, column: (lines.at(-1)?.length ?? 0) + 1, message };
+}
+
+async function readJob(file: string, source: string, options: ReadOptions): Promise<JobFile> {
+  const files = JobFiles.inFolder(dirname(file), options.encoding);
   const lineCounter = new LineCounter();
   const mistakeAt = (offset: number, message: string): Mistake => {
     const { line, col } = lineCounter.linePos(offset);
@@ -120,14 +157,16 @@ async function readJob(
   // A mistyped key is put right and the job is checked again, which finds the mistakes below that key.
   for (;;) {
     const job: unknown = document.toJS({ maxAliasCount: 10_000 });
-    const targetWarnings: string[] = [];
-    const { target, problem } = isMapping(job) ? await readTarget(job.target, options, targetWarnings) : {};
-    const problems = [
-      ...(problem ? [problem] : []),
-      ...checkJob(job, driverFor(target?.scheme ?? 'null').dialect),
-    ];
-    const record = (found: Problem): number =>
-      mistakes.push(mistakeAt(offsetOf(source, document, found), found.message));
+    const { target, secrets, problems } = await completeJob(isMapping(job) ? job : { target: null }, options);
+    problems.push(...checkJob(job, { target, files }));
+    const place = (found: Problem): Mistake =>
+      found.file === undefined
+        ? mistakeAt(offsetOf(source, document, found), found.message)
+        : mistakeInFile(
+            isAbsolute(found.file) ? found.file : join(dirname(file), found.file),
+            files.text(found.file),
+            found,
+          );
     let corrected = false;
     for (const found of problems) {
       const { key } = placeOf(document, found.path);
@@ -140,15 +179,32 @@ async function readJob(
         parent.has(found.meant)
       )
         continue;
-      record(found);
+      mistakes.push(place(found));
       key.value = found.meant;
       corrected = true;
     }
     if (corrected) continue;
-    problems.forEach(record);
+    mistakes.push(...problems.filter(({ warning }) => !warning).map(place));
+    const rank = (mistake: Mistake): string => (mistake.file === file ? '' : mistake.file);
     if (mistakes.length > 0)
-      throw new Mistakes(mistakes.sort((a, b) => a.line - b.line || a.column - b.column));
-    return { job: job as Job, target, warnings: [...warnings, ...targetWarnings] };
+      throw new Mistakes(
+        mistakes.sort((a, b) => rank(a).localeCompare(rank(b)) || a.line - b.line || a.column - b.column),
+      );
+    const unused = Object.keys(options.variables ?? {})
+      .filter(
+        (name) =>
+          ![source, target?.user, target?.password, ...files.texts.values()].some((text) =>
+            text?.includes(name),
+          ),
+      )
+      .map((name) => `${file}: The job has no use for the variable "${name}".`);
+    return {
+      job: job as Job,
+      target,
+      files,
+      secrets,
+      warnings: [...problems.map(place).map(describe), ...files.warnings, ...unused],
+    };
   }
 }
 
@@ -160,18 +216,14 @@ function onePerLine(mistakes: Mistake[]): Mistake[] {
 export async function readJobFile(file: string, options: ReadOptions): Promise<JobFile> {
   try {
     // Room for the largest job as UTF-16.
-    const limit = 2 * MAX_JOB_BYTES;
-    const bytes = await buffer(createReadStream(file, { end: limit }));
-    if (bytes.length > limit)
-      throw new InputError(`The file is larger than the limit of ${MAX_JOB_BYTES / 1024} KB.`);
-    const { text, warning } = await decodeText(bytes, options.encoding);
-    return await readJob(file, text, options, warning ? [warning] : []);
+    const bytes = readAtMost(file, 2 * MAX_JOB_BYTES);
+    if (!bytes) throw new InputError(`The file is larger than the limit of ${MAX_JOB_BYTES / 1024} KB.`);
+    const { text, warning } = decodeText(bytes, options.encoding);
+    const jobFile = await readJob(file, text, options);
+    if (warning) jobFile.warnings.unshift(`${file}: ${warning}`);
+    return jobFile;
   } catch (error) {
     if (error instanceof Mistakes) throw error;
-    throw new InputError(
-      hidePasswords(
-        `${file}: ${FILE_ERRORS[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error)}`,
-      ),
-    );
+    throw new InputError(hidePasswords(`${file}: ${messageOf(error)}`));
   }
 }

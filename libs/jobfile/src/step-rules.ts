@@ -1,9 +1,10 @@
 // What the schema cannot say about steps.
 import { benchmarks } from '@benchyard/benchmarks';
-import type { Dialect } from '@benchyard/drivers';
-import { exactlyOneOf, type Fields, isMapping, mappingsIn, type Path, type Problem } from './problem.js';
-import { STEP_KINDS } from './schema.js';
-import { transactionProblems } from './transaction-rules.js';
+import { loadProblems, programProblems } from './load-rules.js';
+import { LOAD_KINDS } from './loads.js';
+import { type Fields, isMapping, mappingsIn, type Path, type Problem } from './problem.js';
+import { STEP_KINDS } from './schema/job.js';
+import type { ScriptChecker } from './scripts.js';
 
 function* dataProblems(step: Fields, path: Path): Generator<Problem> {
   const benchmark = benchmarks.find(({ name }) => name === step.benchmark);
@@ -15,15 +16,12 @@ function* dataProblems(step: Fields, path: Path): Generator<Problem> {
   }
 }
 
-function* loadProblems(step: Fields, path: Path, dialect: Dialect): Generator<Problem> {
-  yield* exactlyOneOf(step, path, ['duration', 'executions']);
-  yield* exactlyOneOf(step, path, ['transactions', 'benchmark']);
-  if (/^[0.]+\D*$/.test(String(step.duration)))
-    yield { path: [...path, 'duration'], message: '"duration" must be longer than 0.' };
-  yield* transactionProblems(step.transactions, [...path, 'transactions'], dialect);
-}
-
-export function* stepProblems(job: Fields, dialect: Dialect): Generator<Problem> {
+/** `misshapen` holds the numbers of the steps in which the schema found something wrong. */
+export function* stepProblems(
+  job: Fields,
+  scripts: ScriptChecker,
+  misshapen: Set<unknown>,
+): Generator<Problem> {
   for (const [index, step] of mappingsIn(job.steps)) {
     const [first, second] = Object.keys(step).filter((key) => STEP_KINDS.includes(key));
     if (Object.keys(step).length === 0)
@@ -38,7 +36,9 @@ export function* stepProblems(job: Fields, dialect: Dialect): Generator<Problem>
     for (const [kind, body] of Object.entries(step)) {
       if (!isMapping(body) || !STEP_KINDS.includes(kind)) continue;
       const path = ['steps', index, kind];
-      yield* kind === 'mix' ? loadProblems(body, path, dialect) : dataProblems(body, path);
+      const loadKind = LOAD_KINDS.find((known) => known === kind);
+      if (loadKind) yield* loadProblems(loadKind, body, path, scripts, !misshapen.has(index));
+      else yield* kind === 'execute' ? programProblems(body, path, scripts) : dataProblems(body, path);
     }
   }
 }

@@ -1,27 +1,16 @@
 // What the schema cannot say about transactions.
-import { compile, compileSql, ScriptError } from '@benchyard/bfscript';
-import type { Dialect } from '@benchyard/drivers';
+import { savedColumns } from './plan.js';
 import { exactlyOneOf, type Fields, isMapping, mappingsIn, type Path, type Problem } from './problem.js';
+import { problemsOf, type ScriptChecker } from './scripts.js';
 
-function* scriptProblems(path: Path, attempt: () => unknown): Generator<Problem> {
-  try {
-    attempt();
-  } catch (error) {
-    if (!(error instanceof ScriptError)) throw error;
-    // Inside { }, YAML ends an unquoted value at its first comma.
-    const advice =
-      path.includes('params') && error.message.includes('no closing parenthesis')
-        ? ' Put the whole value in quotes.'
-        : '';
-    yield { path, offset: error.position, message: error.message + advice };
-  }
-}
+/** Their names travel in every batch of timings. */
+const MAX_TIMED_STEPS = 1000;
 
 const paramsOf = (fields: Fields): Fields => (isMapping(fields.params) ? fields.params : {});
 
-function* paramProblems(fields: Fields, path: Path): Generator<Problem> {
+function* paramProblems(fields: Fields, path: Path, scripts: ScriptChecker): Generator<Problem> {
   for (const [name, value] of Object.entries(paramsOf(fields))) {
-    if (typeof value === 'string') yield* scriptProblems([...path, 'params', name], () => compile(value));
+    if (typeof value === 'string') yield* scripts.template(value, { path: [...path, 'params', name] });
   }
 }
 
@@ -29,52 +18,79 @@ function* statementProblems(
   statement: Fields,
   path: Path,
   shared: Fields,
-  dialect: Dialect,
+  scripts: ScriptChecker,
 ): Generator<Problem> {
-  const { sql } = statement;
-  if (typeof sql !== 'string') return;
-  yield* scriptProblems([...path, 'sql'], () => {
-    const { parameters, severalStatements } = compileSql(
-      sql,
-      dialect.syntax,
-      Object.keys({ ...shared, ...paramsOf(statement) }),
-    );
-    if (severalStatements && parameters.length > 0) {
-      throw new ScriptError(
-        'Several statements in one "sql" cannot take params. List them under "steps".',
-        0,
-      );
-    }
+  const { sql, file, save, expectRows } = statement;
+  const declared = Object.keys({ ...shared, ...paramsOf(statement) });
+  yield* paramProblems(statement, path, scripts);
+  if (typeof sql === 'string') yield* scripts.sql(sql, { path: [...path, 'sql'] }, declared);
+  if (typeof file === 'string') {
+    const place = { path: [...path, 'file'] };
+    yield* problemsOf(place, () => scripts.files.text(file));
+    const text = scripts.files.texts.get(file);
+    scripts.sqlFileBytes += Buffer.byteLength(text ?? '');
+    if (text?.trim() === '') yield { ...place, message: `${file} is empty.` };
+    else if (text !== undefined) yield* scripts.sql(text, { ...place, file }, declared);
+  }
+  if (save) for (const [variable] of savedColumns(save as string[])) scripts.noteSaved(variable);
+  if (isMapping(expectRows) && Number(expectRows.min) > Number(expectRows.max))
+    yield { path: [...path, 'expectRows'], message: '"min" is larger than "max". Swap them.' };
+}
+
+function* repeatedNames(entries: [number, Fields][], listPath: Path, noun: string): Generator<Problem> {
+  const names = new Set<unknown>();
+  for (const [index, { name }] of entries) {
+    if (typeof name === 'string' && names.has(name))
+      yield {
+        path: [...listPath, index, 'name'],
+        message: `Another ${noun} is called "${name}". Give each its own name.`,
+      };
+    names.add(name);
+  }
+}
+
+function* ownProblems(transaction: Fields, path: Path, scripts: ScriptChecker): Generator<Problem> {
+  const keyProblem = (key: string, message: string): Problem => ({
+    path: [...path, key],
+    inKey: true,
+    message,
   });
+  yield* exactlyOneOf(transaction, path, ['sql', 'steps', 'call', 'file']);
+  yield* statementProblems(transaction, path, {}, scripts);
+  for (const key of ['isolation', 'rollback']) {
+    if (transaction.atomic === false && transaction[key])
+      yield keyProblem(key, `"${key}" needs a database transaction. Remove "atomic: false".`);
+  }
+  for (const key of ['save', 'expectRows']) {
+    if (transaction.steps && key in transaction)
+      yield keyProblem(key, `"${key}" is about one statement. Move it into one of the steps.`);
+  }
+  const steps = mappingsIn(transaction.steps);
+  yield* repeatedNames(steps, [...path, 'steps'], 'step');
+  for (const [position, statement] of steps) {
+    const stepPath = [...path, 'steps', position];
+    yield* exactlyOneOf(statement, stepPath, ['sql', 'call', 'file']);
+    yield* statementProblems(statement, stepPath, paramsOf(transaction), scripts);
+  }
 }
 
 export function* transactionProblems(
   transactions: unknown,
   listPath: Path,
-  dialect: Dialect,
+  scripts: ScriptChecker,
 ): Generator<Problem> {
   const entries = mappingsIn(transactions);
-  const names = new Set<unknown>();
-  for (const [index, transaction] of entries) {
-    const path = [...listPath, index];
-    if (typeof transaction.name === 'string' && names.has(transaction.name)) {
-      yield {
-        path: [...path, 'name'],
-        message: `Another transaction is called "${transaction.name}". Give each its own name.`,
-      };
-    }
-    names.add(transaction.name);
-    yield* exactlyOneOf(transaction, path, ['sql', 'steps']);
-    yield* paramProblems(transaction, path);
-    yield* statementProblems(transaction, path, {}, dialect);
-    for (const [position, statement] of mappingsIn(transaction.steps)) {
-      const stepPath = [...path, 'steps', position];
-      yield* exactlyOneOf(statement, stepPath, ['sql']);
-      yield* paramProblems(statement, stepPath);
-      yield* statementProblems(statement, stepPath, paramsOf(transaction), dialect);
-    }
-  }
-  if (entries.length > 0 && entries.every(([, { weight }]) => weight === 0)) {
+  for (const [index, transaction] of entries) yield* ownProblems(transaction, [...listPath, index], scripts);
+  yield* repeatedNames(entries, listPath, 'transaction');
+  if (entries.length > 0 && entries.every(([, { weight }]) => weight === 0))
     yield { path: listPath, inKey: true, message: 'Every weight is 0. Give at least one transaction more.' };
-  }
+  if (
+    entries.flatMap(([, { timeSteps, steps }]) => (timeSteps ? mappingsIn(steps) : [])).length >
+    MAX_TIMED_STEPS
+  )
+    yield {
+      path: listPath,
+      inKey: true,
+      message: `At most ${MAX_TIMED_STEPS} steps can be timed one by one.`,
+    };
 }

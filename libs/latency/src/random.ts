@@ -2,7 +2,7 @@ const TWO_32 = 2 ** 32;
 const TWO_53 = 2 ** 53;
 
 /** MurmurHash3's finaliser: neighbouring inputs give unrelated outputs. */
-function scramble(value: number): number {
+export function scramble(value: number): number {
   let mixed = Math.imul(value ^ (value >>> 16), 0x85ebca6b);
   mixed = Math.imul(mixed ^ (mixed >>> 13), 0xc2b2ae35);
   return mixed ^ (mixed >>> 16);
@@ -19,6 +19,14 @@ export class Random {
       for (const key of keys) hash = scramble(scramble(hash ^ key) + Math.floor(key / TWO_32) + 0x7f4a7c15);
       this.#state[word] = hash;
     }
+  }
+
+  save(): number[] {
+    return [...this.#state];
+  }
+
+  restore(saved: number[]): void {
+    this.#state.set(saved);
   }
 
   uint32(): number {

@@ -55,6 +55,7 @@ export function nativeBlock({
   baseUs,
   rowCount,
   names,
+  steps,
   errorCodes,
   columns,
 }: Samples): Buffer {
@@ -68,12 +69,14 @@ export function nativeBlock({
     ['position', 'UInt16', POSITIONS.subarray(0, rowCount)],
     ['user_id', 'UInt32', new Uint32Array(columns.user_id)],
     dictionary('name', names, new Uint16Array(columns.name)),
+    dictionary('step', steps, new Uint16Array(columns.name)),
     ['node', 'UInt16', new Uint16Array(columns.node)],
     ['phase', 'Int8', new Int8Array(columns.phase)],
     ['outcome', 'Int8', new Int8Array(columns.outcome)],
     ['started_at', "DateTime64(6, 'UTC')", uint64(columns.start_us, baseUs)],
     ...wide.map((name): Column => [name, 'UInt64', uint64(columns[name])]),
     ['retries', 'UInt16', new Uint16Array(columns.retries)],
+    ['deadlocks', 'UInt16', new Uint16Array(columns.deadlocks)],
     dictionary('error_code', errorCodes, new Uint16Array(columns.error_code)),
   ];
   const parts = block.flatMap(([name, type, ...data]) => [...string(name), ...string(type), ...data]);

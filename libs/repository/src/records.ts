@@ -1,5 +1,5 @@
-// Runs and iterations, projected from the event log.
-import type { Iteration, Run } from '@benchyard/contracts';
+// Runs, iterations and messages, projected from the event log.
+import type { Iteration, LoggedMessage, Run, RunMessage } from '@benchyard/contracts';
 import type { ClickHouse } from './clickhouse.js';
 
 /** Of two records of one thing, the one with the higher version stands, in whatever order they come. */
@@ -30,6 +30,30 @@ export function storeIterations(clickhouse: ClickHouse, iterations: Versioned<It
       version,
     })),
   );
+}
+
+export type StoredMessage = LoggedMessage & { jobId: string; atMs: number; position: number };
+
+export function storeMessages(clickhouse: ClickHouse, messages: Versioned<StoredMessage>[]): Promise<void> {
+  return clickhouse.insertRows(
+    'message_records',
+    messages.map(({ record: { jobId, runId, atMs, ...rest }, version }) => ({
+      job_id: jobId,
+      run_id: runId,
+      at_ms: atMs,
+      version,
+      ...rest,
+    })),
+  );
+}
+
+export async function readMessages(clickhouse: ClickHouse, { id, jobId }: Run): Promise<RunMessage[]> {
+  const rows = await clickhouse.select<{ at_ms: number; source: string; text: string }>(
+    `SELECT at_ms, source, text FROM message_records FINAL
+    WHERE job_id = {jobId:String} AND run_id IN ({id:String}, '') ORDER BY version, position`,
+    { id, jobId },
+  );
+  return rows.map(({ at_ms, source, text }) => ({ at: new Date(at_ms).toISOString(), source, text }));
 }
 
 async function readRecords<Record>(

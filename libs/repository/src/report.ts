@@ -1,27 +1,25 @@
 // Every figure is computed here, from the roll-ups of all agents together.
-import type {
-  ErrorDetail,
-  Figures,
-  Iteration,
-  IterationReport,
-  Run,
-  RunListing,
-  RunReport,
-  RunSummary,
-} from '@benchyard/contracts';
+import type { ErrorDetail, Figures, Iteration, IterationReport } from '@benchyard/contracts';
 import type { ClickHouse } from './clickhouse.js';
 import { distributionSql, type StoredDistribution, SUCCEEDED, toDistribution } from './distribution.js';
 import { readTimeline } from './intervals.js';
-import { readIterations, readRuns } from './records.js';
+
+/** The rows that figures count. A timed step is a part of one of them. */
+export const MEASURED = "phase = 'measure' AND step = ''";
 
 const TIMES = ['transaction', 'response', 'retrieval', 'latency'] as const;
 const OF_ITERATIONS =
   'FROM rollups FINAL WHERE run_id = {runId:String} AND iteration IN {numbers:Array(UInt32)}';
 
 type FiguresRow = Record<(typeof TIMES)[number], StoredDistribution> &
-  Record<'iteration' | 'errors' | 'rollbacks' | 'total_retries' | 'total_rows' | 'total_bytes', number> & {
+  Record<
+    'iteration' | 'errors' | 'rollbacks' | 'total_retries' | 'total_deadlocks' | 'total_rows' | 'total_bytes',
+    number
+  > & {
     /** Empty for all transactions together. */
     name: string;
+    /** Empty for whole transactions. */
+    step: string;
   };
 
 interface AgentRow {
@@ -39,19 +37,20 @@ interface ErrorRow {
   errors: number;
 }
 
-function perSecond(amount: number, seconds: number): number {
+export function perSecond(amount: number, seconds: number): number {
   return seconds > 0 ? Number((amount / seconds).toPrecision(10)) : 0;
 }
 
-function toFigures(seconds: number, row?: FiguresRow): Figures {
+function toFigures(seconds: number, dropped: number, row?: FiguresRow): Figures {
   const transactions = row?.transaction[0] ?? 0;
   return {
     transactions,
     tps: perSecond(transactions, seconds),
     errors: row?.errors ?? 0,
     retries: row?.total_retries ?? 0,
+    deadlocks: row?.total_deadlocks ?? 0,
     rollbacks: row?.rollbacks ?? 0,
-    dropped: 0,
+    dropped,
     rows: row?.total_rows ?? 0,
     bytes: row?.total_bytes ?? 0,
     transactionMs: toDistribution(row?.transaction),
@@ -59,6 +58,32 @@ function toFigures(seconds: number, row?: FiguresRow): Figures {
     retrievalMs: toDistribution(row?.retrieval),
     latencyMs: toDistribution(row?.latency),
   };
+}
+
+function byTransaction(
+  { drops, ownUsers, users }: Iteration,
+  seconds: number,
+  rows: FiguresRow[],
+): IterationReport['byTransaction'] {
+  const names = new Set([...rows.map(({ name }) => name), ...drops.map(({ transaction }) => transaction)]);
+  names.delete('');
+  return [...names].map((name) => {
+    const own = rows.filter((row) => row.name === name);
+    const dropped = drops.find(({ transaction }) => transaction === name)?.count ?? 0;
+    const steps = own
+      .filter(({ step }) => step !== '')
+      .map((row) => ({ name: row.step, ...toFigures(seconds, 0, row) }));
+    return {
+      name,
+      users: ownUsers.find(({ transaction }) => transaction === name)?.users ?? users,
+      ...toFigures(
+        seconds,
+        dropped,
+        own.find(({ step }) => step === ''),
+      ),
+      steps,
+    };
+  });
 }
 
 function toErrorDetail({ errors: samples }: Iteration, { name, error_code, errors }: ErrorRow): ErrorDetail {
@@ -89,20 +114,21 @@ export async function reportIterations(
   const parameters = { runId: iterations[0]?.runId, numbers: iterations.map(({ number }) => number) };
   const [figureRows, agentRows, errorRows] = await Promise.all([
     clickhouse.select<FiguresRow>(
-      `SELECT iteration, name, sumIf(count, outcome = 'error') AS errors, sumIf(count, outcome = 'rollback') AS rollbacks,
-        sum(retries) AS total_retries, sum(rows) AS total_rows, sum(bytes) AS total_bytes,
+      `SELECT iteration, name, step, sumIf(count, outcome = 'error') AS errors, sumIf(count, outcome = 'rollback') AS rollbacks,
+        sum(retries) AS total_retries, sum(deadlocks) AS total_deadlocks, sum(rows) AS total_rows, sum(bytes) AS total_bytes,
         ${TIMES.map((time) => `${distributionSql(time)} AS ${time}`).join(', ')}
-      ${OF_ITERATIONS} AND phase = 'measure' GROUP BY GROUPING SETS ((iteration), (iteration, name)) ORDER BY name`,
+      ${OF_ITERATIONS} AND phase = 'measure' GROUP BY GROUPING SETS ((iteration, step), (iteration, step, name))
+      ORDER BY name, min(position)`,
       parameters,
     ),
     clickhouse.select<AgentRow>(
-      `SELECT iteration, agent, sum(count) AS stored, sumIf(count, phase = 'measure' AND ${SUCCEEDED}) AS transactions,
+      `SELECT iteration, agent, sum(count) AS stored, sumIf(count, ${MEASURED} AND ${SUCCEEDED}) AS transactions,
         maxIf(second + 1, phase = 'measure') AS last_second
       ${OF_ITERATIONS} GROUP BY iteration, agent`,
       parameters,
     ),
     clickhouse.select<ErrorRow>(
-      `SELECT iteration, name, error_code, sum(count) AS errors ${OF_ITERATIONS} AND phase = 'measure' AND outcome = 'error'
+      `SELECT iteration, name, error_code, sum(count) AS errors ${OF_ITERATIONS} AND ${MEASURED} AND outcome = 'error'
       GROUP BY iteration, name, error_code ORDER BY errors DESC, name, error_code`,
       parameters,
     ),
@@ -123,15 +149,21 @@ export async function reportIterations(
         iteration: iteration.number,
         status: lost > 0 && iteration.status === 'completed' ? 'incomplete' : iteration.status,
         users: iteration.users,
+        rate: iteration.rate || null,
+        transaction: iteration.transaction || null,
+        paced: iteration.paced,
         seconds,
         ...toFigures(
           seconds,
-          figures.find(({ name }) => name === ''),
+          iteration.drops.reduce((sum, { count }) => sum + count, 0),
+          figures.find(({ name, step }) => name === '' && step === ''),
         ),
         lost,
-        byTransaction: figures
-          .filter(({ name }) => name !== '')
-          .map((row) => ({ name: row.name, ...toFigures(seconds, row) })),
+        byTransaction: byTransaction(iteration, seconds, figures),
+        checkpoints: iteration.checkpoints.map(({ atMs, durationMs }) => ({
+          second: atMs === undefined ? null : atMs / 1000,
+          durationMs,
+        })),
         agents: iteration.agents.map((agent) => ({
           name: agent.name,
           users: agent.users,
@@ -144,56 +176,4 @@ export async function reportIterations(
       };
     }),
   );
-}
-
-function toSummary(run: Run): RunSummary {
-  return {
-    id: run.id,
-    jobId: run.jobId,
-    name: run.name,
-    kind: run.kind,
-    status: run.status,
-    message: run.message || null,
-    target: run.target,
-    benchmark: run.benchmark || null,
-    scale: run.scale || null,
-    seed: run.seed,
-    startedAt: new Date(run.startedAtMs).toISOString(),
-    endedAt: run.endedAtMs ? new Date(run.endedAtMs).toISOString() : null,
-  };
-}
-
-export async function reportRun(clickhouse: ClickHouse, run: Run): Promise<RunReport> {
-  const iterations = await reportIterations(clickhouse, await readIterations(clickhouse, [run.id]));
-  const status =
-    run.status === 'completed' && iterations.some(({ lost }) => lost > 0) ? 'incomplete' : run.status;
-  return { ...toSummary(run), status, notes: run.notes, iterations };
-}
-
-export async function listRuns(clickhouse: ClickHouse, limit: number): Promise<RunListing[]> {
-  const runs = await readRuns(clickhouse, limit);
-  if (runs.length === 0) return [];
-  const runIds = runs.map(({ id }) => id);
-  const [iterations, totals] = await Promise.all([
-    readIterations(clickhouse, runIds),
-    clickhouse.select<{ run_id: string; iteration: number; transactions: number }>(
-      `SELECT run_id, iteration, sum(count) AS transactions FROM rollups FINAL
-      WHERE run_id IN {runIds:Array(String)} AND phase = 'measure' AND ${SUCCEEDED} GROUP BY run_id, iteration`,
-      { runIds },
-    ),
-  ]);
-  const transactions = new Map(totals.map((row) => [`${row.run_id} ${row.iteration}`, row.transactions]));
-  return runs.map((run) => {
-    const own = iterations.filter(({ runId }) => runId === run.id);
-    const rates = own
-      .filter(({ measuredMs }) => measuredMs > 0)
-      .map(({ number, measuredMs }) =>
-        perSecond(transactions.get(`${run.id} ${number}`) ?? 0, measuredMs / 1000),
-      );
-    return {
-      ...toSummary(run),
-      users: own.map(({ users }) => users),
-      peakTps: rates.length > 0 ? Math.max(...rates) : null,
-    };
-  });
 }

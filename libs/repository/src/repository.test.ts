@@ -26,6 +26,7 @@ function batch(runId, rows, { agent = 'a', number = 0 } = {}) {
     measureStartUs: START_US,
     rowCount: rows.length,
     names: ['read', "it's é"],
+    steps: ['', ''],
     errorCodes: ['', '40001'],
     columns,
   };
@@ -42,6 +43,9 @@ const iterationOf = (runId, changes = {}) => ({
   measuredMs: 4000,
   agents: [],
   errors: [],
+  drops: [],
+  ownUsers: [],
+  checkpoints: [],
   ...changes,
 });
 const report = async (runId, changes) =>

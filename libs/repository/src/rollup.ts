@@ -74,6 +74,9 @@ export function rollUp(samples: Samples): object[] {
       phase: PHASES[columns.phase[first] as number],
       second: secondOf(samples, first),
       name: samples.names[columns.name[first] as number],
+      step: samples.steps[columns.name[first] as number],
+      // It tells steps apart and keeps them in order.
+      position: columns.name[first],
       node: columns.node[first],
       outcome: OUTCOMES[columns.outcome[first] as number],
       error_code: samples.errorCodes[columns.error_code[first] as number],
@@ -81,6 +84,7 @@ export function rollUp(samples: Samples): object[] {
       rows: sumOf(columns.rows, rows),
       bytes: sumOf(columns.bytes, rows),
       retries: sumOf(columns.retries, rows),
+      deadlocks: sumOf(columns.deadlocks, rows),
       ...Object.fromEntries(histograms),
     };
   });

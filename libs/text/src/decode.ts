@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { createRequire } from 'node:module';
 import { InputError } from './errors.js';
 
 export interface DecodedText {
@@ -25,9 +26,10 @@ function unicodeEncodingOf(bytes: Buffer): string | undefined {
   return isUtf8(bytes) ? 'utf-8' : undefined;
 }
 
-async function decodeAs(bytes: Buffer, encoding: string): Promise<string> {
+function decodeAs(bytes: Buffer, encoding: string): string {
   if (encoding === 'utf-8') return bytes.toString('utf8');
-  const { default: iconv } = await import('iconv-lite');
+  // Loaded here because few files need it.
+  const iconv: typeof import('iconv-lite') = createRequire(import.meta.url)('iconv-lite');
   if (!iconv.encodingExists(encoding)) {
     throw new InputError(`Unknown encoding "${encoding}". Use a name such as windows-1251 or shift_jis.`);
   }
@@ -38,9 +40,9 @@ async function decodeAs(bytes: Buffer, encoding: string): Promise<string> {
  * The one reader of users' text files. The result has no byte-order mark, and its lines end in LF.
  * `codePage` applies only to a file that is not Unicode, so one setting suits a mixed folder.
  */
-export async function decodeText(bytes: Buffer, codePage?: string): Promise<DecodedText> {
+export function decodeText(bytes: Buffer, codePage?: string): DecodedText {
   const encoding = unicodeEncodingOf(bytes) ?? codePage;
-  const decoded = await decodeAs(bytes, encoding ?? LEGACY_CODE_PAGE);
+  const decoded = decodeAs(bytes, encoding ?? LEGACY_CODE_PAGE);
   // DOS tools end a file with Ctrl-Z.
   const body = decoded.endsWith('\x1a') ? decoded.slice(0, -1) : decoded;
   const text = body.replace(/^\uFEFF+/, '').replace(/\r*\n|\r/g, '\n');

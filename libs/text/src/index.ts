@@ -1,5 +1,6 @@
 export { type DecodedText, decodeText } from './decode.js';
 export { formatDuration, parseDuration } from './duration.js';
 export { InputError, messageOf } from './errors.js';
-export { hidePasswords } from './passwords.js';
-export { count, nearest, suggest } from './words.js';
+export { formatCount, formatMs, formatRate } from './numbers.js';
+export { hidePasswords, hideSecrets } from './passwords.js';
+export { count, describeLoad, nearest, suggest } from './words.js';

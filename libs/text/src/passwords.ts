@@ -1,3 +1,9 @@
+export function hideSecrets(text: string, secrets: string[]): string {
+  // The longest go first, so that one inside another leaves no part showing.
+  const ordered = secrets.filter(Boolean).sort((a, b) => b.length - a.length);
+  return ordered.reduce((hidden, secret) => hidden.replaceAll(secret, '***'), text);
+}
+
 /** Masks what could be a password in text that repeats the user's input, such as a usage error. */
 export function hidePasswords(text: string): string {
   return text.replace(/(:\/\/[^\s:@/]*:).*@/g, '$1***@').replace(/\b(password|pwd)=[^\s&;]*/gi, '$1=***');

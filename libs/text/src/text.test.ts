@@ -41,23 +41,23 @@ describe('decodeText', () => {
     ['utf-16le', false],
     ['utf-16be', false],
     ['utf-32le', true],
-  ])('reads %s, with a mark: %s', async (encoding, addBOM) => {
+  ])('reads %s, with a mark: %s', (encoding, addBOM) => {
     const bytes = iconv.encode(clean.replaceAll('\n', '\r\n'), encoding, { addBOM });
-    expect(await decodeText(bytes)).toEqual({ text: clean });
+    expect(decodeText(bytes)).toEqual({ text: clean });
   });
 
-  test('says when it guessed a code page', async () => {
-    const { text, warning } = await decodeText(iconv.encode(clean, 'windows-1252'));
+  test('says when it guessed a code page', () => {
+    const { text, warning } = decodeText(iconv.encode(clean, 'windows-1252'));
     expect(text).toBe(clean);
     expect(warning).toContain('"é" on line 1');
   });
 
-  test('takes a named code page', async () => {
-    expect(await decodeText(iconv.encode('имя', 'windows-1251'), 'windows-1251')).toEqual({ text: 'имя' });
+  test('takes a named code page', () => {
+    expect(decodeText(iconv.encode('имя', 'windows-1251'), 'windows-1251')).toEqual({ text: 'имя' });
   });
 
-  test('refuses a binary file', async () => {
-    await expect(decodeText(Buffer.from('PK\x03\x04\0\0\0\0\0\0'))).rejects.toThrow('not a text file');
+  test('refuses a binary file', () => {
+    expect(() => decodeText(Buffer.from('PK\x03\x04\0\0\0\0\0\0'))).toThrow('not a text file');
   });
 });
 

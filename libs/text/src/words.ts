@@ -21,6 +21,19 @@ export function suggest(word: string, valid: readonly string[]): string {
   return match === undefined ? `Use one of: ${valid.join(', ')}.` : `Did you mean "${match}"?`;
 }
 
+/** "8 users", "2,000 a second from 8 users", "8 users of lookup". */
+export function describeLoad({
+  users,
+  rate,
+  transaction,
+}: {
+  users: number;
+  rate: number | null;
+  transaction: string | null;
+}): string {
+  return `${rate ? `${rate.toLocaleString('en-US')} a second from ` : ''}${count(users, 'user')}${transaction ? ` of ${transaction}` : ''}`;
+}
+
 /** "1 user", "1,500 users". */
 export function count(amount: number, noun: string): string {
   return `${amount.toLocaleString('en-US')} ${noun}${amount === 1 ? '' : 's'}`;

@@ -1,25 +1,27 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Bus, KeyPair, type Service } from '@benchyard/bus';
-import {
-  BENCHYARD_VERSION,
-  codecs,
-  type Order,
-  type Reply,
-  type SealedTarget,
-  subjects,
-} from '@benchyard/contracts';
-import { parseTarget, type Target } from '@benchyard/drivers';
+import { Bundles, type Bus, KeyPair, type Service } from '@benchyard/bus';
+import { BENCHYARD_VERSION, codecs, type Order, type Reply, subjects } from '@benchyard/contracts';
+import { parseTarget } from '@benchyard/drivers';
 import { messageOf } from '@benchyard/text';
 import { runDataTask } from './data-task.js';
 import { runLoadTask } from './load/task.js';
+import { runProgramTask } from './program-task.js';
+import { type Bundle, JobSetting } from './setting.js';
+import { shareGlobals } from './shared-globals.js';
 import { type Answer, Task } from './task.js';
 
 export interface AgentOptions {
   name: string;
   /** An agent in a pool works only for jobs that name the pool. */
   pool?: string;
+  /** Whoever can submit a job can then run any program as the agent's user. */
+  allowPrograms?: boolean;
 }
+
+type Work = Order & { type: 'data' | 'load' | 'program' };
+
+const NO_BUNDLE: Bundle = { variables: {}, secrets: [], tables: {} };
 
 const HEARTBEAT_MS = 1000;
 /** Time to wind a task down and send its last rows. */
@@ -30,6 +32,8 @@ class Agent {
   readonly #keys = new KeyPair();
   #task: Task | undefined;
   #working: Promise<void> = Promise.resolve();
+  /** Of the latest job that had one. */
+  #bundle: { jobId: string; content: Bundle } | undefined;
   tasksDone = 0;
 
   constructor(
@@ -42,13 +46,14 @@ class Agent {
   }
 
   beat(leaving = false): void {
-    const { name, pool = '' } = this.options;
+    const { name, pool = '', allowPrograms = false } = this.options;
     const heartbeat = codecs.heartbeat.encode({
       agentId: this.id,
       name,
       pool,
       benchyardVersion: BENCHYARD_VERSION,
       publicKey: this.#keys.publicKey,
+      runsPrograms: allowPrograms,
       leaving,
       taskId: this.#task?.id ?? '',
       progress: this.#task?.progress,
@@ -71,7 +76,7 @@ class Agent {
     }
   }
 
-  async #work(order: Order & { type: 'data' | 'load' }): Promise<void> {
+  async #work(order: Work): Promise<void> {
     const task = new Task(
       order.taskId,
       (answer) => this.#reply(order, answer),
@@ -79,30 +84,46 @@ class Agent {
     );
     this.#task = task;
     let answer: Answer;
+    let setting: JobSetting | undefined;
     try {
-      answer =
-        order.type === 'data'
-          ? await runDataTask(task, order.data, this.#unseal(order.data.target))
-          : await runLoadTask(task, order.load, this.#unseal(order.load.target), this.bus);
+      setting = await this.#settingOf(order);
+      answer = await this.#carryOut(order, task, setting).finally(
+        shareGlobals(this.bus, order.jobId, setting.scope.globals),
+      );
     } catch (error) {
-      answer = {
-        type: 'taskFailed',
-        taskFailed: { message: messageOf(error), stopped: task.signal.aborted },
-      };
+      const message = setting?.hide(messageOf(error)) ?? messageOf(error);
+      answer = { type: 'taskFailed', taskFailed: { message, stopped: task.signal.aborted } };
     }
     // The next order may come before the reply is acknowledged.
     this.#task = undefined;
     this.tasksDone++;
-    await this.#reply(order, answer);
+    await this.#reply(order, answer, setting);
   }
 
-  #unseal(sealed: SealedTarget | undefined): Target {
-    if (!sealed) throw new Error('The order has no target.');
-    return { ...parseTarget(sealed.url), password: this.#keys.open(sealed.sealedPassword) };
+  async #carryOut(order: Work, task: Task, setting: JobSetting): Promise<Answer> {
+    if (order.type === 'data') return runDataTask(task, order.data, setting.targetFor());
+    if (order.type === 'load') return runLoadTask(task, order.load, setting, this.bus);
+    if (this.options.allowPrograms) return runProgramTask(task, order.program, setting);
+    throw new Error(`Agent ${this.options.name} runs no programs.`);
   }
 
-  async #reply({ jobId, taskId }: Order, answer: Answer): Promise<void> {
-    const reply: Reply = { taskId, agentId: this.id, ...answer };
+  async #settingOf({ jobId, setting: sent }: Order): Promise<JobSetting> {
+    if (!sent) throw new Error('The order has no target.');
+    if (sent.sealedBundleKey && this.#bundle?.jobId !== jobId) {
+      const json = await new Bundles(this.bus).get(jobId, this.#keys.open(sent.sealedBundleKey));
+      this.#bundle = { jobId, content: JSON.parse(json) };
+    }
+    if (this.#bundle?.jobId !== jobId) this.#bundle = undefined;
+    const target = { ...parseTarget(sent.target), password: this.#keys.open(sent.sealedPassword) };
+    const setting = new JobSetting(target, this.#bundle?.content ?? NO_BUNDLE, sent.seed, sent.place ?? {});
+    setting.scope.globals.merge(sent.globals);
+    return setting;
+  }
+
+  async #reply({ jobId, taskId }: Order, answer: Answer, setting?: JobSetting): Promise<void> {
+    const globals = setting?.scope.globals.writes ?? [];
+    const uniqueUsed = Object.fromEntries(setting?.scope.unique.used ?? []);
+    const reply: Reply = { taskId, agentId: this.id, globals, uniqueUsed, ...answer };
     await this.bus
       .store(subjects.replies(jobId), codecs.reply.encode(reply))
       .catch((err) => this.bus.logger.error({ err, jobId }, 'A reply was not delivered'));

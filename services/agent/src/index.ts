@@ -1,1 +1,3 @@
 export { type AgentOptions, startAgent } from './agent.js';
+export { type PreviewedStatement, type PreviewedTransaction, previewLoad } from './preview.js';
+export { JobSetting } from './setting.js';

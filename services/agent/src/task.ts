@@ -1,6 +1,8 @@
 import type { Progress, Reply, Second } from '@benchyard/contracts';
 
-type WithoutSender<Message> = Message extends unknown ? Omit<Message, 'taskId' | 'agentId'> : never;
+type WithoutSender<Message> = Message extends unknown
+  ? Omit<Message, 'taskId' | 'agentId' | 'globals' | 'uniqueUsed'>
+  : never;
 export type Answer = WithoutSender<Reply>;
 
 /** Connections are not held for ever for a scheduler that has gone. */

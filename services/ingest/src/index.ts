@@ -22,7 +22,7 @@ export async function startIngest(bus: Bus, clickhouse: ClickHouse): Promise<Ser
     stream: STREAMS.events,
     gatherMs: 10,
     gatherCount: 100,
-    decode: ({ data, seq }) => ({ events: codecs.jobCommit.decode(data).events, sequence: seq }),
+    decode: ({ data, seq }) => ({ ...codecs.jobCommit.decode(data), sequence: seq }),
     weigh: () => 1,
     maxWeight: 500,
     store: (commits) => project(clickhouse, commits),

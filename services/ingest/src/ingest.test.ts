@@ -23,6 +23,7 @@ async function publish(runId, number) {
     baseUs: 1.8e15,
     rowCount: 100,
     names: ['n'],
+    steps: [''],
     errorCodes: [''],
     columns: packColumns(columns, 100),
   };

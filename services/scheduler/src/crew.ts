@@ -1,4 +1,4 @@
-import { type Bus, seal } from '@benchyard/bus';
+import type { Bus } from '@benchyard/bus';
 import {
   codecs,
   type Heartbeat,
@@ -6,10 +6,9 @@ import {
   type Order,
   type Progress,
   type Reply,
-  type SealedTarget,
   subjects,
 } from '@benchyard/contracts';
-import { formatTarget, type Target } from '@benchyard/drivers';
+import type { Briefing } from './briefing.js';
 import type { Fleet, Member } from './fleet.js';
 import { newId } from './ids.js';
 import { mergeSeconds } from './live.js';
@@ -69,15 +68,18 @@ export class Crew {
     readonly jobId: string,
     readonly bus: Bus,
     readonly fleet: Fleet,
+    readonly briefing: Briefing,
     readonly signal: AbortSignal,
   ) {
     signal.addEventListener('abort', () => this.stopAll());
   }
 
   async gather(wanted: Plan['agents']): Promise<void> {
-    this.#stopReplies = await this.bus.follow(subjects.replies(this.jobId), codecs.reply, (reply) =>
-      this.#assignments.get(reply.taskId)?.hear(reply),
-    );
+    this.#stopReplies = await this.bus.follow(subjects.replies(this.jobId), codecs.reply, (reply) => {
+      const assignment = this.#assignments.get(reply.taskId);
+      if (assignment) this.briefing.learn(reply);
+      assignment?.hear(reply);
+    });
     const taken = new Set<string>();
     this.hands = (await this.fleet.acquire(wanted, this.signal, (member) => this.#lose(member))).map(
       (member) => {
@@ -109,11 +111,12 @@ export class Crew {
     return mergeSeconds([...this.#assignments.values()].map(({ heartbeat }) => heartbeat?.seconds ?? []));
   }
 
-  sealedTarget(hand: Hand, target: Target): SealedTarget {
-    return {
-      url: formatTarget(target),
-      sealedPassword: seal(target.password, hand.member.heartbeat.publicKey),
-    };
+  findProgramRunner(): Hand {
+    const hand = this.hands.find(({ member }) => member.heartbeat.runsPrograms);
+    if (hand) return hand;
+    throw new Error(
+      'The job runs a program, and none of its agents allows that: start one with "serve agent --allow-programs".',
+    );
   }
 
   assign(hand: Hand, first: Instruction): Assignment {
@@ -134,7 +137,8 @@ export class Crew {
     this.#assignments.set(assignment.id, assignment);
     void assignment.done.then(() => this.#assignments.delete(assignment.id));
     if (hand.lost) assignment.hear(undefined);
-    else void assignment.send(first);
+    else
+      void assignment.send({ ...first, setting: this.briefing.settingFor(hand.member.heartbeat.publicKey) });
     return assignment;
   }
 

@@ -1,12 +1,12 @@
 // The job aggregate. It alone decides what may happen to a job, and it touches nothing outside itself.
 import { Aggregate, type Decider, type EventLog, Refusal } from '@benchyard/bus';
 import {
-  type CheckResult,
   codecs,
   EVENT_FORMAT_VERSION,
   type Iteration,
   type JobEvent,
   type JobSubmitted,
+  type LoggedMessage,
   type Run,
   type Status,
   type StepEnded,
@@ -14,10 +14,8 @@ import {
   subjects,
 } from '@benchyard/contracts';
 
-export interface StepState extends StepStarted {
-  status: Status;
-  message: string;
-  checks: CheckResult[];
+export interface StepState extends StepStarted, StepEnded {
+  messages: number;
   run?: Run;
   iterations: Iteration[];
 }
@@ -36,6 +34,7 @@ export type JobCommand =
   | { type: 'startRun'; run: Omit<Run, 'status' | 'message' | 'startedAtMs' | 'endedAtMs'> }
   | { type: 'startIteration'; iteration: Iteration }
   | { type: 'endIteration'; iteration: Iteration }
+  | { type: 'log'; message: LoggedMessage }
   | { type: 'endStep'; end: StepEnded }
   | { type: 'requestStop' }
   | { type: 'end'; status: Status; message: string };
@@ -60,12 +59,8 @@ function endStep(step: StepState, stepEnded: StepEnded, atMs: number): JobEvent[
       iterationEnded: { ...iteration, agents, status: 'incomplete' },
     });
   }
-  if (step.run)
-    events.push({
-      atMs,
-      type: 'runEnded',
-      runEnded: { ...step.run, status: stepEnded.status, message: stepEnded.message, endedAtMs: atMs },
-    });
+  const { checks: _, ...ofRun } = stepEnded;
+  if (step.run) events.push({ atMs, type: 'runEnded', runEnded: { ...step.run, ...ofRun, endedAtMs: atMs } });
   return [...events, { atMs, type: 'stepEnded', stepEnded }];
 }
 
@@ -106,6 +101,9 @@ function decide(state: JobState, command: JobCommand, atMs: number): JobEvent[] 
     case 'endIteration':
       refuseUnless(iteration?.number === command.iteration.number, 'That iteration is not running.');
       return [{ atMs, type: 'iterationEnded', iterationEnded: command.iteration }];
+    case 'log':
+      refuseUnless(step, 'No step is running.');
+      return [{ atMs, type: 'messageLogged', messageLogged: command.message }];
     case 'endStep':
       refuseUnless(step, 'No step is running.');
       return endStep(step, command.end, atMs);
@@ -118,7 +116,7 @@ function decide(state: JobState, command: JobCommand, atMs: number): JobEvent[] 
         'The job has steps left.',
       );
       return [
-        ...(step ? endStep(step, { status, message, checks: [] }, atMs) : []),
+        ...(step ? endStep(step, { status, message, checks: [], thresholds: [] }, atMs) : []),
         { atMs, type: 'jobEnded', jobEnded: { status, message } },
       ];
     }
@@ -139,7 +137,15 @@ function evolve(state: JobState, event: JobEvent): JobState {
         ...state,
         steps: [
           ...state.steps,
-          { ...event.stepStarted, status: 'running', message: '', checks: [], iterations: [] },
+          {
+            ...event.stepStarted,
+            status: 'running',
+            message: '',
+            checks: [],
+            thresholds: [],
+            messages: 0,
+            iterations: [],
+          },
         ],
       };
     case 'runStarted':
@@ -148,6 +154,8 @@ function evolve(state: JobState, event: JobEvent): JobState {
       return withStep({ iterations: [...step.iterations, event.iterationStarted] });
     case 'iterationEnded':
       return withStep({ iterations: step.iterations.with(-1, event.iterationEnded) });
+    case 'messageLogged':
+      return withStep({ messages: step.messages + 1 });
     case 'runEnded':
       return withStep({ run: event.runEnded });
     case 'stepEnded':

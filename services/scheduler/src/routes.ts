@@ -1,12 +1,19 @@
 import type { JobSubmission } from '@benchyard/contracts';
+import { MAX_FILES_BYTES } from '@benchyard/jobfile';
 import type { FastifyInstance } from 'fastify';
 import type { Scheduler } from './scheduler.js';
+
+/** JSON writes a quote or a line's end as two characters. */
+const MAX_BODY_BYTES = 2.5 * MAX_FILES_BYTES;
 
 const submission = {
   type: 'object',
   required: ['job'],
   properties: {
     job: {},
+    files: { type: 'object', additionalProperties: { type: 'string' } },
+    secrets: { type: 'array', items: { type: 'string' } },
+    folder: { type: 'string' },
     agents: {
       type: 'object',
       required: ['pool', 'count'],
@@ -27,8 +34,10 @@ const waiting = {
 };
 
 export function addRoutes(app: FastifyInstance, scheduler: Scheduler): void {
-  app.post<{ Body: JobSubmission }>('/jobs', { schema: { body: submission } }, async ({ body }, reply) =>
-    reply.code(201).send(await scheduler.submit(body)),
+  app.post<{ Body: JobSubmission }>(
+    '/jobs',
+    { schema: { body: submission }, bodyLimit: MAX_BODY_BYTES },
+    async ({ body }, reply) => reply.code(201).send(await scheduler.submit(body)),
   );
 
   app.get<{ Params: { id: string }; Querystring: { after?: number; waitMs: number } }>(

@@ -1,14 +1,18 @@
-import type { Bus } from '@benchyard/bus';
+import { Bundles, type Bus } from '@benchyard/bus';
 import { codecs, type IterationView, type Progress, type StepEnded, subjects } from '@benchyard/contracts';
+import { agentsNeeded, runsPrograms } from '@benchyard/jobfile';
 import type { ClickHouse } from '@benchyard/repository';
-import { messageOf } from '@benchyard/text';
+import { count, messageOf } from '@benchyard/text';
+import { Briefing } from './briefing.js';
 import { Crew } from './crew.js';
 import type { Fleet } from './fleet.js';
 import type { JobAggregate, JobCommand } from './job.js';
 import { Ending, type JobContext } from './steps/context.js';
 import { prepareStep } from './steps/kinds.js';
-import type { Plan } from './submission.js';
+import { bundleOf, type Plan } from './submission.js';
 import { Changes } from './waiting.js';
+
+type Verdict = Pick<StepEnded, 'status' | 'message'>;
 
 /** Carries one job through its steps. */
 export class Runner implements JobContext {
@@ -16,7 +20,7 @@ export class Runner implements JobContext {
   readonly results = new Map<string, IterationView['result'][]>();
   readonly crew: Crew;
   readonly clickhouse: ClickHouse;
-  rounds = 0;
+
   readonly #bus: Bus;
   readonly #stop = new AbortController();
 
@@ -28,7 +32,7 @@ export class Runner implements JobContext {
   ) {
     this.#bus = bus;
     this.clickhouse = clickhouse;
-    this.crew = new Crew(jobId, bus, fleet, this.signal);
+    this.crew = new Crew(jobId, bus, fleet, new Briefing(plan), this.signal);
   }
 
   get signal(): AbortSignal {
@@ -59,6 +63,7 @@ export class Runner implements JobContext {
     const { status, message } = await this.#runSteps().catch((error) => this.#toEnding(error));
     stopListening();
     this.crew.disband();
+    if (this.crew.briefing.bundleKey) await new Bundles(this.#bus).remove(this.jobId).catch(() => {});
     await this.record({ type: 'end', status, message });
     this.#bus.logger.info({ jobId: this.jobId, status }, 'A job ended');
   }
@@ -69,16 +74,40 @@ export class Runner implements JobContext {
     return new Ending('failed', messageOf(err));
   }
 
-  async #runSteps(): Promise<Pick<StepEnded, 'status' | 'message'>> {
-    await this.crew.gather(this.plan.agents);
+  /** A crew that cannot do all the steps fails the job before the first. */
+  async #prepare(): Promise<void> {
+    const { crew, plan } = this;
+    await crew.gather(plan.agents);
+    const needed = agentsNeeded(plan.job);
+    if (crew.hands.length < needed)
+      throw new Ending(
+        'failed',
+        `The job needs ${count(needed, 'agent')} and has ${crew.hands.length}: start more, or raise "maxUsersPerAgent".`,
+      );
+    if (runsPrograms(plan.job)) crew.findProgramRunner();
+    const bundle = bundleOf(plan);
+    if (bundle) crew.briefing.bundleKey = await new Bundles(this.#bus).put(this.jobId, bundle);
+  }
+
+  async #runSteps(): Promise<Verdict> {
+    await this.#prepare();
+    let firstFailure: Verdict | undefined;
     for (const [index, entry] of this.plan.job.steps.entries()) {
       this.signal.throwIfAborted();
-      const { kind, title, run } = prepareStep(entry);
+      const { kind, title, run, onError = this.plan.job.onError } = prepareStep(entry);
       await this.record({ type: 'startStep', index, step: { kind, title } });
-      const end: StepEnded = { status: 'completed', message: '', checks: [], ...(await run(this)) };
+      let ending: Ending | undefined;
+      const outcome = await run(this).catch((error) => {
+        ending = this.#toEnding(error);
+        return { ...ending.findings, status: ending.status, message: ending.message };
+      });
+      const end: StepEnded = { status: 'completed', message: '', checks: [], thresholds: [], ...outcome };
       await this.record({ type: 'endStep', end });
-      if (end.status !== 'completed') return end;
+      if (end.status === 'completed') continue;
+      // A failed check is no `Ending`, and always ends the job.
+      if (ending?.status !== 'failed' || (ending.onError ?? onError) !== 'stop-step') return end;
+      firstFailure ??= end;
     }
-    return { status: 'completed', message: '' };
+    return firstFailure ?? { status: 'completed', message: '' };
   }
 }

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Bus, type Claim, Claims, EventLog, HttpError } from '@benchyard/bus';
+import { Bundles, type Bus, type Claim, Claims, EventLog, HttpError } from '@benchyard/bus';
 import { BENCHYARD_VERSION, type JobSubmission, type JobView, subjects } from '@benchyard/contracts';
 import { formatTarget } from '@benchyard/drivers';
 import type { ClickHouse } from '@benchyard/repository';
@@ -7,7 +7,7 @@ import { Fleet } from './fleet.js';
 import { newId } from './ids.js';
 import { type JobAggregate, openJob } from './job.js';
 import { Runner } from './runner.js';
-import { readSubmission } from './submission.js';
+import { readSubmission, withoutSecrets } from './submission.js';
 import { toJobView } from './view.js';
 import { within } from './waiting.js';
 
@@ -52,6 +52,7 @@ export class Scheduler {
         message: 'The scheduler ended while the job was running. The figures are those stored until then.',
       });
     }
+    await new Bundles(this.bus).remove(claim.jobId);
     await this.#claims.remove(claim);
   }
 
@@ -65,7 +66,7 @@ export class Scheduler {
       type: 'submit',
       job: {
         name: plan.name,
-        document: JSON.stringify({ ...plan.job, target }),
+        document: withoutSecrets(plan),
         target,
         seed: plan.seed,
         stepCount: plan.job.steps.length,

@@ -14,22 +14,30 @@ export function toJobView(id: string, { state, sequence }: Snapshot<JobState>, r
     version: sequence,
     progress: runner?.progress ?? null,
     live: runner?.crew.live ?? null,
-    steps: state.steps.map(({ kind, title, status, message, checks, run, iterations }) => ({
-      kind,
-      title,
-      status,
-      message,
-      checks,
-      runId: run?.id ?? null,
-      iterations: iterations.map(({ runId, number, users, status, startedAtMs, warmupMs, durationMs }) => ({
-        iteration: number,
-        users,
+    steps: state.steps.map(
+      ({ kind, title, status, message, checks, thresholds, messages, run, iterations }) => ({
+        kind,
+        title,
         status,
-        startedAtMs,
-        warmupMs,
-        durationMs,
-        result: runner?.results.get(runId)?.[number - 1] ?? null,
-      })),
-    })),
+        message,
+        checks,
+        thresholds,
+        messages,
+        runId: run?.id ?? null,
+        iterations: iterations.map(
+          ({ runId, number, users, rate, transaction, status, startedAtMs, warmupMs, durationMs }) => ({
+            iteration: number,
+            users,
+            rate: rate || null,
+            transaction: transaction || null,
+            status,
+            startedAtMs,
+            warmupMs,
+            durationMs,
+            result: runner?.results.get(runId)?.[number - 1] ?? null,
+          }),
+        ),
+      }),
+    ),
   };
 }

@@ -1,11 +1,11 @@
 // The commands that write their own job, for one benchmark.
 import { benchmarkNamed } from '@benchyard/benchmarks';
-import { driverFor, resolveTarget } from '@benchyard/drivers';
+import { resolveTarget, type Target } from '@benchyard/drivers';
 import { startPostgres } from '@benchyard/embedded';
-import { checkJob, type Job } from '@benchyard/jobfile';
+import { checkJob, type Job, JobFiles } from '@benchyard/jobfile';
 import { InputError } from '@benchyard/text';
 import { type JobFlags, runJob } from '../job/run-job.js';
-import { warn } from '../terminal/output.js';
+import { showWarnings, warn } from '../terminal/output.js';
 
 interface LoadFlags extends JobFlags {
   scale?: number;
@@ -14,6 +14,8 @@ interface LoadFlags extends JobFlags {
   duration?: string;
   executions?: number;
   timeout?: string;
+  rate?: number[];
+  arrivals?: string;
 }
 
 interface TargetFlags extends LoadFlags {
@@ -27,34 +29,53 @@ function dataStep(benchmark: string, flags: LoadFlags): object {
   return { benchmark, ...Object.fromEntries(Object.entries(flags).filter(([key]) => keys.includes(key))) };
 }
 
-function mixStep(benchmark: string, { users, warmup, duration, executions, timeout }: LoadFlags): object {
+function mixStep(
+  benchmark: string,
+  { users, warmup, duration, executions, timeout, rate, arrivals }: LoadFlags,
+): object {
   const standard = benchmarkNamed(benchmark).standardTest;
   const length =
     duration === undefined && executions === undefined
       ? { duration: standard.duration, warmup: warmup ?? standard.warmup }
       : { duration, executions, warmup };
-  return { benchmark, users: users ?? standard.users, timeout, ...length };
+  // A rate is the load, and the users only have to be enough for it.
+  return {
+    benchmark,
+    users: users ?? (rate ? standard.users.at(-1) : standard.users),
+    timeout,
+    rate,
+    arrivals,
+    ...length,
+  };
 }
 
 /** The job is checked like any other, but a problem is told by the flag that caused it. */
-function jobOf(name: string, steps: object[]): Job {
+function jobOf(name: string, steps: object[], target?: Target, files?: JobFiles): Job {
   const job = { name, steps };
-  const problems = checkJob(job, driverFor('null').dialect).map(({ path, message }) => {
+  const problems = checkJob(job, { target, files });
+  const lines = problems.map(({ path, message }) => {
     const key = String(path.findLast((part) => typeof part === 'string'));
     return `--${key.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}: ${message}`;
   });
-  if (problems.length > 0) throw new InputError([...new Set(problems)].join('\n'));
+  if (problems.some(({ warning }) => !warning)) throw new InputError([...new Set(lines)].join('\n'));
+  showWarnings([...lines, ...(files?.warnings ?? [])]);
   return job as Job;
 }
 
+async function runOnTarget(name: string, steps: object[], flags: TargetFlags): Promise<void> {
+  const target = await resolveTarget(flags.target, process.env);
+  // Logins may come from a data file.
+  const files = JobFiles.inFolder('.');
+  const job = jobOf(name, steps, target, files);
+  await runJob(job, target, flags, { files: Object.fromEntries(files.texts) });
+}
+
 export async function bench(name: string, flags: TargetFlags): Promise<void> {
-  const job = jobOf(name, [{ create: dataStep(name, flags) }, { mix: mixStep(name, flags) }]);
-  await runJob(job, await resolveTarget(flags.target, process.env), flags);
+  await runOnTarget(name, [{ create: dataStep(name, flags) }, { mix: mixStep(name, flags) }], flags);
 }
 
 export async function manageData(kind: string, name: string, flags: TargetFlags): Promise<void> {
-  const job = jobOf(`${kind} ${name}`, [{ [kind]: dataStep(name, flags) }]);
-  await runJob(job, await resolveTarget(flags.target, process.env), flags);
+  await runOnTarget(`${kind} ${name}`, [{ [kind]: dataStep(name, flags) }], flags);
 }
 
 export async function demo(given: LoadFlags): Promise<void> {

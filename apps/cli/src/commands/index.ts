@@ -1,7 +1,7 @@
 // Every command and its flags. Each handler is loaded when it is called, which keeps `--help` quick.
 import { type Command, InvalidArgumentError, Option } from 'commander';
 
-const MAX_LOCAL_AGENTS = 256;
+import { MAX_LOCAL_AGENTS } from '../platform/local-agents.js';
 
 function whole(min: number, max: number): (text: string) => number {
   return (text) => {
@@ -18,6 +18,34 @@ function wholeList(text: string): number[] {
   return text.split(',').map(Number);
 }
 
+function rateList(text: string): number[] {
+  // "1,000" would be two rates.
+  const rates = text
+    .split(',')
+    .map((part) => (/^\s*(0?\.\d+|[1-9]\d*(\.\d+)?)\s*$/.test(part) ? Number(part) : Number.NaN));
+  if (rates.some(Number.isNaN))
+    throw new InvalidArgumentError('Give transactions a second as plain numbers, such as 2000 or 500,1000.');
+  return rates;
+}
+
+function delayFactor(text: string): number {
+  if (text === 'none' || /^\d{1,3}(\.\d+)?$/.test(text)) return Number(text) || 0;
+  throw new InvalidArgumentError('Give none, or a factor such as 0.5.');
+}
+
+function addVariable(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const [, name, value = ''] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
+  if (name === undefined) throw new InvalidArgumentError('Write it as NAME=VALUE.');
+  return { ...earlier, [name]: value };
+}
+
+const SEED = [
+  '--seed <n>',
+  'the same seed gives each user the same values',
+  whole(0, Number.MAX_SAFE_INTEGER),
+] as const;
+const JSON_OUTPUT = ['--json', 'print one JSON document'] as const;
+
 const setting = (flags: string, description: string, variable: string): Option =>
   new Option(flags, description).env(variable).helpGroup('Platform:');
 
@@ -30,7 +58,7 @@ function withServers(command: Command): Command {
 
 function withPlatform(command: Command): Command {
   command
-    .option('--json', 'print one JSON document')
+    .option(...JSON_OUTPUT)
     .addOption(setting('--data <folder>', 'where results are kept', 'BENCHYARD_DATA'))
     .addOption(setting('--url <url>', 'a platform that is already running', 'BENCHYARD_URL'));
   return withServers(command);
@@ -39,7 +67,7 @@ function withPlatform(command: Command): Command {
 function withAgents(command: Command): Command {
   return command
     .option('--agents <n>', 'start this many local agent processes', whole(1, MAX_LOCAL_AGENTS))
-    .option('--seed <n>', 'the same seed gives each user the same values', whole(0, Number.MAX_SAFE_INTEGER));
+    .option(...SEED);
 }
 
 function withLoad(command: Command): Command {
@@ -48,12 +76,28 @@ function withLoad(command: Command): Command {
     .option('--warmup <time>', 'load before the measuring starts, such as 5s')
     .option('--duration <time>', 'how long each iteration is measured, such as 30s')
     .option('--executions <n>', 'measure this many transactions for each user instead', positive)
+    .option('--rate <list>', 'start this many transactions a second, however slow the answers', rateList)
+    .option('--arrivals <kind>', 'how the starts of a rate are spaced: even or poisson')
     .option('--timeout <time>', 'cancel a statement that takes longer');
 }
 
 const TARGET = ['--target <url>', 'the database, such as postgres://user:password@host/name'] as const;
 const SCALE = ['--scale <n>', "the data's size", positive] as const;
-const ENCODING = ['--encoding <name>', 'the code page of files that are not Unicode'] as const;
+function withFiles(command: Command): Command {
+  return command
+    .option('--var <name=value>', 'set a variable, for $BFGetGlobalVar', addVariable)
+    .option('--encoding <name>', 'the code page of files that are not Unicode');
+}
+
+function jobCommand(program: Command, name: string, description: string): Command {
+  return withFiles(
+    program
+      .command(name)
+      .description(description)
+      .argument('<job>')
+      .option(...TARGET),
+  );
+}
 
 function benchmarkCommand(program: Command, name: string, description: string): Command {
   return program
@@ -79,26 +123,32 @@ export function addCommands(program: Command): void {
         .option(...SCALE),
     ),
   ).action(async (flags) => (await benchmark()).demo(flags));
-  withPlatform(
-    withAgents(
-      program
-        .command('run')
-        .description('run a job file')
-        .argument('<job>')
-        .option(...TARGET)
-        .option(...ENCODING),
-    ),
-  ).action(async (file, flags) => (await jobFile()).run(file, flags));
+  withPlatform(withAgents(jobCommand(program, 'run', 'run a job file')))
+    .option('--delays <factor>', 'scale every delay, or remove them with none', delayFactor)
+    .action(async (file, flags) => (await jobFile()).run(file, flags));
   withPlatform(
     withLoad(benchmarkCommand(program, 'bench', 'run a benchmark, creating its data if needed')),
   ).action(async (name, flags) => (await benchmark()).bench(name, flags));
-  program
-    .command('validate')
-    .description('list every mistake in a job file')
-    .argument('<job>')
-    .option(...ENCODING)
-    .option('--json', 'print one JSON document')
+  program.commandsGroup('Write a job:');
+  jobCommand(program, 'validate', 'list every mistake in a job file')
+    .option(...JSON_OUTPUT)
     .action(async (file, flags) => (await jobFile()).validate(file, flags));
+  jobCommand(program, 'preview', 'run each transaction once, show it, and roll it back')
+    .option(...SEED)
+    .option(...JSON_OUTPUT)
+    .action(async (file, flags) => (await import('./preview.js')).preview(file, flags));
+  withFiles(
+    program
+      .command('eval')
+      .description('expand a BFScript template')
+      .argument('<text>', "in single quotes, such as '$BFRand(9)'"),
+  )
+    .option('--count <n>', 'how many times', positive, 1)
+    .option('--user <n>', 'as this user', whole(1, 1_000_000), 1)
+    .option('--users <n>', 'of this many (default: as --user)', whole(1, 1_000_000))
+    .option(...SEED)
+    .option(...JSON_OUTPUT)
+    .action(async (text, flags) => (await import('./eval.js')).evaluate(text, flags));
 
   program.commandsGroup("Manage a benchmark's data:");
   const dataCommands = {
@@ -144,6 +194,7 @@ export function addCommands(program: Command): void {
       .argument('<service...>', 'scheduler, agent, ingest, reports')
       .option('--port <n>', 'the HTTP port, or 0 for any', whole(0, 65_535), 7480)
       .option('--host <address>', 'the address to listen on', '127.0.0.1')
-      .option('--name <name>', "the agent's name (default: the host's)"),
+      .option('--name <name>', "the agent's name (default: the host's)")
+      .option('--allow-programs', 'let jobs run programs on this agent'),
   ).action(async (names, flags) => (await import('./serve.js')).serve(names, flags));
 }

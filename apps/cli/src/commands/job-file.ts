@@ -1,37 +1,46 @@
-import { parse } from 'node:path';
+import { dirname, parse, resolve } from 'node:path';
 import { resolveTarget, type Target } from '@benchyard/drivers';
-import { readJobFile } from '@benchyard/jobfile';
+import { type JobFile, type ReadOptions, readJobFile } from '@benchyard/jobfile';
 import { count } from '@benchyard/text';
 import { type JobFlags, runJob } from '../job/run-job.js';
-import { print, printJson, stderrColors, warn } from '../terminal/output.js';
+import { print, printJson, showWarnings } from '../terminal/output.js';
 
-interface FileFlags extends JobFlags {
+export interface FileFlags extends JobFlags {
   target?: string;
   encoding?: string;
+  var?: Record<string, string>;
+  delays?: number;
 }
 
-function showWarnings(file: string, warnings: string[]): void {
-  for (const warning of warnings) warn(`${stderrColors.yellow('warning:')} ${file}: ${warning}`);
+async function read(file: string, flags: FileFlags, options: Partial<ReadOptions>): Promise<JobFile> {
+  const target = flags.target === undefined ? undefined : await resolveTarget(flags.target, process.env);
+  const jobFile = await readJobFile(file, {
+    environment: process.env,
+    encoding: flags.encoding,
+    variables: flags.var,
+    target,
+    ...options,
+  });
+  showWarnings(jobFile.warnings);
+  return jobFile;
+}
+
+export function readForRunning(file: string, flags: FileFlags): Promise<JobFile> {
+  return read(file, flags, {});
 }
 
 export async function run(file: string, flags: FileFlags): Promise<void> {
-  const given = flags.target === undefined ? undefined : await resolveTarget(flags.target, process.env);
-  const { job, target, warnings } = await readJobFile(file, {
-    environment: process.env,
-    encoding: flags.encoding,
-    target: given,
-  });
-  showWarnings(file, warnings);
-  await runJob({ name: parse(file).name.slice(0, 100), ...job }, target as Target, flags);
+  const { job, target, files, secrets } = await readForRunning(file, flags);
+  await runJob(
+    { name: parse(file).name.slice(0, 100), ...job, delays: flags.delays ?? job.delays },
+    target as Target,
+    flags,
+    { files: Object.fromEntries(files.texts), secrets, folder: resolve(dirname(file)) },
+  );
 }
 
-export async function validate(file: string, { encoding, json }: FileFlags): Promise<void> {
-  const { job, warnings } = await readJobFile(file, {
-    environment: process.env,
-    encoding,
-    withoutRunning: true,
-  });
-  showWarnings(file, warnings);
-  if (json) printJson({ status: 'valid', mistakes: [], warnings });
+export async function validate(file: string, flags: FileFlags): Promise<void> {
+  const { job, warnings } = await read(file, flags, { withoutRunning: true });
+  if (flags.json) printJson({ status: 'valid', mistakes: [], warnings });
   else print(`${file} is valid: ${count(job.steps.length, 'step')}.`);
 }

@@ -1,9 +1,9 @@
 import { writeFile } from 'node:fs/promises';
 import type { RunListing, RunReport, SqlResult } from '@benchyard/contracts';
-import { InputError, messageOf } from '@benchyard/text';
+import { formatRate, InputError, messageOf } from '@benchyard/text';
 import type { Api } from '../platform/api.js';
 import { joinPlatform, type PlatformFlags } from '../platform/join.js';
-import { formatRate } from '../terminal/numbers.js';
+
 import { noColors, print, printJson, stdoutColors, toJson } from '../terminal/output.js';
 import { formatReport } from '../terminal/report.js';
 import { formatTable } from '../terminal/table.js';

@@ -7,7 +7,7 @@ import { SERVICE_NAMES, type ServiceName, startServices } from '../platform/serv
 
 export async function serve(
   names: string[],
-  flags: PlatformFlags & { port: number; host: string; name?: string },
+  flags: PlatformFlags & { port: number; host: string; name?: string; allowPrograms?: boolean },
 ): Promise<void> {
   const unknown = names.find((name) => !SERVICE_NAMES.includes(name as ServiceName));
   if (unknown !== undefined)

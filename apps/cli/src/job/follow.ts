@@ -1,16 +1,24 @@
 // Follows a job to its end, telling on standard error what it is doing.
 import type { IterationView, JobView, LiveFigures, Progress } from '@benchyard/contracts';
-import { count, formatDuration } from '@benchyard/text';
+import { count, describeLoad, formatCount, formatDuration, formatMs, formatRate } from '@benchyard/text';
 import type { Api } from '../platform/api.js';
-import { formatCount, formatMs, formatRate } from '../terminal/numbers.js';
-import { clearStatus, showStatus, statusPauseMs, stderrColors, warn } from '../terminal/output.js';
+
+import {
+  clearStatus,
+  indent,
+  inert,
+  showStatus,
+  statusPauseMs,
+  stderrColors,
+  warn,
+} from '../terminal/output.js';
 
 /** A little after the agents have told of each second. */
 const LIVE_OFFSET_MS = 200;
 
-function figuresText({ tps, p95Ms, errors }: LiveFigures): string {
+function figuresText({ tps, p95Ms, errors, dropped = 0 }: LiveFigures & { dropped?: number }): string {
   const p95 = p95Ms === null ? 'no data' : `${formatMs(p95Ms)} ms`;
-  return `${formatRate(tps)} tps, p95 ${p95}${errors > 0 ? `, ${count(errors, 'error')}` : ''}`;
+  return `${formatRate(tps)} tps, p95 ${p95}${errors > 0 ? `, ${count(errors, 'error')}` : ''}${dropped > 0 ? `, ${formatCount(dropped)} dropped` : ''}`;
 }
 
 function clockText({ startedAtMs, warmupMs, durationMs }: IterationView): string {
@@ -32,11 +40,16 @@ function progressText({ activity, done, total }: Progress): string {
 /** The lines that stay on the screen. As a job goes on, lines are only added at the end. */
 function historyOf(job: JobView): string[] {
   return job.steps.flatMap((step) => [
-    stderrColors.bold(step.title),
+    stderrColors.bold(inert(step.title)),
     ...step.iterations
       .filter(({ status }) => status !== 'running')
-      .map(({ users, result }) => (result ? `  ${count(users, 'user')}: ${figuresText(result)}` : '')),
-    ...(step.status === 'completed' && step.message ? [`  ${step.message}`] : []),
+      .map((iteration) =>
+        iteration.result ? `  ${describeLoad(iteration)}: ${figuresText(iteration.result)}` : '',
+      ),
+    // The message of the step that ends the job is told last.
+    ...(step.message && (step.status === 'completed' || step !== job.steps.at(-1))
+      ? [indent(step.message, 2)]
+      : []),
   ]);
 }
 
@@ -48,7 +61,7 @@ function showProgress({ steps, progress, live }: JobView): number {
     return 500;
   }
   const figures = live ? `, ${figuresText(live)}` : '';
-  showStatus(`  ${count(iteration.users, 'user')}: ${clockText(iteration)}${figures}`, live !== null);
+  showStatus(`  ${describeLoad(iteration)}: ${clockText(iteration)}${figures}`, live !== null);
   const pauseMs = statusPauseMs();
   const untilLiveMs =
     (iteration.startedAtMs + iteration.warmupMs + LIVE_OFFSET_MS - Date.now() - pauseMs) % 1000;

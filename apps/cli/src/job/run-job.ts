@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { JobSubmission, JobView, RunReport } from '@benchyard/contracts';
 import { formatTarget, type Target } from '@benchyard/drivers';
-import type { Job } from '@benchyard/jobfile';
-import { InputError } from '@benchyard/text';
+import { agentsNeeded, type Job } from '@benchyard/jobfile';
+import { count, InputError } from '@benchyard/text';
 import { EXIT } from '../exit.js';
 import { type Api, Rejected } from '../platform/api.js';
 import { joinPlatform, type Platform, type PlatformFlags } from '../platform/join.js';
-import { LocalAgents } from '../platform/local-agents.js';
+import { LocalAgents, MAX_LOCAL_AGENTS } from '../platform/local-agents.js';
 import { fail, print, printJson, stdoutColors } from '../terminal/output.js';
 import { formatChecks, formatReport } from '../terminal/report.js';
 import { followJob } from './follow.js';
@@ -21,13 +21,18 @@ export interface JobFlags extends PlatformFlags {
 const PROJECTION_PATIENCE_MS = 30_000;
 
 /** The run's end reaches ClickHouse a moment after the job's. */
-async function finalReport(api: Api, runId: string): Promise<RunReport> {
+async function finalReport(api: Api, runId: string, messages: number): Promise<RunReport> {
   for (const deadline = Date.now() + PROJECTION_PATIENCE_MS; Date.now() < deadline; ) {
     await sleep(50);
     const run = await api.get<RunReport>(`/runs/${runId}`).catch((error) => {
       if (!(error instanceof Rejected && error.status === 404)) throw error;
     });
-    if (run && ![run, ...run.iterations].some(({ status }) => status === 'running')) return run;
+    if (
+      run &&
+      run.messages.length >= messages &&
+      ![run, ...run.iterations].some(({ status }) => status === 'running')
+    )
+      return run;
   }
   throw new Error(
     `Run ${runId} has not reached ClickHouse: check the ingest service, then use "benchyard report ${runId}".`,
@@ -37,16 +42,25 @@ async function finalReport(api: Api, runId: string): Promise<RunReport> {
 function exitCodeOf(job: JobView, interrupted: boolean): number {
   if (interrupted) return EXIT.interrupted;
   if (job.steps.some(({ checks }) => checks.some(({ passed }) => !passed))) return EXIT.checkFailed;
-  return job.status === 'completed' ? EXIT.done : EXIT.failed;
+  if (job.status !== 'completed') return EXIT.failed;
+  return job.steps.some(({ thresholds }) => thresholds.some(({ passed }) => !passed))
+    ? EXIT.checkFailed
+    : EXIT.done;
 }
 
 function show(job: JobView, runs: RunReport[], json: boolean): void {
   const checks = job.steps.flatMap((step) => step.checks);
   if (json) {
-    printJson({ status: job.status, id: job.id, message: job.message || null, runs, checks });
+    const steps = job.steps.map(({ kind, status, message, runId }) => ({
+      kind,
+      status,
+      message: message || null,
+      runId,
+    }));
+    printJson({ status: job.status, id: job.id, message: job.message || null, runs, checks, steps });
   } else {
     const parts = runs
-      .filter(({ iterations }) => iterations.length > 0)
+      .filter(({ iterations, messages }) => iterations.length + messages.length > 0)
       .map((run) => formatReport(run, stdoutColors));
     // Conditions that hold were told as progress, and would only push the report off the screen.
     if (checks.length > 0 && (runs.length === 0 || checks.some(({ passed }) => !passed)))
@@ -63,12 +77,29 @@ async function submitAndReport(
 ): Promise<[JobView, RunReport[]]> {
   const job = await followJob(api, await api.post<JobView>('/jobs', submission), interrupt);
   const runs: RunReport[] = [];
-  for (const { runId } of job.steps) if (runId) runs.push(await finalReport(api, runId));
+  const shared = job.steps.reduce((sum, { runId, messages }) => sum + (runId ? 0 : messages), 0);
+  for (const { runId, messages } of job.steps)
+    if (runId) runs.push(await finalReport(api, runId, shared + messages));
   return [job, runs];
 }
 
+function localAgentCount(job: Job, { agents, url }: JobFlags): number {
+  if (url && agents === undefined) return 0;
+  const needed = agentsNeeded(job);
+  if (needed <= (agents ?? MAX_LOCAL_AGENTS)) return agents ?? needed;
+  throw new InputError(
+    `With "maxUsersPerAgent: ${job.maxUsersPerAgent}" the job needs ${count(needed, 'agent')}: raise that, or --agents (up to ${MAX_LOCAL_AGENTS}).`,
+  );
+}
+
 /** Runs a job to its end, prints the result and sets the exit code. */
-export async function runJob(job: Job, target: Target, flags: JobFlags): Promise<void> {
+export async function runJob(
+  job: Job,
+  target: Target,
+  flags: JobFlags,
+  belongings: Partial<JobSubmission> = {},
+): Promise<void> {
+  const agentCount = localAgentCount(job, flags);
   if (flags.url && flags.agents && !flags.natsUrl) {
     throw new InputError(
       "Local agents need the platform's NATS server: set NATS_URL, or leave --agents out to use the platform's agents.",
@@ -76,12 +107,13 @@ export async function runJob(job: Job, target: Target, flags: JobFlags): Promise
   }
   const interrupt = catchInterrupts();
   const joining = joinPlatform(flags);
-  const agents = new LocalAgents(flags.agents ?? (flags.url ? 0 : 1));
+  const agents = new LocalAgents(agentCount);
   let platform: Platform | undefined;
   try {
     platform = await joining;
     agents.connect(platform.natsUrl ?? '');
     const submission: JobSubmission = {
+      ...belongings,
       job: { ...job, seed: flags.seed ?? job.seed, target: formatTarget(target, { withPassword: true }) },
       agents: agents.count > 0 ? { pool: agents.pool, count: agents.count } : undefined,
     };

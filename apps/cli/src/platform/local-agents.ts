@@ -2,6 +2,7 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 
+export const MAX_LOCAL_AGENTS = 256;
 const END_PATIENCE_MS = 5000;
 
 /** Agent processes of one command. They form a pool of their own, so another command's job never gets them. */

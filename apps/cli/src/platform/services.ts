@@ -9,6 +9,7 @@ export interface ServiceSettings {
   port: number;
   token: string;
   agentName?: string;
+  allowPrograms?: boolean;
   logger: Logger;
 }
 
@@ -29,6 +30,7 @@ const SERVICES = {
   agent: async (needs: Needs) =>
     (await import('@benchyard/agent')).startAgent(await needs.bus(), {
       name: needs.settings.agentName ?? 'agent',
+      allowPrograms: needs.settings.allowPrograms,
     }),
 } satisfies Record<string, (needs: Needs) => Promise<Service>>;
 

@@ -23,6 +23,21 @@ export function inert(text: string): string {
   return text.replace(/\s*\p{Cc}[\p{Cc}\s]*/gu, ' ');
 }
 
+/** Like `inert`, for text of several lines. */
+export function indent(text: string, columns: number): string {
+  return text
+    .split('\n')
+    .map(
+      (line) =>
+        ' '.repeat(columns) +
+        line
+          .replaceAll('\t', '    ')
+          .replace(/\p{Cc}/gu, ' ')
+          .trimEnd(),
+    )
+    .join('\n');
+}
+
 export function clearStatus(): void {
   if (statusShown) process.stderr.write('\r\x1b[K');
   statusShown = false;
@@ -49,6 +64,10 @@ export function warn(line: string): void {
   process.stderr.write(`${line}\n`);
 }
 
+export function showWarnings(warnings: string[]): void {
+  for (const warning of warnings) warn(`${stderrColors.yellow('warning:')} ${inert(warning)}`);
+}
+
 export function fail(message: string): void {
   warn(`${stderrColors.red('error:')} ${message.split('\n').map(inert).join('\n')}`);
 }
@@ -58,7 +77,8 @@ export function print(text: string): void {
 }
 
 export function toJson(document: unknown): string {
-  return JSON.stringify(document, null, 2);
+  // As a JSON number, most readers would round it.
+  return JSON.stringify(document, (_, value) => (typeof value === 'bigint' ? String(value) : value), 2);
 }
 
 export function printJson(document: unknown): void {

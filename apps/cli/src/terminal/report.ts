@@ -1,26 +1,11 @@
-import type { CheckResult, Figures, IterationReport, RunReport } from '@benchyard/contracts';
-import { count } from '@benchyard/text';
-import { formatCount, formatMs, formatRate } from './numbers.js';
-import { type Colors, inert } from './output.js';
-import { formatTable } from './table.js';
+import type { CheckResult, IterationReport, RunReport } from '@benchyard/contracts';
+import { count, describeLoad, formatMs, formatRate } from '@benchyard/text';
+import { type Colors, indent, inert } from './output.js';
+import { loadTable, transactionTable } from './run-tables.js';
 
-const FIGURE_HEADINGS = ['>TPS', '>Mean', '>p50', '>p95', '>p99', '>Max', '>Transactions', '>Errors'];
 const MAX_ERRORS_SHOWN = 10;
+const MAX_LINES_SHOWN = 10;
 const WRAP_COLUMNS = 78;
-
-function figureCells({
-  tps,
-  latencyMs: { mean, p50, p95, p99, max },
-  transactions,
-  errors,
-}: Figures): string[] {
-  return [
-    formatRate(tps),
-    ...[mean, p50, p95, p99, max].map(formatMs),
-    formatCount(transactions),
-    formatCount(errors),
-  ];
-}
 
 function wrap(text: string): string {
   return inert(text)
@@ -46,37 +31,6 @@ function heading(run: RunReport, colors: Colors): string {
   return [...lines, ...(run.message ? [wrap(run.message)] : [])].join('\n');
 }
 
-/** Columns that are shown only when some iteration has something to say in them. */
-const EXTRA_COLUMNS: Record<string, (iteration: IterationReport) => number | string> = {
-  '>Rollbacks': ({ rollbacks }) => rollbacks,
-  '>Retries': ({ retries }) => retries,
-  '>Lost': ({ lost }) => lost,
-  Status: ({ status }) => (status === 'completed' ? '' : status),
-};
-
-function loadTable({ iterations }: RunReport, colors: Colors): string {
-  const extras = Object.entries(EXTRA_COLUMNS).filter(([, value]) => iterations.some(value));
-  const rows = iterations.map((iteration) => [
-    formatCount(iteration.users),
-    ...figureCells(iteration),
-    String(Number(iteration.seconds.toPrecision(4))),
-    ...extras.map(([, value]) => value(iteration).toLocaleString('en-US')),
-  ]);
-  return `${formatTable(['>Users', ...FIGURE_HEADINGS, '>Seconds', ...extras.map(([name]) => name)], rows, colors)}\n${colors.dim('Times are latency in milliseconds.')}`;
-}
-
-function transactionTable({ iterations }: RunReport, colors: Colors): string {
-  const rows = iterations.flatMap(({ users, byTransaction }) =>
-    byTransaction.map((figures) => [figures.name, formatCount(users), ...figureCells(figures)]),
-  );
-  if (new Set(rows.map(([name]) => name)).size < 2) return '';
-  return formatTable(
-    ['Transaction', '>Users', ...FIGURE_HEADINGS],
-    rows.sort(([a = ''], [b = '']) => a.localeCompare(b)),
-    colors,
-  );
-}
-
 function errorList({ iterations }: RunReport, colors: Colors): string {
   const merged = new Map<string, IterationReport['errorDetails'][number]>();
   for (const detail of iterations.flatMap(({ errorDetails }) => errorDetails)) {
@@ -95,28 +49,76 @@ function errorList({ iterations }: RunReport, colors: Colors): string {
   return lines.join('\n');
 }
 
-function peak({ iterations }: RunReport): string {
+function finding({ iterations, goal }: RunReport): string {
+  if (goal) return goal.answer;
   const [best, second] = iterations
     .filter(({ status }) => status === 'completed')
     .sort((a, b) => b.tps - a.tps);
   if (!best || !second) return '';
-  return `Highest throughput: ${formatRate(best.tps)} tps with ${count(best.users, 'user')}, at a p95 of ${formatMs(best.latencyMs.p95)} ms.`;
+  return `Highest throughput: ${formatRate(best.tps)} tps with ${describeLoad(best)}, at a p95 of ${formatMs(best.latencyMs.p95)} ms.`;
+}
+
+function dropNotice({ iterations }: RunReport): string {
+  const behind = iterations.find(({ dropped }) => dropped > 0);
+  if (!behind) return '';
+  return `With ${describeLoad(behind)}, the load fell behind its plan and dropped ${count(behind.dropped, 'start')}. They have no latency, so the true times are worse. The database is too slow for it, or the users or agents too few.`;
+}
+
+function checkpointList({ iterations }: RunReport): string {
+  const lines = iterations.flatMap((iteration) => {
+    const made = iteration.checkpoints.map(
+      ({ second, durationMs }) =>
+        `${second === null ? 'before the load' : `at ${second.toFixed(1)} s`} (${formatMs(durationMs)} ms)`,
+    );
+    return made.length > 0 ? wrap(`Checkpoints with ${describeLoad(iteration)}: ${made.join(', ')}.`) : [];
+  });
+  return lines.join('\n');
+}
+
+function messageList({ messages }: RunReport, colors: Colors): string {
+  const entries = messages.flatMap(({ source, text }) => {
+    const lines = text === '' ? [] : text.split('\n');
+    const more =
+      lines.length > MAX_LINES_SHOWN
+        ? [`[${count(lines.length - MAX_LINES_SHOWN, 'earlier line')} in the JSON report]`]
+        : [];
+    return [
+      colors.dim(inert(source)),
+      ...[...more, ...lines.slice(-MAX_LINES_SHOWN)].map((line) => indent(line, 2)),
+    ];
+  });
+  return entries.join('\n');
 }
 
 export function formatReport(run: RunReport, colors: Colors): string {
-  const figures =
+  const tables =
     run.iterations.length > 0
-      ? [loadTable(run, colors), transactionTable(run, colors), errorList(run, colors), peak(run)]
+      ? [loadTable(run, colors), transactionTable(run, colors), errorList(run, colors)]
       : [];
-  return [heading(run, colors), ...figures, ...run.notes.map((note) => colors.dim(wrap(note)))]
+  const thresholds = run.thresholds.map(({ condition, passed, detail }) => ({
+    name: condition,
+    passed,
+    detail,
+  }));
+  return [
+    heading(run, colors),
+    ...tables,
+    checkpointList(run),
+    messageList(run, colors),
+    wrap(dropNotice(run)),
+    wrap(finding(run)),
+    formatChecks(thresholds, colors),
+    ...run.notes.map((note) => colors.dim(wrap(note))),
+  ]
     .filter(Boolean)
     .join('\n\n');
 }
 
 export function formatChecks(checks: CheckResult[], colors: Colors): string {
   return checks
-    .map(({ name, passed, detail }) =>
-      passed ? `${colors.green('ok')}      ${name}` : `${colors.red('FAILED')}  ${name}: ${inert(detail)}`,
+    .map(
+      ({ name, passed, detail }) =>
+        `${passed ? `${colors.green('ok')}    ` : colors.red('FAILED')}  ${inert(detail ? `${name}: ${detail}` : name)}`,
     )
     .join('\n');
 }

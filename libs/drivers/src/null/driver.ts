@@ -100,6 +100,7 @@ export const nullDriver: Driver = {
     if (Object.keys(options).length > 0) throw new InputError('null:// takes no options.');
   },
   completeTarget: async (target) => target,
+  planCall: async (_connection, routine) => `CALL ${routine}()`,
   connect: async () => new NullConnection(),
   connectAdmin: async () => nullAdmin,
 };

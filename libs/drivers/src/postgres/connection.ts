@@ -5,6 +5,7 @@ import { formatDuration, messageOf } from '@benchyard/text';
 import {
   type Connection,
   DatabaseError,
+  type Isolation,
   Meter,
   type Result,
   type Statement,
@@ -67,8 +68,11 @@ export class PostgresConnection implements Connection {
     return this.#scanner.inTransaction;
   }
 
-  begin(): Promise<Result> {
-    return this.execute(BEGIN, NO_PARAMETERS);
+  begin(isolation?: Isolation): Promise<Result> {
+    return this.execute(
+      isolation ? { sql: `BEGIN ISOLATION LEVEL ${isolation}`, prepared: false } : BEGIN,
+      NO_PARAMETERS,
+    );
   }
 
   commit(): Promise<Result> {

@@ -10,6 +10,9 @@ export const postgresDialect: Dialect = {
     reusablePlaceholders: true,
   },
   now: 'CURRENT_TIMESTAMP',
+  checkpointSql: 'CHECKPOINT',
+  sessionIsolationSql: (level) => `SET SESSION CHARACTERISTICS AS TRANSACTION ISOLATION LEVEL ${level}`,
+  conflictOf: (code) => (code === '40P01' ? 'deadlock' : code === '40001' ? 'serialization' : undefined),
 };
 
 const TYPE_NAMES = { int32: 'integer', int64: 'bigint', timestamp: 'timestamp' };

@@ -38,8 +38,8 @@ const TERMINATE = Buffer.from([0x58, 0, 0, 0, 4]);
 /** Replies are scanned before the next read, so one buffer serves every connection. */
 const readBuffer = Buffer.allocUnsafeSlow(256 * 1024);
 
-/** Whether the last login used TLS, which saves every later user a failed attempt. */
-const usedTls = new WeakMap<Target, boolean>();
+/** Whether the last login used TLS, which saves every later user a failed attempt. Users with logins of their own share the options. */
+const usedTls = new WeakMap<Target['options'], boolean>();
 
 function tlsOptions({ options }: Target): ConnectionOptions {
   const read = (name: string): Buffer | undefined => {
@@ -162,7 +162,7 @@ async function attempt(target: Target, tls: boolean): Promise<Login> {
 
 export async function logIn(target: Target): Promise<Login> {
   const mode = target.host.startsWith('/') ? 'disable' : sslMode(target.options);
-  const tls = usedTls.get(target) ?? (mode !== 'disable' && mode !== 'allow');
+  const tls = usedTls.get(target.options) ?? (mode !== 'disable' && mode !== 'allow');
   try {
     const login = await attempt(target, tls).catch(async (error) => {
       const lacksTls = messageOf(error).includes('does not support SSL');
@@ -171,7 +171,7 @@ export async function logIn(target: Target): Promise<Login> {
         Promise.reject(lacksTls || second.code === '28P01' ? second : error),
       );
     });
-    usedTls.set(target, Boolean(login.client.ssl));
+    usedTls.set(target.options, Boolean(login.client.ssl));
     return login;
   } catch (error) {
     throw toConnectError(error, target);

@@ -3,6 +3,7 @@ import { stat } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { homedir, userInfo } from 'node:os';
 import { join } from 'node:path';
+import { escapeScript } from '@benchyard/bfscript';
 import { InputError, nearest } from '@benchyard/text';
 import type { Target } from '../contract.js';
 
@@ -47,7 +48,9 @@ async function passwordFromFile(target: Target, file: string): Promise<string> {
   const { getPassword } = createRequire(import.meta.url)('pgpass/lib/helper.js');
   const host = target.host.startsWith('/') ? 'localhost' : target.host;
   return new Promise((resolve) =>
-    getPassword({ ...target, host }, createReadStream(file), (password = '') => resolve(password)),
+    getPassword({ ...target, host }, createReadStream(file), (password = '') =>
+      resolve(escapeScript(password)),
+    ),
   );
 }
 
@@ -58,14 +61,14 @@ export async function completeTarget(
   const fromEnvironment = Object.entries(OPTIONS).flatMap(([name, { variable }]) =>
     environment[variable] ? [[name, environment[variable]]] : [],
   );
-  const user = target.user || environment.PGUSER || environment.USER || userInfo().username;
+  const user = target.user || escapeScript(environment.PGUSER || environment.USER || userInfo().username);
   const completed: Target = {
     scheme: target.scheme,
     host: target.host || environment.PGHOST || 'localhost',
     port: target.port || environment.PGPORT || '5432',
     user,
-    password: target.password || environment.PGPASSWORD || '',
-    database: target.database || environment.PGDATABASE || user,
+    password: target.password || escapeScript(environment.PGPASSWORD ?? ''),
+    database: target.database || environment.PGDATABASE || (/\$BF/i.test(user) ? '' : user),
     options: { ...Object.fromEntries(fromEnvironment), ...target.options },
   };
   completed.password ||= await passwordFromFile(

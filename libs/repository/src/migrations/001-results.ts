@@ -11,6 +11,14 @@ const histogram = (name: string): string => `
   ${name}_min UInt64, ${name}_max UInt64, ${name}_sum UInt64,
   ${name}_values Array(UInt64) CODEC(Delta, ZSTD), ${name}_counts Array(UInt64) CODEC(T64, ZSTD)`;
 
+const rowsView = (view: string, names: string, condition: string): string => `
+  CREATE VIEW IF NOT EXISTS ${view} AS
+  SELECT run_id, iteration, agent, user_id, ${names}, node + 1 AS node, phase, outcome,
+    subtractMicroseconds(started_at, wait_us) AS planned_at, started_at,
+    transaction_us, response_us, retrieval_us, wait_us + transaction_us AS latency_us,
+    rows, bytes, retries, deadlocks, error_code
+  FROM transaction_rows FINAL WHERE ${condition}`;
+
 export const results = [
   `CREATE TABLE IF NOT EXISTS transaction_rows (
     run_id LowCardinality(String),
@@ -20,6 +28,7 @@ export const results = [
     position UInt16 CODEC(Delta, LZ4),
     user_id UInt32 CODEC(T64, ZSTD),
     name LowCardinality(String),
+    step LowCardinality(String),
     node UInt16,
     phase ${PHASE},
     outcome ${OUTCOME},
@@ -31,6 +40,7 @@ export const results = [
     rows UInt64 CODEC(T64, ZSTD),
     bytes UInt64 CODEC(T64, ZSTD),
     retries UInt16,
+    deadlocks UInt16,
     error_code LowCardinality(String)
   ) ENGINE = ReplacingMergeTree PARTITION BY toYYYYMM(started_at)
   ORDER BY (run_id, iteration, agent, batch, position) ${DURABLE}`,
@@ -43,13 +53,15 @@ export const results = [
     phase ${PHASE},
     second Int32,
     name LowCardinality(String),
+    step LowCardinality(String),
+    position UInt16,
     node UInt16,
     outcome ${OUTCOME},
     error_code LowCardinality(String),
-    count UInt64, rows UInt64, bytes UInt64, retries UInt64,
+    count UInt64, rows UInt64, bytes UInt64, retries UInt64, deadlocks UInt64,
     ${['transaction', 'response', 'retrieval', 'latency'].map(histogram).join(',')}
   ) ENGINE = ReplacingMergeTree
-  ORDER BY (run_id, iteration, agent, batch, phase, second, name, node, outcome, error_code) ${DURABLE}`,
+  ORDER BY (run_id, iteration, agent, batch, phase, second, name, position, node, outcome, error_code) ${DURABLE}`,
 
   // A record is the event's message as JSON, and its version is the event's place in the log.
   `CREATE TABLE IF NOT EXISTS run_records (
@@ -60,12 +72,13 @@ export const results = [
     run_id String, iteration UInt32, record String, version UInt64
   ) ENGINE = ReplacingMergeTree(version) ORDER BY (run_id, iteration) ${DURABLE}`,
 
-  `CREATE VIEW IF NOT EXISTS transactions AS
-  SELECT run_id, iteration, agent, user_id, name, node, phase, outcome,
-    subtractMicroseconds(started_at, wait_us) AS planned_at, started_at,
-    transaction_us, response_us, retrieval_us, wait_us + transaction_us AS latency_us,
-    rows, bytes, retries, error_code
-  FROM transaction_rows FINAL`,
+  `CREATE TABLE IF NOT EXISTS message_records (
+    job_id String, version UInt64, position UInt16, run_id String, at_ms UInt64, source String, text String
+  ) ENGINE = ReplacingMergeTree ORDER BY (job_id, version, position) ${DURABLE}`,
+
+  // A step's time is also in its transaction's row, so the two are never in one view.
+  rowsView('transactions', 'name', "step = ''"),
+  rowsView('steps', 'name, step', "step != ''"),
 
   `CREATE VIEW IF NOT EXISTS runs AS
   SELECT run_id, JSONExtractString(record, 'name') AS name, JSONExtractString(record, 'kind') AS kind,
@@ -75,6 +88,7 @@ export const results = [
 
   `CREATE VIEW IF NOT EXISTS iterations AS
   SELECT run_id, iteration, JSONExtractUInt(record, 'users') AS users, JSONExtractString(record, 'status') AS status,
-    JSONExtractFloat(record, 'measuredMs') / 1000 AS seconds
+    JSONExtractFloat(record, 'measuredMs') / 1000 AS seconds, nullIf(JSONExtractFloat(record, 'rate'), 0) AS rate,
+    nullIf(JSONExtractString(record, 'transaction'), '') AS transaction
   FROM iteration_records FINAL`,
 ];

@@ -1,15 +1,52 @@
+// Each user starts a transaction when its last has ended and its delays have passed.
 import { performance } from 'node:perf_hooks';
 import type { Executor } from './executor.js';
+import type { Group } from './group.js';
+import type { Runnable } from './transactions.js';
 import type { User } from './users.js';
+import type { Window } from './window.js';
 
-/** A user who starts each transaction when the last has ended. `executions` limits the measured ones, unless it is 0. */
-export async function runClosedLoop(user: User, executor: Executor, executions: number): Promise<void> {
-  const { window } = executor;
-  for (let remaining = executions || Infinity; remaining > 0; ) {
-    if (window.pause) await window.pause;
-    const startMs = performance.now();
-    if (startMs >= window.endMs) return;
-    if (startMs >= window.measureStartMs) remaining--;
-    if (!(await executor.execute(user, executor.choose(user), startMs))) return;
+/** A user who is behind its schedule catches up, and drops the starts that it is too late for. */
+function keepToSchedule(
+  dueMs: number,
+  { meanInterarrivalMs }: Runnable,
+  group: Group,
+  window: Window,
+): number {
+  for (let plannedMs = dueMs; ; ) {
+    const missed = Math.ceil((window.cutoff(plannedMs, performance.now()) - plannedMs) / meanInterarrivalMs);
+    if (missed <= 0) return plannedMs;
+    if (plannedMs >= window.measureStartMs) group.dropped += missed;
+    plannedMs += missed * meanInterarrivalMs;
   }
+}
+
+async function runUser(user: User, group: Group, executor: Executor): Promise<void> {
+  const { window } = executor;
+  // 0 when nothing holds the next transaction back.
+  let dueMs = window.staggerMs > 0 ? window.startOf(user.userId) : 0;
+  for (let remaining = group.executions; remaining > 0; ) {
+    if (window.pause) await window.pause;
+    const index = group.choose(user);
+    const transaction = group.transactions[index] as Runnable;
+    const { keying, think, interarrival } = transaction;
+    if (keying) dueMs = (dueMs || performance.now()) + keying(user.pauses);
+    if (dueMs > 0 && dueMs > performance.now()) await window.sleepUntil(dueMs);
+
+    const startMs = performance.now();
+    const plannedMs = dueMs || startMs;
+    if (plannedMs >= window.endMs) return;
+    if (plannedMs >= window.measureStartMs) remaining--;
+    if (!(await executor.execute(user, index, plannedMs, startMs))) return;
+
+    if (think) dueMs = user.endedAtMs + think(user.pauses);
+    else dueMs = interarrival ? plannedMs + interarrival(user.pauses) : 0;
+    if (interarrival && remaining > 0) dueMs = keepToSchedule(dueMs, transaction, group, window);
+  }
+  // The last delay is part of the time that the executions took.
+  if (dueMs > 0) await window.sleepUntil(dueMs);
+}
+
+export async function runClosedLoop(group: Group, executor: Executor): Promise<void> {
+  await Promise.all(group.users.map((user) => runUser(user, group, executor)));
 }

@@ -1,10 +1,11 @@
 import { performance } from 'node:perf_hooks';
-import type { Transaction } from '@benchyard/benchmarks';
+import { saveContext } from '@benchyard/bfscript';
 import { type ErrorSample, OUTCOMES } from '@benchyard/contracts';
 import { DatabaseError } from '@benchyard/drivers';
-import { WeightedChoice } from '@benchyard/latency';
 import { messageOf } from '@benchyard/text';
-import type { Recorder } from './recorder.js';
+import type { JobSetting } from '../setting.js';
+import { type Recorder, Sample } from './recorder.js';
+import type { Runnable, Runtime } from './transactions.js';
 import type { User } from './users.js';
 import type { Window } from './window.js';
 
@@ -17,9 +18,14 @@ const MAX_ERROR_SAMPLES = 50;
 const MAX_SAMPLE_LENGTH = 1000;
 
 const WAITING_AFTER_MS = 5000;
+const ABANDONED = new DatabaseError('abandoned', 'It was still unfinished when the grace time ran out.');
+const UNCOMMITTED = new DatabaseError(
+  'uncommitted',
+  'The transaction was left open. End it with COMMIT, or use "atomic: true".',
+);
 
 /** Runs one transaction for one user, times it and records it. */
-export class Executor {
+export class Executor implements Runtime {
   overhangMs = 0;
   longestMs = 0;
   abandoned = 0;
@@ -27,18 +33,17 @@ export class Executor {
   /** Set once transactions in flight are no longer waited for. */
   givingUp = false;
 
-  readonly #choice: WeightedChoice;
+  readonly #sample = new Sample();
   readonly #errorSamples = new Map<string, ErrorSample>();
-  #inFlight = 0;
   #lastAnswerMs = performance.now();
 
   constructor(
-    readonly transactions: Transaction[],
+    readonly transactions: Runnable[],
     readonly window: Window,
     readonly recorder: Recorder,
-  ) {
-    this.#choice = new WeightedChoice(transactions.map(({ weight }) => weight));
-  }
+    readonly setting: JobSetting,
+    readonly stopOnError: boolean,
+  ) {}
 
   get errorSamples(): ErrorSample[] {
     return [...this.#errorSamples.values()];
@@ -46,74 +51,133 @@ export class Executor {
 
   /** True when users have waited for a while and none has had an answer. */
   get isWaiting(): boolean {
-    return this.#inFlight > 0 && performance.now() - this.#lastAnswerMs > WAITING_AFTER_MS;
-  }
-
-  choose(user: User): number {
-    return this.#choice.pick(user.choices);
+    return this.window.clock.awaited > 0 && performance.now() - this.#lastAnswerMs > WAITING_AFTER_MS;
   }
 
   /** Never rejects. Resolves with whether the user can go on. */
-  async execute(user: User, index: number, startMs: number): Promise<boolean> {
-    const transaction = this.transactions[index] as Transaction;
+  async execute(user: User, index: number, plannedMs: number, startMs: number): Promise<boolean> {
+    const transaction = this.transactions[index] as Runnable;
+    const { atomic, retries, rollbackShare } = transaction;
     const { connection } = user;
-    let outcome = OK;
-    let errorCode = '';
+    const { clock } = this.window;
+    const rollsBack = rollbackShare > 0 && user.choices.fraction() < rollbackShare;
+    const restore = retries > 0 ? saveContext(user) : undefined;
+    user.transaction = index;
+    user.measured = plannedMs >= this.window.measureStartMs;
+    user.retries = user.deadlocks = 0;
     connection.meter.reset();
-    this.#inFlight++;
-    try {
-      if (transaction.atomic) await connection.begin();
-      if ((await transaction.run(user)) === 'rollback') outcome = ROLLBACK;
-      if (transaction.atomic) await (outcome === OK ? connection.commit() : connection.rollback());
-      // Otherwise work that is never committed would count as done.
-      if (connection.inTransaction)
-        throw new DatabaseError(
-          'uncommitted',
-          'The transaction was left open. End it with COMMIT, or use "atomic: true".',
-        );
-    } catch (error) {
-      outcome = ERROR;
-      errorCode = this.#noteError(transaction, error);
-      if (connection.open && connection.inTransaction)
-        await connection.rollback().catch(() => connection.destroy());
+    clock.awaited++;
+    let outcome = ERROR;
+    let errorCode = '';
+    while (outcome === ERROR) {
+      try {
+        if (atomic) await connection.begin(transaction.isolation);
+        const intended = (await transaction.run(user, this)) === 'rollback' || rollsBack ? ROLLBACK : OK;
+        if (atomic && connection.inTransaction)
+          await (intended === OK ? connection.commit() : connection.rollback());
+        // Otherwise work that is never committed would count as done.
+        if (connection.inTransaction) throw UNCOMMITTED;
+        outcome = intended;
+      } catch (error) {
+        const again = this.mayRetry(user, error, retries);
+        if (!again) errorCode = this.#noteError(transaction, error);
+        await this.undo(user, error);
+        if (!again) break;
+        user.retries++;
+        restore?.();
+        connection.meter.rows = connection.meter.bytes = 0;
+      }
     }
     const endMs = performance.now();
-    this.#inFlight--;
-    this.#lastAnswerMs = endMs;
-    this.recorder.record(user.userId, index, outcome, errorCode, startMs, endMs, connection.meter);
-    if (outcome !== ERROR) this.#noteSpan(startMs, endMs);
+    clock.awaited--;
+    clock.poll(endMs);
+    user.endedAtMs = this.#lastAnswerMs = endMs;
+
+    const sample = this.#sample;
+    sample.step = -1;
+    sample.outcome = outcome;
+    sample.errorCode = errorCode;
+    sample.plannedMs = plannedMs;
+    sample.startMs = startMs;
+    sample.endMs = endMs;
+    this.recorder.record(user, sample, connection.meter);
+    if (outcome !== ERROR) this.#noteSpan(user.measured, startMs, endMs);
     if (connection.open) return true;
     if (!this.givingUp) this.disconnected++;
     return false;
   }
 
-  #noteSpan(startMs: number, endMs: number): void {
-    const { measureStartMs, endMs: windowEndMs } = this.window;
-    if (endMs - startMs > this.longestMs) this.longestMs = endMs - startMs;
-    if (startMs < measureStartMs)
-      this.overhangMs -= Math.max(0, Math.min(endMs, windowEndMs) - measureStartMs);
-    else if (endMs > windowEndMs) this.overhangMs += endMs - windowEndMs;
+  async pause(untilMs: number): Promise<void> {
+    const { clock } = this.window;
+    clock.awaited--;
+    while (performance.now() < untilMs && !this.givingUp) await clock.sleepUntil(untilMs);
+    clock.awaited++;
+    if (this.givingUp) throw ABANDONED;
   }
 
-  #noteError({ name }: Transaction, error: unknown): string {
-    // Not the database's doing, so every further try would fail the same way.
-    if (!(error instanceof DatabaseError))
-      this.window.fail(`Transaction "${name}" cannot go on. ${messageOf(error)}`);
+  #conflictOf(error: unknown): string | undefined {
+    return error instanceof DatabaseError ? this.setting.driver.dialect.conflictOf(error.code) : undefined;
+  }
+
+  mayRetry(user: User, error: unknown, limit: number): boolean {
+    return user.retries < limit && !this.givingUp && this.#conflictOf(error) !== undefined;
+  }
+
+  async undo(user: User, error: unknown): Promise<void> {
+    const { connection } = user;
+    if (this.#conflictOf(error) === 'deadlock') user.deadlocks++;
+    if (connection.open && connection.inTransaction)
+      await connection.rollback().catch(() => connection.destroy());
+  }
+
+  async timeStep(user: User, step: number, work: () => Promise<unknown>): Promise<void> {
+    const { meter } = user.connection;
+    const before = meter.copy();
+    const sample = new Sample();
+    sample.step = step;
+    sample.plannedMs = sample.startMs = performance.now();
+    try {
+      await work();
+    } catch (error) {
+      sample.outcome = ERROR;
+      sample.errorCode = this.#toKnown(error).code;
+      throw error;
+    } finally {
+      sample.endMs = performance.now();
+      this.recorder.record(user, sample, meter.since(before));
+    }
+  }
+
+  #noteSpan(measured: boolean, startMs: number, endMs: number): void {
+    const { measureStartMs, endMs: windowEndMs } = this.window;
+    if (endMs - startMs > this.longestMs) this.longestMs = endMs - startMs;
+    if (!measured) this.overhangMs -= Math.max(0, Math.min(endMs, windowEndMs) - measureStartMs);
+    else if (endMs > windowEndMs) this.overhangMs += endMs - Math.max(startMs, windowEndMs);
+  }
+
+  #toKnown(error: unknown): DatabaseError {
     const known = error instanceof DatabaseError ? error : new DatabaseError('script', messageOf(error));
-    const { code, message } = this.givingUp
-      ? { code: 'abandoned', message: 'It was still unanswered when the grace time ran out.' }
-      : known;
+    return this.givingUp ? new DatabaseError(ABANDONED.code, ABANDONED.message, known.statement) : known;
+  }
+
+  #noteError({ name }: Runnable, error: unknown): string {
+    const { code, message, statement } = this.#toKnown(error);
+    const shown = (text: string): string => this.setting.hide(text).slice(0, MAX_SAMPLE_LENGTH);
     if (this.givingUp) this.abandoned++;
+    // Not the database's doing, so every further try would fail the same way.
+    else if (code === 'script') this.window.fail(`Transaction "${name}" cannot go on. ${shown(message)}`);
+    else if (this.stopOnError)
+      this.window.fail(
+        `The load stopped at its first error. "${name}" failed with ${code}: ${shown(message)}`,
+      );
     const key = `${code} ${name}`;
-    if (!this.#errorSamples.has(key) && this.#errorSamples.size < MAX_ERROR_SAMPLES) {
-      const statement = known.statement.slice(0, MAX_SAMPLE_LENGTH);
+    if (!this.#errorSamples.has(key) && this.#errorSamples.size < MAX_ERROR_SAMPLES)
       this.#errorSamples.set(key, {
         transaction: name,
         code,
-        statement,
-        message: message.slice(0, MAX_SAMPLE_LENGTH),
+        statement: shown(statement),
+        message: shown(message),
       });
-    }
     return code;
   }
 }

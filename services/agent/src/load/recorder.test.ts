@@ -1,7 +1,7 @@
 import { countOf, MAX_BATCH_ROWS, unpackSamples } from '@benchyard/contracts';
 import { Meter } from '@benchyard/drivers';
 import { expect, onTestFinished, test } from 'vitest';
-import { Recorder } from './recorder.js';
+import { Recorder, Sample } from './recorder.js';
 import { Window } from './window.js';
 
 function start(warmupMs) {
@@ -10,15 +10,19 @@ function start(warmupMs) {
   onTestFinished(() => window.cancelTimers());
   const [batches, seconds] = [[], []];
   const task = { progress: { done: 0 }, tell: (second) => seconds.push(second) };
-  const recorder = new Recorder(load, window, ['only'], task, (batch) => batches.push(unpackSamples(batch)));
+  const recorder = new Recorder(load, window, [{ name: 'only', timedSteps: [] }], task, (batch) =>
+    batches.push(unpackSamples(batch)),
+  );
   const record = (afterMs, takesMs, errorCode = '') => {
     const startMs = window.startMs + afterMs;
-    recorder.record(1, 0, errorCode ? 2 : 0, errorCode, startMs, startMs + takesMs, new Meter());
+    const user = { userId: 1, transaction: 0, measured: afterMs >= warmupMs, retries: 0, deadlocks: 0 };
+    const times = { plannedMs: startMs, startMs, endMs: startMs + takesMs };
+    recorder.record(user, { ...new Sample(), outcome: errorCode ? 2 : 0, errorCode, ...times }, new Meter());
   };
   return { recorder, record, batches, seconds, task };
 }
 
-test('20 µs and 2 h both survive, each in the phase in which it started', () => {
+test('20 µs and 2 h both survive', () => {
   const { recorder, record, batches } = start(1000);
   record(999.9, 7_200_000);
   record(1000.1, 0.02);

@@ -11,11 +11,28 @@ import {
 } from '@benchyard/contracts';
 import type { Meter } from '@benchyard/drivers';
 import type { Task } from '../task.js';
+import type { Runnable } from './transactions.js';
+import type { User } from './users.js';
 import type { Window } from './window.js';
 
 const ERROR = OUTCOMES.indexOf('error');
 
+/** One execution of a transaction or of a step. */
+export class Sample {
+  /** The step's index, or -1 for the whole transaction. */
+  step = -1;
+  outcome = 0;
+  errorCode = '';
+  plannedMs = 0;
+  startMs = 0;
+  endMs = 0;
+}
+
 export class Recorder {
+  /** Each transaction has an entry in these, followed by one for each of its timed steps. */
+  readonly #names: string[];
+  readonly #steps: string[];
+  readonly #entryOf: number[];
   readonly #columns = allocateColumns(MAX_BATCH_ROWS);
   readonly #latencies = new Tally();
   #errors = 0;
@@ -24,14 +41,17 @@ export class Recorder {
   #errorCodes = [''];
 
   constructor(
-    readonly load: LoadTask,
+    readonly load: LoadTask & { runId: string },
     readonly window: Window,
-    readonly names: string[],
+    transactions: Runnable[],
     /** Its progress counts the rows recorded. */
     readonly task: Pick<Task, 'progress' | 'tell'>,
     readonly send: (batch: SampleBatch) => void,
   ) {
-    this.#closeAtItsEnd(Math.floor(-load.warmupMs / 1000));
+    this.#names = transactions.flatMap(({ name, timedSteps }) => [name, ...timedSteps.map(() => name)]);
+    this.#steps = transactions.flatMap(({ timedSteps }) => ['', ...timedSteps]);
+    this.#entryOf = this.#steps.flatMap((step, entry) => (step === '' ? entry : []));
+    this.#closeAtItsEnd(0 - Math.ceil(load.warmupMs / 1000));
   }
 
   #closeAtItsEnd(number: number): void {
@@ -46,21 +66,17 @@ export class Recorder {
     });
   }
 
-  record(
-    userId: number,
-    name: number,
-    outcome: number,
-    errorCode: string,
-    startMs: number,
-    endMs: number,
-    meter: Meter,
-  ): void {
+  record(user: User, { step, outcome, errorCode, plannedMs, startMs, endMs }: Sample, meter: Meter): void {
     const columns = this.#columns;
     const row = this.#rowCount++;
-    columns.user_id[row] = userId;
-    columns.name[row] = name;
-    columns.phase[row] = startMs < this.window.measureStartMs ? 0 : 1;
+    const isWhole = step < 0;
+    columns.user_id[row] = user.userId;
+    columns.name[row] = (this.#entryOf[user.transaction] as number) + step + 1;
+    columns.phase[row] = user.measured ? 1 : 0;
     columns.outcome[row] = outcome;
+    columns.retries[row] = isWhole ? user.retries : 0;
+    columns.deadlocks[row] = isWhole ? user.deadlocks : 0;
+    columns.wait_us[row] = Math.round(1000 * (startMs - plannedMs));
     columns.start_us[row] = Math.round(1000 * (startMs - this.window.startMs));
     columns.transaction_us[row] = Math.round(1000 * (endMs - startMs));
     columns.response_us[row] = Math.round(1000 * meter.responseMs);
@@ -69,8 +85,9 @@ export class Recorder {
     columns.rows[row] = outcome === ERROR ? 0 : meter.rows;
     columns.bytes[row] = outcome === ERROR ? 0 : meter.bytes;
     columns.error_code[row] = outcome === ERROR ? this.#indexOfCode(errorCode) : 0;
-    if (outcome === ERROR) this.#errors++;
-    else this.#latencies.add(columns.transaction_us[row] as number);
+    if (isWhole && outcome === ERROR) this.#errors++;
+    else if (isWhole)
+      this.#latencies.add((columns.wait_us[row] as number) + (columns.transaction_us[row] as number));
     this.task.progress.done++;
     if (this.#rowCount === MAX_BATCH_ROWS) this.flush();
   }
@@ -100,7 +117,8 @@ export class Recorder {
       measureStartUs: windowStartUs + Math.round(1000 * load.warmupMs),
       baseUs: windowStartUs + firstUs,
       rowCount,
-      names: this.names,
+      names: this.#names,
+      steps: this.#steps,
       errorCodes: this.#errorCodes,
       columns: packColumns(this.#columns, rowCount),
     });

@@ -1,38 +1,54 @@
 // One agent's part of one iteration, from connecting to the last row.
 import { performance } from 'node:perf_hooks';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Bus } from '@benchyard/bus';
 import type { LoadTask } from '@benchyard/contracts';
-import { driverFor, type Target } from '@benchyard/drivers';
+import type { JobSetting } from '../setting.js';
 import type { Answer, Task } from '../task.js';
 import { watchForSilence } from '../watchdog.js';
+import { Checkpointer } from './checkpoints.js';
 import { runClosedLoop } from './closed-loop.js';
 import { Executor } from './executor.js';
+import { Group } from './group.js';
+import { runOpenLoop } from './open-loop.js';
 import { Publisher } from './publisher.js';
 import { Recorder } from './recorder.js';
 import { buildTransactions } from './transactions.js';
-import { closeUsers, connectUsers, giveUp, type User } from './users.js';
+import { closeUsers, connectUsers, type User } from './users.js';
 import { Window } from './window.js';
 
 /** How long transactions in flight may take to finish: after the end, and after a stop. */
 const MIN_GRACE_MS = 15_000;
 const STOP_GRACE_MS = 2000;
+const CANCEL_PATIENCE_MS = 1500;
 
 function cpuSeconds(): number {
   const { user, system } = process.cpuUsage();
   return (user + system) / 1e6;
 }
 
+/** Cancels what is still in flight, so that the server stops working on it, then drops the connections. */
+function giveUp(groups: Group[], executor: Executor): void {
+  const connections = groups.flatMap(({ users }) => users.map(({ connection }) => connection));
+  executor.givingUp = true;
+  executor.window.clock.wakeAll();
+  for (const connection of connections) void connection.cancel();
+  void sleep(CANCEL_PATIENCE_MS, undefined, { ref: false }).then(() => {
+    for (const connection of connections) connection.destroy();
+  });
+}
+
+/** Resolves with the CPU seconds of the measured phase. */
 async function runIteration(
   task: Task,
   load: LoadTask,
-  target: Target,
-  users: User[],
+  groups: Group[],
   executor: Executor,
 ): Promise<number> {
   const { window } = executor;
   const windDown = (): void => {
     window.close();
-    window.at(performance.now() + STOP_GRACE_MS, () => giveUp(users, executor));
+    window.at(performance.now() + STOP_GRACE_MS, () => giveUp(groups, executor));
   };
   window.onFailure = windDown;
   task.signal.addEventListener('abort', windDown);
@@ -43,20 +59,26 @@ async function runIteration(
   });
   window.at(window.endMs, () => {
     // A workload of long queries gets the time that they have shown they need.
-    const graceMs = load.graceMs ?? Math.max(MIN_GRACE_MS, 2 * executor.longestMs);
-    window.at(window.endMs + graceMs, () => giveUp(users, executor));
+    const pausesMs = Math.max(...executor.transactions.map((transaction) => transaction.pausesMs));
+    const graceMs = load.graceMs ?? Math.max(MIN_GRACE_MS + pausesMs, 2 * executor.longestMs);
+    window.at(window.endMs + graceMs, () => giveUp(groups, executor));
   });
   const endWatch = watchForSilence(
-    target,
+    executor.setting.targetFor(),
     () => executor.isWaiting,
     (message) => window.fail(message),
   );
   try {
     await window.reach(window.startMs);
     if (load.warmupMs === 0) cpuAtStart = cpuSeconds();
-    await Promise.all(users.map((user) => runClosedLoop(user, executor, load.executions)));
+    await Promise.all(
+      groups.map((group) =>
+        load.rate > 0 ? runOpenLoop(group, executor, load) : runClosedLoop(group, executor),
+      ),
+    );
     return cpuAtStart === undefined ? 0 : cpuSeconds() - cpuAtStart;
   } finally {
+    window.onFailure = () => {};
     window.close();
     window.cancelTimers();
     endWatch();
@@ -64,42 +86,64 @@ async function runIteration(
   }
 }
 
-export async function runLoadTask(task: Task, load: LoadTask, target: Target, bus: Bus): Promise<Answer> {
-  const driver = driverFor(target.scheme);
-  const transactions = buildTransactions(load, driver.dialect);
-  const users = await connectUsers(task, load, target);
+export async function runLoadTask(
+  task: Task,
+  load: LoadTask,
+  setting: JobSetting,
+  bus: Bus,
+): Promise<Answer> {
+  const users = await connectUsers(task, load, setting);
+  let checkpointer: Checkpointer | undefined;
   try {
+    const transactions = await task.unlessStopped(
+      buildTransactions(load, setting, (users[0] as User).connection),
+    );
+    const groups = load.groups.map((group) => new Group(group, users, transactions));
+    checkpointer = await Checkpointer.open(load, setting);
+    if (checkpointer && load.checkpointAtStart) {
+      Object.assign(task.progress, { activity: 'making a checkpoint', done: 0, total: 0 });
+      await task.unlessStopped(checkpointer.make());
+    }
+
     const window = new Window(await task.ready(), load);
     Object.assign(task.progress, { activity: 'running', done: 0, total: 0 });
-    const publisher = new Publisher(bus, window, driver.instant ?? false);
+    const publisher = new Publisher(bus, window, setting.driver.instant ?? false);
     const recorder = new Recorder(
-      load,
+      { ...load, runId: setting.scope.runId },
       window,
-      transactions.map(({ name }) => name),
+      transactions,
       task,
       (batch) => publisher.send(batch),
     );
-    const executor = new Executor(transactions, window, recorder);
+    const executor = new Executor(transactions, window, recorder, setting, load.stopOnError);
+    checkpointer?.schedule(load, window);
 
-    const cpu = await runIteration(task, load, target, users, executor);
+    const cpu = await runIteration(task, load, groups, executor);
     const stopped = task.signal.aborted;
     recorder.flush();
     await publisher.drain();
+    // Its time belongs in the report, unless the server has stopped answering.
+    if (checkpointer && executor.abandoned === 0)
+      await task.unlessStopped(checkpointer.settled).catch(() => {});
+    const drops = groups.flatMap((group) => group.drops);
     return {
       type: 'loadDone',
       loadDone: {
         recorded: task.progress.done,
         cpuSeconds: cpu,
         measuredMs: window.measuredMs,
-        overhangMs: executor.overhangMs,
+        // A rate that was kept up is the throughput, whenever its last transactions finish.
+        overhangMs: load.rate > 0 && drops.length === 0 ? 0 : executor.overhangMs,
         errors: executor.errorSamples,
         abandoned: executor.abandoned,
         disconnected: executor.disconnected,
         failure: window.failure,
         stopped,
+        drops,
+        checkpoints: checkpointer?.made ?? [],
       },
     };
   } finally {
-    await closeUsers(users);
+    await Promise.all([closeUsers(users), checkpointer?.admin.close()]);
   }
 }

@@ -1,75 +1,174 @@
-import { benchmarkNamed, type Transaction, transactionTools, type VirtualUser } from '@benchyard/benchmarks';
-import { type Context, compile, compileSql } from '@benchyard/bfscript';
-import type { LoadTask, Parameter, StatementPlan, TransactionPlan } from '@benchyard/contracts';
-import type { Dialect, Result, Statement, Value } from '@benchyard/drivers';
+import { performance } from 'node:perf_hooks';
+import { benchmarkNamed, transactionTools } from '@benchyard/benchmarks';
+import { saveContext, splitStatements } from '@benchyard/bfscript';
+import type { LoadTask, Pacing, TransactionPlan, TransactionRules } from '@benchyard/contracts';
+import type { Connection, Isolation, Value } from '@benchyard/drivers';
+import { compileDelay, type Draw } from '@benchyard/latency';
+import type { JobSetting } from '../setting.js';
+import { compileParams, compileStatement } from './statements.js';
+import type { User } from './users.js';
 
-type Step = (user: VirtualUser, shared: readonly Value[]) => Promise<Result>;
+export type Workload = Pick<LoadTask, 'transactions' | 'dataSet' | 'benchmarkRules' | 'timeoutMs'>;
 
-const NO_VALUES: readonly Value[] = [];
+/** What a transaction of several steps needs from whoever runs it. */
+export interface Runtime {
+  pause(untilMs: number): Promise<void>;
+  mayRetry(user: User, error: unknown, limit: number): boolean;
+  /** Rolls back what the error left open. */
+  undo(user: User, error: unknown): Promise<void>;
+  timeStep(user: User, step: number, work: () => Promise<unknown>): Promise<unknown>;
+}
 
-/** Values are drawn in the order written, once each, however often the SQL uses them. */
-function compileParams(params: Parameter[]): (context: Context) => readonly Value[] {
-  if (params.length === 0) return () => NO_VALUES;
-  const evaluators = params.map(({ template, number, boolean }) =>
-    template === undefined ? (): Value => number ?? boolean ?? null : compile(template).evaluate,
+type Delays = Record<keyof Pacing, Draw | undefined>;
+
+export interface Runnable extends Delays {
+  name: string;
+  weight: number;
+  atomic: boolean;
+  isolation: Isolation | undefined;
+  rollbackShare: number;
+  /** How often it may be run again from its start. */
+  retries: number;
+  meanInterarrivalMs: number;
+  /** The longest that it can pause between its steps, in all. */
+  pausesMs: number;
+  timedSteps: string[];
+  /** Resolves with 'rollback' when that is the intended end. */
+  run(user: User, runtime: Runtime): Promise<unknown>;
+}
+
+const COMMIT = /^(COMMIT|END)\b/i;
+const ROLLBACK = /^(ROLLBACK|ABORT)(\s+(WORK|TRAN|TRANSACTION))?\s*(--.*\s*)*$/i;
+
+function compileDelays({ keying, think, interarrival }: Pacing = {}): Delays {
+  const [before, after, between] = [keying, think, interarrival].map((delay) =>
+    delay?.meanMs ? compileDelay(delay) : undefined,
   );
-  return (context) => evaluators.map((evaluate) => evaluate(context));
+  return { keying: before, think: after, interarrival: between };
 }
 
-function compileStep(
-  { sql, params, prepared, timeoutMs }: StatementPlan,
-  sharedParams: Parameter[],
-  dialect: Dialect,
-): Step {
-  const names = [...params, ...sharedParams].map(({ name }) => name);
-  const { text, parameters, severalStatements } = compileSql(sql, dialect.syntax, names);
-  const drawOwn = compileParams(params);
-  const positions = parameters.map((name) => names.indexOf(name));
-  const inOrder =
-    positions.length === params.length && positions.every((position, index) => position === index);
-  // SQL that changes from one execution to the next cannot be prepared.
-  const fixed: Statement | undefined = text.constant && {
-    sql: text.constant.value,
-    prepared: prepared && !severalStatements,
-    timeoutMs,
-  };
-  return (user, shared) => {
-    const own = drawOwn(user);
-    const values = inOrder
-      ? own
-      : positions.map(
-          (position) => (position < own.length ? own[position] : shared[position - own.length]) as Value,
-        );
-    return user.connection.execute(fixed ?? { sql: text.evaluate(user), prepared: false, timeoutMs }, values);
-  };
-}
-
-function compileTransaction(
-  { name, weight, atomic, params, steps: plans }: TransactionPlan,
-  dialect: Dialect,
-): Transaction {
-  const drawShared = compileParams(params);
-  const steps = plans.map((plan) => compileStep(plan, params, dialect));
-  const [only] = steps;
-  // A single statement, the commonest case, is spared an async function.
-  if (only && steps.length === 1)
-    return { name, weight, atomic, run: (user) => only(user, drawShared(user)) };
+function toRunnable(
+  own: Pick<Runnable, 'name' | 'weight' | 'atomic' | 'run'> & Partial<Runnable>,
+  { pacing, retries = 0, isolation, rollbackShare = 0 }: Partial<TransactionRules> = {},
+): Runnable {
   return {
-    name,
-    weight,
-    atomic,
-    async run(user) {
-      const shared = drawShared(user);
-      for (const step of steps) await step(user, shared);
-    },
+    ...compileDelays(pacing),
+    isolation: (isolation || undefined) as Isolation | undefined,
+    rollbackShare,
+    retries,
+    meanInterarrivalMs: pacing?.interarrival?.meanMs ?? 0,
+    pausesMs: 0,
+    timedSteps: [],
+    ...own,
   };
 }
 
-export function buildTransactions(
-  { dataSet, transactions, timeoutMs }: LoadTask,
-  dialect: Dialect,
-): Transaction[] {
-  if (dataSet)
-    return benchmarkNamed(dataSet.benchmark).transactions(dataSet, transactionTools(dialect, timeoutMs));
-  return transactions.map((plan) => compileTransaction(plan, dialect));
+interface Step extends Delays {
+  run(user: User, shared: readonly Value[]): Promise<unknown>;
+}
+
+async function runStep(
+  { keying, think, interarrival, run }: Step,
+  timedAs: number,
+  user: User,
+  shared: readonly Value[],
+  runtime: Runtime,
+): Promise<void> {
+  if (keying) await runtime.pause(performance.now() + keying(user.pauses));
+  const startMs = performance.now();
+  await (timedAs < 0 ? run(user, shared) : runtime.timeStep(user, timedAs, () => run(user, shared)));
+  if (think) await runtime.pause(performance.now() + think(user.pauses));
+  if (interarrival) await runtime.pause(startMs + interarrival(user.pauses));
+}
+
+/** Steps that have committed must not run twice, so a retry goes back only to where the last commit left off. */
+async function runResuming(
+  user: User,
+  runtime: Runtime,
+  retries: number,
+  length: number,
+  run: (index: number) => Promise<unknown>,
+): Promise<void> {
+  const { meter } = user.connection;
+  let resume = { index: 0, rows: 0, bytes: 0, restore: (): void => {} };
+  for (let index = 0; index < length; index++) {
+    if (!user.connection.inTransaction)
+      resume = { index, rows: meter.rows, bytes: meter.bytes, restore: saveContext(user) };
+    try {
+      await run(index);
+    } catch (error) {
+      if (!runtime.mayRetry(user, error, retries)) throw error;
+      await runtime.undo(user, error);
+      user.retries++;
+      resume.restore();
+      [index, meter.rows, meter.bytes] = [resume.index - 1, resume.rows, resume.bytes];
+    }
+  }
+}
+
+async function compileTransaction(
+  plan: TransactionPlan,
+  setting: JobSetting,
+  connection: Connection,
+): Promise<Runnable> {
+  const { name, weight, atomic, params, timeSteps } = plan;
+  const drawShared = compileParams(params, setting.host);
+  const steps: Step[] = [];
+  for (const step of plan.steps)
+    steps.push({
+      ...compileDelays(step.pacing),
+      run: await compileStatement(step, params, setting, connection),
+    });
+
+  const texts = plan.steps.map(({ sql, call }) =>
+    call ? ['CALL'] : splitStatements(sql, setting.driver.dialect.syntax),
+  );
+  const ending = texts.flat().findLast((sql) => COMMIT.test(sql) || ROLLBACK.test(sql)) ?? '';
+  const outcome = ROLLBACK.test(ending) ? 'rollback' : undefined;
+  // There is no way back to just after a commit in the middle of what is tried again as one.
+  const commitsMidway = (atomic ? [texts.flat()] : texts).some((unit) =>
+    unit.slice(0, -1).some((sql) => COMMIT.test(sql)),
+  );
+  const retries = commitsMidway ? 0 : (plan.rules?.retries ?? 0);
+  const delays = plan.steps.flatMap(({ pacing = {} }) => Object.values(pacing));
+  const common = { name, weight, atomic, retries };
+
+  const [only] = steps;
+  const isPlain = !timeSteps && delays.length === 0;
+  // A single statement, the commonest case, is spared an async function.
+  if (only && steps.length === 1 && isPlain && !outcome)
+    return toRunnable({ ...common, run: (user) => only.run(user, drawShared(user)) }, plan.rules);
+
+  const resumes = !atomic && retries > 0;
+  const run = async (user: User, runtime: Runtime): Promise<unknown> => {
+    const shared = drawShared(user);
+    const runAt = (index: number): Promise<unknown> =>
+      isPlain
+        ? (steps[index] as Step).run(user, shared)
+        : runStep(steps[index] as Step, timeSteps ? index : -1, user, shared, runtime);
+    if (resumes) await runResuming(user, runtime, retries, steps.length, runAt);
+    else for (let index = 0; index < steps.length; index++) await runAt(index);
+    return outcome;
+  };
+  const pausesMs = delays.reduce((sum, { maxMs }) => sum + maxMs, 0);
+  const timedSteps = timeSteps ? plan.steps.map((step) => step.name) : [];
+  return toRunnable({ ...common, retries: resumes ? 0 : retries, pausesMs, timedSteps, run }, plan.rules);
+}
+
+/** `connection` is used to look up routines. */
+export async function buildTransactions(
+  { dataSet, transactions, benchmarkRules, timeoutMs }: Workload,
+  setting: JobSetting,
+  connection: Connection,
+): Promise<Runnable[]> {
+  if (dataSet) {
+    return benchmarkNamed(dataSet.benchmark)
+      .transactions(dataSet, transactionTools(setting.driver.dialect, timeoutMs))
+      .map((transaction) =>
+        toRunnable({ ...transaction, ...(!transaction.atomic && { retries: 0 }) }, benchmarkRules),
+      );
+  }
+  const built: Runnable[] = [];
+  for (const plan of transactions) built.push(await compileTransaction(plan, setting, connection));
+  return built;
 }

@@ -1,67 +1,104 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { VirtualUser } from '@benchyard/benchmarks';
-import { createContext } from '@benchyard/bfscript';
+import { compileSql, createContext } from '@benchyard/bfscript';
 import type { LoadTask } from '@benchyard/contracts';
-import { driverFor, type Target } from '@benchyard/drivers';
+import type { Connection, Isolation } from '@benchyard/drivers';
 import { Random } from '@benchyard/latency';
+import { messageOf } from '@benchyard/text';
+import type { JobSetting } from '../setting.js';
 import type { Task } from '../task.js';
-import type { Executor } from './executor.js';
 
 export interface User extends VirtualUser {
-  /** Picks transactions. It is apart from `random`, so that a weight does not change the values drawn. */
+  /** These are apart from `random`, so that a weight or a delay does not change the values drawn. */
   readonly choices: Random;
+  readonly pauses: Random;
+
+  /** About the transaction that is running, or ran last. */
+  transaction: number;
+  measured: boolean;
+  retries: number;
+  deadlocks: number;
+  endedAtMs: number;
 }
 
 /** More logins at once only fill the server's listen queue. */
 const LOGINS_AT_ONCE = 16;
-const CANCEL_PATIENCE_MS = 1500;
-const CHOICE_STREAM = 1;
+
+export const STREAM = { choices: 1, pauses: 2, arrivals: 3 };
+
+export function createUser({ scope }: JobSetting, userId: number, connection: Connection): User {
+  const stream = (number: number): Random => new Random(scope.seed, userId, scope.round, number);
+  return {
+    ...createContext(scope, userId),
+    connection,
+    choices: stream(STREAM.choices),
+    pauses: stream(STREAM.pauses),
+    transaction: 0,
+    measured: false,
+    retries: 0,
+    deadlocks: 0,
+    endedAtMs: 0,
+  };
+}
+
+export function compileSetUp(
+  { setup, isolation, timeoutMs }: Pick<LoadTask, 'setup' | 'isolation' | 'timeoutMs'>,
+  { driver: { dialect }, host }: JobSetting,
+): (user: User) => Promise<void> {
+  const texts = [...(isolation ? [dialect.sessionIsolationSql(isolation as Isolation)] : []), ...setup];
+  const statements = texts.map((sql) => compileSql(sql, dialect.syntax, [], host).text);
+  return async (user) => {
+    for (const [index, { evaluate }] of statements.entries()) {
+      try {
+        await user.connection.execute({ sql: evaluate(user), prepared: false, timeoutMs }, []);
+      } catch (error) {
+        throw new Error(
+          `The setup SQL "${texts[index]?.trim().slice(0, 80)}" failed for user ${user.userId}: ${messageOf(error)}`,
+        );
+      }
+    }
+  };
+}
 
 export async function closeUsers(users: User[]): Promise<void> {
   await Promise.all(users.map(({ connection }) => connection.close()));
 }
 
-/** One connection for each user, or none at all. */
-export async function connectUsers(task: Task, load: LoadTask, target: Target): Promise<User[]> {
-  const driver = driverFor(target.scheme);
+/** One connection for each user, set up and in order, or none at all. */
+export async function connectUsers(task: Task, load: LoadTask, setting: JobSetting): Promise<User[]> {
+  const userIds = load.groups.flatMap(({ firstUser, users }) =>
+    Array.from({ length: users }, (_, index) => firstUser + index),
+  );
+  const setUp = compileSetUp(load, setting);
   const users: User[] = [];
   let next = 0;
   let failed = false;
   const connectNext = async (): Promise<void> => {
-    const userId = load.firstUser + next++;
-    const connection = await driver.connect(target);
+    const userId = userIds[next++] as number;
+    const connection = await setting.driver.connect(setting.targetFor(userId));
     if (failed) return connection.close();
-    users.push({
-      ...createContext(load.seed, userId, load.round),
-      connection,
-      choices: new Random(load.seed, userId, load.round, CHOICE_STREAM),
-    });
+    const user = createUser(setting, userId, connection);
+    users.push(user);
+    await setUp(user);
+    if (connection.inTransaction)
+      throw new Error('The setup SQL left a database transaction open. End it with COMMIT.');
     task.progress.done++;
   };
   const connectAll = async (): Promise<void> => {
     // The first goes alone, so that a wrong password is one failed login and locks no account.
     await connectNext();
     const lane = async (): Promise<void> => {
-      while (next < load.users && !failed) await connectNext();
+      while (next < userIds.length && !failed) await connectNext();
     };
     await Promise.all(Array.from({ length: LOGINS_AT_ONCE }, lane));
   };
-  task.progress.total = load.users;
+  task.progress.total = userIds.length;
   try {
     await task.unlessStopped(connectAll());
     return users.sort((a, b) => a.userId - b.userId);
   } catch (error) {
     failed = true;
+    await Promise.all(users.map(({ connection }) => connection.cancel()));
     await closeUsers(users);
     throw error;
   }
-}
-
-/** Cancels what is still in flight, so that the server stops working on it, then drops the connections. */
-export function giveUp(users: User[], executor: Executor): void {
-  executor.givingUp = true;
-  for (const { connection } of users) void connection.cancel();
-  void sleep(CANCEL_PATIENCE_MS, undefined, { ref: false }).then(() => {
-    for (const { connection } of users) connection.destroy();
-  });
 }

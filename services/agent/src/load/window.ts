@@ -1,11 +1,19 @@
 import { performance } from 'node:perf_hooks';
 import type { LoadTask } from '@benchyard/contracts';
 
-/** An iteration's times on the monotonic clock. A transaction belongs to the phase in which it starts. */
+import { Clock } from '@benchyard/latency';
+
+/** A start that is no later than this at the edge of a phase is not a backlog, and is still made. */
+const SLACK_MS = 250;
+const LONGEST_TIMER_MS = 3_600_000;
+
+/** An iteration's times on the monotonic clock. A transaction belongs to the phase for which it was planned. */
 export class Window {
+  readonly clock = new Clock();
+  readonly staggerMs: number;
   readonly startMs: number;
   readonly measureStartMs: number;
-  /** No transaction starts at or after this. */
+  /** No transaction is planned at or after this. */
   endMs: number;
   /** Added to a time here, gives the time since 1970. */
   readonly epochOffsetMs: number;
@@ -15,10 +23,11 @@ export class Window {
   onFailure: () => void = () => {};
 
   readonly #durationMs: number;
+  readonly #backlogMs: number;
   #closedEarly = false;
   readonly #timers = new Set<NodeJS.Timeout>();
 
-  constructor(startAtEpochMs: number, { warmupMs, durationMs }: LoadTask) {
+  constructor(startAtEpochMs: number, { warmupMs, durationMs, backlogMs, staggerMs }: LoadTask) {
     const nowMs = performance.now();
     this.epochOffsetMs = Date.now() - nowMs;
     // An agent that hears late still runs for the whole time, which its throughput is divided by.
@@ -26,6 +35,33 @@ export class Window {
     this.measureStartMs = this.startMs + warmupMs;
     this.endMs = this.measureStartMs + (durationMs || Infinity);
     this.#durationMs = durationMs;
+    this.#backlogMs = backlogMs;
+    this.staggerMs = staggerMs;
+  }
+
+  startOf(userId: number): number {
+    return this.startMs + (userId - 1) * this.staggerMs;
+  }
+
+  /** Starts that were planned before the time returned are given up. It is `plannedMs` when that one can be made. */
+  cutoff(plannedMs: number, nowMs: number): number {
+    const lateMs = nowMs - plannedMs;
+    if (plannedMs >= this.endMs) return plannedMs;
+    if (lateMs > SLACK_MS || this.#closedEarly) {
+      // The warm-up's backlog would take the measured phase's time.
+      if (plannedMs < this.measureStartMs && nowMs >= this.measureStartMs) return this.measureStartMs;
+      if (nowMs >= this.endMs) return this.endMs;
+    }
+    if (lateMs <= this.#backlogMs) return plannedMs;
+    return Math.min(
+      nowMs - this.#backlogMs,
+      plannedMs < this.measureStartMs ? this.measureStartMs : this.endMs,
+    );
+  }
+
+  /** Wakes at the end of the measured phase at the latest. */
+  sleepUntil(timeMs: number): Promise<void> {
+    return this.clock.sleepUntil(Math.min(timeMs, this.endMs));
   }
 
   get measuredMs(): number {
@@ -38,6 +74,7 @@ export class Window {
     if (nowMs >= this.endMs) return;
     this.endMs = nowMs;
     this.#closedEarly = true;
+    this.clock.wakeAll();
   }
 
   /** Ends the load. The first reason stands. */
@@ -56,7 +93,7 @@ export class Window {
         if (performance.now() < timeMs) this.at(timeMs, action);
         else action();
       },
-      Math.max(0, timeMs - performance.now()),
+      Math.min(Math.max(0, timeMs - performance.now()), LONGEST_TIMER_MS),
     );
     this.#timers.add(timer);
   }
@@ -69,5 +106,6 @@ export class Window {
 
   cancelTimers(): void {
     for (const timer of this.#timers) clearTimeout(timer);
+    this.clock.wakeAll();
   }
 }

@@ -1,4 +1,5 @@
 import type { IterationView, Reply, Status, StepEnded } from '@benchyard/contracts';
+import type { Job } from '@benchyard/jobfile';
 import type { ClickHouse } from '@benchyard/repository';
 import type { Crew, Hand } from '../crew.js';
 import type { JobCommand } from '../job.js';
@@ -14,8 +15,7 @@ export interface JobContext {
   readonly signal: AbortSignal;
   /** The headline figures of each run's iterations, for those who follow the job. */
   readonly results: Map<string, IterationView['result'][]>;
-  /** How many iterations the job has begun. */
-  rounds: number;
+
   record(command: JobCommand): Promise<void>;
 }
 
@@ -25,11 +25,16 @@ export interface StepKind<Entry> {
   run(entry: Entry, context: JobContext): Promise<Partial<StepEnded>>;
 }
 
-/** Ends the step and the job, for a reason that the user is told. */
+/** Ends the step, and as a rule the job, for a reason that the user is told. */
 export class Ending extends Error {
+  /** What the step had found out by then. */
+  findings: Partial<StepEnded> = {};
+
   constructor(
     readonly status: Status,
     message: string,
+    /** In place of the step's own. */
+    readonly onError?: Job['onError'],
   ) {
     super(message);
   }

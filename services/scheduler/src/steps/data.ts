@@ -7,12 +7,12 @@ import { Ending, type JobContext, type StepKind } from './context.js';
 export async function actOnData(
   action: DataAction,
   { benchmark, scale = 0, ...options }: DataStep,
-  { crew, plan }: JobContext,
+  { crew }: JobContext,
 ): Promise<DataDone> {
   const hand = crew.hands[0] as Hand;
   const data = {
     action,
-    target: crew.sealedTarget(hand, plan.target),
+
     dataSet: { benchmark, scale, options },
   };
   const reply = await crew.assign(hand, { type: 'data', data }).done;

@@ -1,10 +1,12 @@
 import type { Iteration, IterationReport, LoadTask } from '@benchyard/contracts';
+import type { WorkloadPlan } from '@benchyard/jobfile';
 import type { Assignment } from '../crew.js';
+import type { Round } from '../scenarios/scenario.js';
 import { settleBooks } from './books.js';
 import { Ending, type JobContext } from './context.js';
-import { closeIteration, divideUsers, judgeIteration, type Outcome } from './outcome.js';
+import { closeIteration, divideUsers, groupsOf, judgeIteration, type Outcome } from './outcome.js';
 
-export type Workload = Omit<LoadTask, 'target' | 'agentName' | 'firstUser' | 'users' | 'seed' | 'round'>;
+export type Workload = WorkloadPlan & Pick<LoadTask, 'dataSet'>;
 
 /** Time for the start order to reach every agent. */
 const START_LEAD_MS = 100;
@@ -24,17 +26,36 @@ function collect(assignments: Assignment[], { crew }: JobContext): Promise<Outco
 }
 
 /** Runs one user load to its final figures. Throws an `Ending` when the job cannot go on after it. */
-export async function runIteration(workload: Workload, context: JobContext): Promise<IterationReport> {
-  const { crew, plan } = context;
-  const round = context.rounds++;
-  const shares = divideUsers(workload.totalUsers, crew.hands);
-  const assignments = shares.map(({ hand, firstUser, users }) => {
-    const target = crew.sealedTarget(hand, plan.target);
-    return crew.assign(hand, {
+export async function runIteration(
+  workload: Workload,
+  number: number,
+  round: Round,
+  context: JobContext,
+): Promise<IterationReport> {
+  const { crew } = context;
+  const { runId } = crew.briefing;
+  const { users: totalUsers, rate, transaction = '' } = round;
+  const everyone = round.groups ?? [{ users: totalUsers, transaction, executions: workload.executions }];
+  // A time is measured only once every user has started. A count of executions needs no such wait.
+  const isCounted = everyone.some(({ executions }) => executions > 0);
+  const warmupMs = workload.warmupMs + (isCounted ? 0 : workload.staggerMs * (totalUsers - 1));
+  const shares = divideUsers(totalUsers, crew.hands);
+  const assignments = shares.map((share) =>
+    crew.assign(share.hand, {
       type: 'load',
-      load: { ...workload, target, agentName: hand.name, firstUser, users, seed: plan.seed, round },
-    });
-  });
+      load: {
+        ...workload,
+        warmupMs,
+        rate,
+        iteration: number,
+        agentName: share.hand.name,
+        groups: groupsOf(share, everyone),
+      },
+    }),
+  );
+  const allRules = workload.dataSet
+    ? [workload.benchmarkRules]
+    : workload.transactions.map(({ rules }) => rules);
   const outcomes = collect(assignments, context);
   if ((await Promise.all(assignments.map(({ ready }) => ready))).includes(false)) {
     const endings = (await outcomes).map(({ hand, reply }) => Ending.of(hand, reply));
@@ -42,12 +63,16 @@ export async function runIteration(workload: Workload, context: JobContext): Pro
   }
 
   const started: Iteration = {
-    runId: workload.runId,
-    number: workload.iteration,
-    users: workload.totalUsers,
+    runId,
+    number,
+    users: totalUsers,
+    rate,
+    transaction,
+    ownUsers: round.groups ?? [],
+    paced: rate > 0 || allRules.some((rules) => Object.keys(rules?.pacing ?? {}).length > 0),
     status: 'running',
     startedAtMs: Date.now() + START_LEAD_MS,
-    warmupMs: workload.warmupMs,
+    warmupMs,
     durationMs: workload.durationMs,
     measuredMs: 0,
     agents: shares.map(({ hand, firstUser, users }) => ({
@@ -59,6 +84,8 @@ export async function runIteration(workload: Workload, context: JobContext): Pro
       lost: false,
     })),
     errors: [],
+    drops: [],
+    checkpoints: [],
   };
   await context.record({ type: 'startIteration', iteration: started });
   for (const assignment of assignments)
@@ -70,10 +97,10 @@ export async function runIteration(workload: Workload, context: JobContext): Pro
     throw error;
   });
   const ending = judgeIteration(await outcomes, report);
-  const results = context.results.get(workload.runId) ?? [];
-  context.results.set(workload.runId, [
+  const results = context.results.get(runId) ?? [];
+  context.results.set(runId, [
     ...results,
-    { tps: report.tps, p95Ms: report.latencyMs.p95, errors: report.errors },
+    { tps: report.tps, p95Ms: report.latencyMs.p95, errors: report.errors, dropped: report.dropped },
   ]);
   await context.record({
     type: 'endIteration',

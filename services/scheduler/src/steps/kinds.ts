@@ -1,21 +1,42 @@
 import type { StepEnded } from '@benchyard/contracts';
-import type { Step } from '@benchyard/jobfile';
+import type { Job, Step } from '@benchyard/jobfile';
+import { goal } from '../scenarios/goal.js';
+import { mix } from '../scenarios/mix.js';
+import { replay } from '../scenarios/replay.js';
+import { scalability } from '../scenarios/scalability.js';
 import type { JobContext, StepKind } from './context.js';
 import { check, create, drop } from './data.js';
-import { mix } from './mix.js';
+import { execute } from './execute.js';
+import { loadKind } from './load.js';
 
 type Entries = Required<Step>;
 
-const KINDS: { [Kind in keyof Entries]: StepKind<Entries[Kind]> } = { create, mix, check, drop };
+const KINDS: { [Kind in keyof Entries]: StepKind<Entries[Kind]> } = {
+  create,
+  mix: loadKind('mix', mix),
+  goal: loadKind('goal', goal),
+  scalability: loadKind('scalability', scalability),
+  replay: loadKind('replay', replay),
+  execute,
+  check,
+  drop,
+};
 
 export interface PreparedStep {
   kind: string;
   title: string;
+  onError: Job['onError'];
   run(context: JobContext): Promise<Partial<StepEnded>>;
 }
 
 function prepare<Kind extends keyof Entries>(kind: Kind, entry: Entries[Kind]): PreparedStep {
-  return { kind, title: KINDS[kind].title(entry), run: (context) => KINDS[kind].run(entry, context) };
+  const { onError } = entry as Pick<Job, 'onError'>;
+  return {
+    kind,
+    title: KINDS[kind].title(entry),
+    onError,
+    run: (context) => KINDS[kind].run(entry, context),
+  };
 }
 
 /** A valid step has exactly one key, which is its kind. */

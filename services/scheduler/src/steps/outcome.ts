@@ -1,5 +1,12 @@
 // The arithmetic and the verdict of an iteration, free of any input or output.
-import type { ErrorSample, Iteration, IterationReport, LoadDone, Reply } from '@benchyard/contracts';
+import type {
+  ErrorSample,
+  Iteration,
+  IterationReport,
+  LoadDone,
+  Reply,
+  UserGroup,
+} from '@benchyard/contracts';
 import { count } from '@benchyard/text';
 import type { Hand } from '../crew.js';
 import { Ending } from './context.js';
@@ -32,6 +39,20 @@ export function divideUsers<Taker>(
     .filter(({ users }) => users > 0);
 }
 
+/** The parts of `groups`, which follow one another from user 1, that fall in an agent's share. */
+export function groupsOf(
+  share: { firstUser: number; users: number },
+  groups: Omit<UserGroup, 'firstUser'>[],
+): UserGroup[] {
+  let nextUser = 1;
+  return groups.flatMap((group) => {
+    const firstUser = Math.max(nextUser, share.firstUser);
+    nextUser += group.users;
+    const users = Math.min(nextUser, share.firstUser + share.users) - firstUser;
+    return users > 0 ? [{ ...group, firstUser, users }] : [];
+  });
+}
+
 const doneOf = ({ reply }: Outcome): LoadDone | undefined =>
   reply?.type === 'loadDone' ? reply.loadDone : undefined;
 
@@ -48,8 +69,13 @@ export function closeIteration(started: Iteration, outcomes: Outcome[]): Iterati
   const samples = new Map<string, ErrorSample>(
     dones.flatMap(({ errors }) => errors.map((error) => [`${error.code} ${error.transaction}`, error])),
   );
+  const drops = new Map<string, number>();
+  for (const { transaction, count } of dones.flatMap((done) => done.drops))
+    drops.set(transaction, count + (drops.get(transaction) ?? 0));
   return {
     ...started,
+    drops: [...drops].map(([transaction, count]) => ({ transaction, count })),
+    checkpoints: dones.flatMap(({ checkpoints }) => checkpoints),
     measuredMs:
       Math.round(1000 * (windowMs + (overhangMs > NOTICEABLE_OVERHANG * windowMs ? overhangMs : 0))) / 1000,
     errors: [...samples.values()].slice(0, MAX_ERROR_SAMPLES),

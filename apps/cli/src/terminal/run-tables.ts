@@ -1,0 +1,92 @@
+// The tables of a run's report.
+import type { Figures, IterationReport, RunReport } from '@benchyard/contracts';
+import { formatCount, formatMs, formatRate } from '@benchyard/text';
+import type { Colors } from './output.js';
+import { formatTable } from './table.js';
+
+interface Row {
+  iteration: IterationReport;
+  figures: Figures;
+  name: string;
+  users: number;
+}
+
+/** A column whose cells are all empty is left out. */
+type Columns = Record<string, (row: Row) => string>;
+
+const unlessZero = (value: number): string => (value === 0 ? '' : formatCount(value));
+
+const LOAD: Columns = {
+  '>Users': ({ users }) => formatCount(users),
+  '>Rate': ({ iteration }) => iteration.rate?.toLocaleString('en-US') ?? '',
+};
+
+const FIGURES: Columns = {
+  '>TPS': ({ figures }) => formatRate(figures.tps),
+  '>Mean': ({ figures }) => formatMs(figures.latencyMs.mean),
+  '>p50': ({ figures }) => formatMs(figures.latencyMs.p50),
+  '>p95': ({ figures }) => formatMs(figures.latencyMs.p95),
+  '>p99': ({ figures }) => formatMs(figures.latencyMs.p99),
+  '>Max': ({ figures }) => formatMs(figures.latencyMs.max),
+  '>Own p95': ({ figures, iteration }) => (iteration.paced ? formatMs(figures.transactionMs.p95) : ''),
+  '>Transactions': ({ figures }) => formatCount(figures.transactions),
+  '>Errors': ({ figures }) => formatCount(figures.errors),
+  '>Dropped': ({ figures }) => unlessZero(figures.dropped),
+  '>Rollbacks': ({ figures }) => unlessZero(figures.rollbacks),
+  '>Retries': ({ figures }) => unlessZero(figures.retries),
+  '>Deadlocks': ({ figures }) => unlessZero(figures.deadlocks),
+};
+
+const NAME: Columns = { Transaction: ({ name }) => name };
+
+function tableOf(columns: Columns, rows: Row[], colors: Colors): string {
+  const shown = Object.entries(columns).filter(([, cell]) => rows.some(cell));
+  return formatTable(
+    shown.map(([heading]) => heading),
+    rows.map((row) => shown.map(([heading, cell]) => cell(row) || (heading.startsWith('>') ? '0' : ''))),
+    colors,
+  );
+}
+
+export function loadTable({ iterations }: RunReport, colors: Colors): string {
+  const columns: Columns = {
+    ...NAME,
+    ...LOAD,
+    ...FIGURES,
+    '>Seconds': ({ iteration }) => String(Number(iteration.seconds.toPrecision(4))),
+    '>Lost': ({ iteration }) => unlessZero(iteration.lost),
+    Status: ({ iteration: { status } }) => (status === 'completed' ? '' : status),
+  };
+  const rows = iterations.map((iteration) => ({
+    iteration,
+    figures: iteration,
+    name: iteration.transaction ?? '',
+    users: iteration.users,
+  }));
+  const legend = iterations.some(({ paced }) => paced)
+    ? 'Times are latency in milliseconds, from the planned start. "Own p95" is from\nthe actual start, and so leaves queueing out.'
+    : 'Times are latency in milliseconds.';
+  return `${tableOf(columns, rows, colors)}\n${colors.dim(legend)}`;
+}
+
+/** Empty when it would only repeat the table of loads. */
+export function transactionTable({ iterations }: RunReport, colors: Colors): string {
+  const all = iterations.flatMap((iteration) =>
+    iteration.byTransaction.map((figures) => ({
+      iteration,
+      figures,
+      name: figures.name,
+      users: figures.users,
+    })),
+  );
+  const hasDetail =
+    iterations.some(({ byTransaction }) => byTransaction.length > 1) ||
+    all.some(({ figures }) => figures.steps.length > 0);
+  const rows = all
+    .sort((a, b) => a.name.localeCompare(b.name))
+    .flatMap((row) => [
+      row,
+      ...row.figures.steps.map((step) => ({ ...row, figures: step, name: `  ${step.name}` })),
+    ]);
+  return hasDetail ? tableOf({ ...NAME, ...LOAD, ...FIGURES }, rows, colors) : '';
+}

@@ -1,0 +1,3 @@
+SELECT bbalance
+FROM branches
+WHERE bid = (SELECT bid FROM accounts WHERE aid = :id);

@@ -1,0 +1,95 @@
+// The loads that a step asks for. All four kinds read the same keys.
+import { benchmarkTransactionNames } from '@benchyard/benchmarks';
+import { InputError } from '@benchyard/text';
+import type { Job, LoadStep } from './schema/job.js';
+import type { TransactionEntry } from './schema/transaction.js';
+
+export const LOAD_KINDS = ['mix', 'goal', 'scalability', 'replay'] as const;
+export type LoadKind = (typeof LOAD_KINDS)[number];
+
+export interface Load {
+  users: number;
+  /** 0 for a closed loop. */
+  rate: number;
+}
+
+const MAX_LOADS = 1000;
+const MAX_BISECTED_LOADS = 1_000_000;
+
+function figuresOf(entry: NonNullable<LoadStep['users']>, limit: number): number[] {
+  if (typeof entry === 'number' || Array.isArray(entry)) return [entry].flat();
+  const { from, to, step = from } = entry;
+  if (from > to) throw new InputError('"from" is larger than "to". Swap them.');
+  const length = Math.floor((to - from) / step + 1e-9) + 1;
+  if (length > limit)
+    throw new InputError(
+      `The range has more than ${limit.toLocaleString('en-US')} loads. Make "step" larger.`,
+    );
+  return Array.from({ length }, (_, index) => Number((from + index * step).toPrecision(12)));
+}
+
+export function activeTransactions({ transactions = [] }: LoadStep): TransactionEntry[] {
+  return transactions.filter(({ weight }) => weight !== 0);
+}
+
+export function transactionNames(step: LoadStep): string[] {
+  return step.benchmark
+    ? benchmarkTransactionNames(step.benchmark)
+    : activeTransactions(step).map(({ name }) => name);
+}
+
+/** Every rate at every number of users. Throws when they are past the limit. */
+export function loadsOf(kind: LoadKind, step: LoadStep): Load[] {
+  const limit = kind === 'goal' && step.search === 'bisect' ? MAX_BISECTED_LOADS : MAX_LOADS;
+  const ownUsers = activeTransactions(step).reduce((sum, { users = 0 }) => sum + users, 0);
+  const [userLoads, rates] = [figuresOf(step.users ?? ownUsers, limit), figuresOf(step.rate ?? 0, limit)];
+  if (kind === 'goal' && userLoads.length > 1 && rates.length > 1)
+    throw new InputError('A goal raises "users" or "rate". Give the other as one number.');
+  const iterations =
+    userLoads.length * rates.length * (kind === 'scalability' ? transactionNames(step).length : 1);
+  if (iterations > limit)
+    throw new InputError(`The step has more than the limit of ${MAX_LOADS} iterations.`);
+  const loads = userLoads.flatMap((users) => rates.map((rate) => ({ users, rate })));
+  return kind === 'goal' ? loads.sort((a, b) => a.users - b.users || a.rate - b.rate) : loads;
+}
+
+/** Each user's limit in any kind but a replay, or 0 for none. */
+export function executionsOf(step: LoadStep): number {
+  if (step.executions !== undefined || step.duration !== undefined) return step.executions ?? 0;
+  return Math.max(...activeTransactions(step).map(({ executions = 0 }) => executions));
+}
+
+/** Each transaction of a replay with its own users and executions, or else the step's. */
+export function replayGroups(
+  step: LoadStep,
+  stepUsers: number,
+): { transaction: string; users: number; executions: number }[] {
+  return transactionNames(step).map((transaction) => {
+    const { users = stepUsers, executions = step.executions ?? 0 } =
+      step.transactions?.find(({ name }) => name === transaction) ?? {};
+    return { transaction, users, executions };
+  });
+}
+
+export function loadStepsOf({ steps }: Job): [LoadKind, LoadStep][] {
+  return steps.flatMap((step) =>
+    LOAD_KINDS.flatMap((kind): [LoadKind, LoadStep][] => (step[kind] ? [[kind, step[kind]]] : [])),
+  );
+}
+
+export function peakUsersOf(kind: LoadKind, step: LoadStep): number {
+  const most = loadsOf(kind, step).reduce((peak, { users }) => Math.max(peak, users), 0);
+  return kind === 'replay' ? replayGroups(step, most).reduce((sum, { users }) => sum + users, 0) : most;
+}
+
+export function agentsNeeded(job: Job): number {
+  const peak = Math.max(0, ...loadStepsOf(job).map(([kind, step]) => peakUsersOf(kind, step)));
+  return Math.max(1, Math.ceil(peak / (job.maxUsersPerAgent ?? Infinity)));
+}
+
+export function runsPrograms(job: Job): boolean {
+  return (
+    job.steps.some(({ execute }) => execute) ||
+    loadStepsOf(job).some(([, step]) => step.beforeIteration ?? step.afterIteration)
+  );
+}

@@ -1,0 +1,162 @@
+import { benchmarkNamed, benchmarks } from '@benchyard/benchmarks';
+import { z } from 'zod';
+import { delayOverride, latency } from './delays.js';
+import {
+  duration,
+  executionCount,
+  flag,
+  list,
+  mapping,
+  name,
+  oneOf,
+  readableBy,
+  text,
+  userCount,
+  values,
+  whole,
+} from './parts.js';
+import { isolation, retries, timeout, transaction } from './transaction.js';
+
+const benchmark = z
+  .string({ error: 'must name a benchmark.' })
+  .superRefine(readableBy(benchmarkNamed))
+  .meta({ enum: benchmarks.map((known) => known.name) });
+
+/** One figure, a list or a range. */
+function loads(
+  figure: z.ZodNumber,
+  what: string,
+): z.ZodType<number | number[] | { from: number; to: number; step?: number }> {
+  return z.union(
+    [figure, list(figure, 1000), mapping({ from: figure, to: figure, step: figure.optional() })],
+    {
+      error: `must be ${what}, a list such as [4, 8, 16], or a range such as { from: 4, to: 64, step: 4 }.`,
+    },
+  );
+}
+
+const rateError = { error: 'must be a number of transactions a second, from 0.001 to 100,000,000.' };
+const rate = z.number(rateError).min(0.001, rateError).max(1e8, rateError);
+
+const onError = oneOf('continue', 'stop-step', 'stop-job');
+
+const program = mapping({
+  command: z
+    .array(z.union([z.string(), z.number(), z.boolean()], { error: 'must be text.' }), {
+      error: 'must be a list, such as [./collect.sh, --quick], because no shell reads it.',
+    })
+    .min(1, { error: 'must name a program.' })
+    .describe('The program and its arguments, which may hold BFScript.'),
+  timeout: duration.describe('After this long it is killed.').optional(),
+  onError: onError.describe('What its failure ends.').optional(),
+}).meta({ id: 'program' });
+
+const loadStep = mapping({
+  users: loads(userCount, 'a number of users').describe('One iteration runs for each number.').optional(),
+  duration: duration.describe('How long each iteration is measured.').optional(),
+  transactions: list(transaction, 1000).optional(),
+  benchmark: benchmark.describe("Runs this benchmark's transactions.").optional(),
+  executions: executionCount.describe('How many transactions each user is measured for.').optional(),
+  warmup: duration.describe('Load before the measuring starts.').optional(),
+  rate: loads(rate, 'a number of transactions a second')
+    .describe('Starts a second, of all users together.')
+    .optional(),
+  arrivals: oneOf('even', 'poisson').describe('How the starts of a rate are spaced.').optional(),
+  backlog: duration.describe('A start that has waited this long is dropped.').optional(),
+  until: text.describe('For a goal: the condition that ends it, or max-throughput.').optional(),
+  search: oneOf('step', 'bisect')
+    .describe('For a goal: try every load in turn, or halve the range.')
+    .optional(),
+  thresholds: list(text, 100)
+    .describe('Conditions such as "p99 < 50ms". One that fails gives exit code 3.')
+    .optional(),
+  name: name.describe("The run's name, in place of the job's.").optional(),
+  latency: latency.describe('The delays of transactions that have none of their own.').optional(),
+  stagger: duration.describe("The time between one user's start and the next's.").optional(),
+  setup: z
+    .union([text, list(text, 100)], { error: 'must be SQL, or a list of statements.' })
+    .describe('SQL that each connection runs first, untimed.')
+    .optional(),
+  isolation,
+  retries,
+  timeout,
+  grace: duration.describe('How long transactions in flight at the end may take to finish.').optional(),
+  checkpoints: mapping({ atStart: flag.optional(), during: whole(0, 1000).optional() })
+    .describe('Database checkpoints in each iteration.')
+    .optional(),
+  beforeIteration: program.optional(),
+  afterIteration: program.optional(),
+  onError: onError.describe('What the first failed transaction ends.').optional(),
+}).meta({ id: 'load' });
+
+const benchmarkOptions = Object.fromEntries(
+  benchmarks.flatMap(({ options }) =>
+    Object.entries(options).map(([key, { max, description }]) => [
+      key,
+      whole(1, max).describe(description).optional(),
+    ]),
+  ),
+);
+
+const dataStep = mapping({
+  benchmark,
+  scale: whole(1, 1e9).describe("The data's size.").optional(),
+  ...benchmarkOptions,
+}).meta({ id: 'data' });
+
+const step = mapping({
+  create: dataStep.describe("Creates a benchmark's data, unless it is there.").optional(),
+  mix: loadStep.describe('Every user runs transactions, chosen by weight.').optional(),
+  goal: loadStep.describe('Raises the load of a mix until a condition is reached.').optional(),
+  scalability: loadStep.describe('Runs each transaction alone at each load.').optional(),
+  replay: loadStep.describe('Runs every transaction at once, each on users of its own.').optional(),
+  execute: program.describe('Runs a program.').optional(),
+  check: dataStep.describe("Checks that a benchmark's data is consistent.").optional(),
+  drop: dataStep.describe("Drops a benchmark's tables.").optional(),
+});
+
+export const STEP_KINDS = Object.keys(step.shape);
+
+export const fileOptions = mapping({
+  header: flag.describe('Whether the first row names the columns.').optional(),
+  delimiter: z
+    .string({ error: 'must be text.' })
+    .regex(/^[^"\n]$/u, { error: 'must be one character.' })
+    .optional(),
+  encoding: text.describe('Its code page, if it is not Unicode.').optional(),
+});
+
+export const jobSchema = mapping({
+  name: name.optional(),
+  target: text.describe('The URL of the database. ${NAME} reads an environment variable.').optional(),
+  steps: list(step, 1000),
+  seed: whole(0, Number.MAX_SAFE_INTEGER)
+    .describe('The same seed gives each user the same values.')
+    .optional(),
+  variables: values.describe('Values for $BFGetGlobalVar. ${NAME} reads an environment variable.').optional(),
+  delays: delayOverride.describe('Scales, replaces or removes every delay in the job.').optional(),
+  onError: onError.describe('The default for every step.').optional(),
+  maxUsersPerAgent: userCount.describe('No agent is given more users.').optional(),
+  files: z
+    .record(z.string(), fileOptions, {
+      error: 'must map file names to options, such as { users.csv: { header: true } }.',
+    })
+    .describe('How to read a file, where the guess is wrong.')
+    .optional(),
+  version: z
+    .literal(1, { error: 'must be 1. A higher one needs a newer Benchyard.' })
+    .describe("The job file's format.")
+    .optional(),
+  $schema: text.optional(),
+});
+
+export type Job = z.infer<typeof jobSchema>;
+export type Step = z.infer<typeof step>;
+export type LoadStep = z.infer<typeof loadStep>;
+export type DataStep = z.infer<typeof dataStep>;
+export type ProgramEntry = z.infer<typeof program>;
+export type FileOptions = z.infer<typeof fileOptions>;
+
+export function jobJsonSchema(): object {
+  return { ...z.toJSONSchema(jobSchema, { io: 'input' }), title: 'Benchyard job file' };
+}

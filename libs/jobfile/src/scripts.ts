@@ -1,0 +1,89 @@
+import {
+  compile,
+  compileSql,
+  createContext,
+  createScope,
+  Globals,
+  type Host,
+  ScriptError,
+  tryPasting,
+  type Value,
+} from '@benchyard/bfscript';
+import type { Dialect } from '@benchyard/drivers';
+import { InputError } from '@benchyard/text';
+import type { JobFiles } from './files.js';
+import type { Problem } from './problem.js';
+
+type Place = Omit<Problem, 'message'>;
+type Kind = 'user' | 'global';
+
+/** Makes a problem of what `attempt` throws. */
+export function* problemsOf(place: Place, attempt: () => unknown): Generator<Problem> {
+  try {
+    attempt();
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    // Inside { } and [ ], YAML ends an unquoted value at its first comma.
+    const inFlow = place.path.includes('params') || place.path.includes('command');
+    const advice =
+      inFlow && error.message.includes('no closing parenthesis') ? ' Put the whole value in quotes.' : '';
+    yield {
+      ...place,
+      offset: error instanceof ScriptError ? error.position : undefined,
+      message: error.message + advice,
+    };
+  }
+}
+
+/** Compiles a job's templates, and remembers which variables they set and read. */
+export class ScriptChecker {
+  /** Of the SQL files, counted for each use, since each use is sent. */
+  sqlFileBytes = 0;
+  readonly #written: Record<Kind, Set<string | undefined>>;
+  readonly #reads: { kind: Kind; name: string; place: Place; ifUnset: Error }[] = [];
+
+  constructor(
+    readonly dialect: Dialect,
+    readonly files: JobFiles,
+    readonly variables: Record<string, Value>,
+  ) {
+    this.#written = { user: new Set(), global: new Set(Object.keys(variables)) };
+  }
+
+  noteSaved(name: string): void {
+    this.#written.user.add(name);
+  }
+
+  #hostAt(place: Place): Host {
+    return {
+      table: (name) => this.files.table(name),
+      noteWrite: (kind, name) => this.#written[kind].add(name),
+      noteRead: (kind, name, ifUnset) => this.#reads.push({ kind, name, place, ifUnset }),
+    };
+  }
+
+  template(text: string, place: Place): Generator<Problem> {
+    return problemsOf(place, () => compile(text, this.#hostAt(place)));
+  }
+
+  sql(sql: string, place: Place, declared: string[]): Generator<Problem> {
+    return problemsOf(place, () => {
+      const template = compileSql(sql, this.dialect.syntax, declared, this.#hostAt(place));
+      if (template.severalStatements && template.parameters.length > 0)
+        throw new ScriptError(
+          'Several statements in one text cannot take params. List them under "steps".',
+          0,
+        );
+      tryPasting(template, createContext(createScope({ globals: new Globals(this.variables) })));
+    });
+  }
+
+  /** Call it last. */
+  *unsetVariables(): Generator<Problem> {
+    for (const { kind, name, place, ifUnset } of this.#reads) {
+      // A write under a computed name could be any.
+      if (this.#written[kind].has(name) || this.#written[kind].has(undefined)) continue;
+      yield { ...place, offset: (ifUnset as ScriptError).position, message: ifUnset.message };
+    }
+  }
+}

@@ -1,0 +1,44 @@
+import type { Drops, UserGroup } from '@benchyard/contracts';
+import { WeightedChoice } from '@benchyard/latency';
+import type { Runnable } from './transactions.js';
+import type { User } from './users.js';
+
+/** Users of one agent who choose among the same transactions. */
+export class Group {
+  readonly users: User[];
+  /** How many measured transactions each user has. */
+  readonly executions: number;
+  /** Starts that were planned for the measured phase and never made. */
+  dropped = 0;
+  readonly #weights: number[];
+  readonly #choice: WeightedChoice;
+
+  constructor(
+    { firstUser, users, transaction, executions }: UserGroup,
+    everyone: User[],
+    readonly transactions: Runnable[],
+  ) {
+    this.users = everyone.filter(({ userId }) => userId >= firstUser && userId < firstUser + users);
+    this.executions = executions || Infinity;
+    this.#weights = transactions.map(({ name, weight }) =>
+      transaction === '' ? weight : Number(name === transaction),
+    );
+    this.#choice = new WeightedChoice(this.#weights);
+  }
+
+  choose(user: User): number {
+    return this.#choice.pick(user.choices);
+  }
+
+  /** A dropped start never chose its transaction, so they are shared out by weight. */
+  get drops(): Drops[] {
+    const total = this.#weights.reduce((sum, weight) => sum + weight, 0);
+    let [weightSoFar, droppedSoFar] = [0, 0];
+    return this.transactions.flatMap(({ name }, index) => {
+      weightSoFar += this.#weights[index] as number;
+      const count = Math.round(this.dropped * (weightSoFar / total)) - droppedSoFar;
+      droppedSoFar += count;
+      return count > 0 ? [{ transaction: name, count }] : [];
+    });
+  }
+}

@@ -1,0 +1,100 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { compile, createContext, toText } from '@benchyard/bfscript';
+import type { ProgramDone, ProgramTask } from '@benchyard/contracts';
+import { formatDuration, messageOf } from '@benchyard/text';
+import type { JobSetting } from './setting.js';
+import type { Answer, Task } from './task.js';
+
+/** Of the start of the output, and again of its end. */
+const KEPT_CHARACTERS = 8000;
+const KILL_AFTER_MS = 2000;
+/** Something that the program left running may hold its output open. */
+const LAST_OUTPUT_MS = 200;
+const PLATFORM_SETTINGS = ['NATS_URL', 'CLICKHOUSE_URL', 'BENCHYARD_TOKEN'];
+
+const START_ERRORS: Record<string, string> = {
+  ENOENT:
+    'was not found. Give the program and each argument as items of their own, and "./" before a file beside the job',
+  EACCES: 'may not be run. Make it executable with chmod +x',
+};
+
+/** Returns what gives the output so far. */
+function collectOutput({ stdout, stderr }: ChildProcess): () => string {
+  let [head, tail, length] = ['', '', 0];
+  for (const stream of [stdout, stderr]) {
+    stream?.setEncoding('utf8').on('data', (text: string) => {
+      const room = KEPT_CHARACTERS - head.length;
+      head += text.slice(0, room);
+      tail = (tail + text.slice(room)).slice(-KEPT_CHARACTERS);
+      length += text.length;
+    });
+  }
+  return () => {
+    const leftOut = length - head.length - tail.length;
+    return `${head}${leftOut > 0 ? `\n[${leftOut} characters left out]\n` : ''}${tail}`.trimEnd();
+  };
+}
+
+/** Ends the program's whole process group, so that a script's children go with it. */
+async function endGroup({ pid }: ChildProcess, exit: Promise<unknown>): Promise<void> {
+  for (const signal of ['SIGTERM', 'SIGKILL']) {
+    try {
+      process.kill(-(pid as number), signal);
+    } catch {
+      return;
+    }
+    await Promise.race([exit, sleep(KILL_AFTER_MS)]);
+  }
+}
+
+async function runProgram(
+  task: Task,
+  [program = '', ...args]: string[],
+  { folder, timeoutMs }: ProgramTask,
+): Promise<ProgramDone> {
+  const child = spawn(program, args, {
+    cwd: existsSync(folder) ? folder : undefined,
+    env: Object.fromEntries(
+      Object.entries(process.env).filter(([name]) => !PLATFORM_SETTINGS.includes(name)),
+    ),
+    stdio: ['ignore', 'pipe', 'pipe'],
+    detached: true,
+  });
+  const output = collectOutput(child);
+  await once(child, 'spawn');
+  const [exit, closed] = [once(child, 'exit'), once(child, 'close')];
+  const limit = AbortSignal.timeout(Math.ceil(timeoutMs) || 2 ** 31 - 1);
+  const exited = await task
+    .unlessStopped(Promise.race([exit, once(limit, 'abort').then(() => undefined)]))
+    .catch(() => undefined);
+  if (!exited) await endGroup(child, exit);
+  await Promise.race([closed, sleep(LAST_OUTPUT_MS)]);
+  for (const stream of [child.stdout, child.stderr]) stream.destroy();
+
+  const [code, signal] = exited ?? [];
+  const killed = limit.aborted ? `was killed at its timeout of ${formatDuration(timeoutMs)}` : 'was stopped';
+  const ending = exited ? (signal ? `was ended by ${signal}` : `exited with code ${code}`) : killed;
+  return { succeeded: code === 0, ending, output: output() };
+}
+
+function expandCommand(command: string[], { host, scope }: JobSetting): string[] {
+  const context = createContext(scope);
+  return command.map((template) => toText(compile(template, host).evaluate(context)));
+}
+
+export async function runProgramTask(task: Task, program: ProgramTask, setting: JobSetting): Promise<Answer> {
+  task.progress.activity = 'running a program';
+  const done = await runProgram(task, expandCommand(program.command, setting), program).catch((error) => ({
+    succeeded: false,
+    ending: START_ERRORS[error.code] ?? `could not be started (${messageOf(error)})`,
+    output: '',
+  }));
+  const hide = (text: string): string => setting.hide(text, setting.targetFor().password);
+  return {
+    type: 'programDone',
+    programDone: { ...done, ending: setting.hide(done.ending), output: hide(done.output) },
+  };
+}

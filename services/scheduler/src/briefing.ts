@@ -1,0 +1,60 @@
+import { Globals } from '@benchyard/bfscript';
+import { seal } from '@benchyard/bus';
+import type { Place, Reply, Setting } from '@benchyard/contracts';
+import { formatTarget } from '@benchyard/drivers';
+import type { Plan } from './submission.js';
+
+/** What each task is told of its job, kept current from the replies of the tasks before it. */
+export class Briefing {
+  bundleKey: string | undefined;
+  readonly #globals = new Globals();
+  #rounds = 0;
+  #place: Place = {
+    runId: '',
+    round: 0,
+    users: 0,
+    previousUsers: 0,
+    nextUsers: 0,
+    iterations: 0,
+    uniqueUsed: {},
+  };
+
+  constructor(readonly plan: Plan) {}
+
+  get runId(): string {
+    return this.#place.runId;
+  }
+
+  beginRun(runId: string, iterations: number): void {
+    this.#place = { ...this.#place, runId, iterations, users: 0, uniqueUsed: {} };
+  }
+
+  beginIteration(users: number, nextUsers: number): void {
+    this.#place = {
+      ...this.#place,
+      round: this.#rounds++,
+      previousUsers: this.#place.users,
+      users,
+      nextUsers,
+    };
+  }
+
+  learn({ globals, uniqueUsed }: Reply): void {
+    this.#globals.merge(globals);
+    const used = { ...this.#place.uniqueUsed };
+    for (const [pool, places] of Object.entries(uniqueUsed)) used[pool] = Math.max(places, used[pool] ?? 0);
+    this.#place = { ...this.#place, uniqueUsed: used };
+  }
+
+  settingFor(publicKey: Uint8Array): Setting {
+    const { target, seed } = this.plan;
+    return {
+      target: formatTarget(target),
+      sealedPassword: seal(target.password, publicKey),
+      sealedBundleKey: this.bundleKey === undefined ? undefined : seal(this.bundleKey, publicKey),
+      seed,
+      place: this.#place,
+      globals: this.#globals.writes,
+    };
+  }
+}

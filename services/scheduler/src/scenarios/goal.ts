@@ -1,0 +1,106 @@
+import type { GoalResult, IterationReport } from '@benchyard/contracts';
+import {
+  judge,
+  type Load,
+  type LoadStep,
+  loadsOf,
+  MAX_THROUGHPUT,
+  parseCondition,
+  transactionNames,
+} from '@benchyard/jobfile';
+import { count, describeLoad, formatMs, formatRate } from '@benchyard/text';
+import { inTurn, type Scenario } from './scenario.js';
+
+/** A load gains when throughput grows by at least this part of what the load grew by. */
+const WORTHWHILE_GAIN = 0.1;
+/** One load without a gain may be noise. */
+const LOADS_WITHOUT_GAIN = 2;
+
+function figuresOf({ tps, latencyMs, errors }: IterationReport): string {
+  return `${formatRate(tps)} tps at a p95 of ${formatMs(latencyMs.p95)} ms${errors > 0 ? `, with ${count(errors, 'error')}` : ''}`;
+}
+
+function maxThroughput(loads: Load[]): Scenario {
+  const size = ({ users, rate }: IterationReport): number => users * (rate ?? 1);
+  const lastGain = (done: IterationReport[]): IterationReport =>
+    done.reduce((best, next) =>
+      next.tps / best.tps - 1 > WORTHWHILE_GAIN * (size(next) / size(best) - 1) ? next : best,
+    );
+  const isLevel = (done: IterationReport[]): boolean =>
+    done.length > 0 && done.length - lastGain(done).iteration >= LOADS_WITHOUT_GAIN;
+  return {
+    ...inTurn(loads),
+    next: (done) => (isLevel(done) ? undefined : loads[done.length]),
+    conclude(done) {
+      const knee = lastGain(done);
+      const peak = done.reduce((best, next) => (next.tps > best.tps ? next : best));
+      const beyond =
+        peak === knee ? '' : ` The highest was ${formatRate(peak.tps)} tps, with ${describeLoad(peak)}.`;
+      const answer = isLevel(done)
+        ? `Throughput levels off at ${describeLoad(knee)}: ${figuresOf(knee)}.${beyond}`
+        : `Throughput had not clearly levelled off by the last load tried. It last rose at ${describeLoad(knee)}: ${figuresOf(knee)}.${beyond}`;
+      return { until: MAX_THROUGHPUT, answer, iteration: knee.iteration, limitFound: isLevel(done) };
+    },
+  };
+}
+
+/** `choose` picks an index between one that is known to meet the goal and one that is known to miss it. */
+function search(
+  loads: Load[],
+  until: string,
+  missOf: (iteration: IterationReport) => string | undefined,
+  choose: (met: number, missed: number) => number,
+): Pick<Scenario, 'next' | 'conclude'> {
+  const narrow = (
+    done: IterationReport[],
+  ): { index?: number; met?: IterationReport; missed?: IterationReport } => {
+    const found: ReturnType<typeof narrow> = {};
+    let [low, high] = [-1, loads.length];
+    for (const iteration of done) {
+      if (missOf(iteration) === undefined) [low, found.met] = [choose(low, high), iteration];
+      else [high, found.missed] = [choose(low, high), iteration];
+    }
+    return { ...found, index: high - low > 1 ? choose(low, high) : undefined };
+  };
+  return {
+    next: (done) => loads[narrow(done).index ?? -1],
+    conclude(done): GoalResult {
+      const { index, met, missed } = narrow(done);
+      const limitFound = index === undefined && missed !== undefined;
+      const highest = limitFound
+        ? 'The highest load that meets the goal'
+        : 'The limit was not found, and the highest load seen to meet the goal';
+      const sentences = [
+        met
+          ? `${highest} is ${describeLoad(met)}: ${figuresOf(met)}.`
+          : 'No load that was tried meets the goal.',
+        ...(missed ? [`With ${describeLoad(missed)}, ${missOf(missed)}.`] : []),
+      ];
+      return { until, answer: sentences.join(' '), iteration: met?.iteration ?? 0, limitFound };
+    },
+  };
+}
+
+export function goal(entry: LoadStep): Scenario {
+  const { until = MAX_THROUGHPUT } = entry;
+  const loads = loadsOf('goal', entry);
+  if (until === MAX_THROUGHPUT) return maxThroughput(loads);
+
+  const condition = parseCondition(until, transactionNames(entry));
+  const judgesDrops = condition.flat().some(({ subject }) => /dropped$/i.test(subject));
+  const missOf = (iteration: IterationReport): string | undefined => {
+    const verdict = judge(condition, iteration, true);
+    if (verdict?.holds) return `${verdict.facts} (the limit is ${until})`;
+    // A rate that was not kept up is not a load that the database carried.
+    return iteration.dropped > 0 && !judgesDrops
+      ? `the database did not keep up, and dropped ${count(iteration.dropped, 'start')}`
+      : undefined;
+  };
+  if (entry.search !== 'bisect')
+    return { ...inTurn(loads), ...search(loads, until, missOf, (met) => met + 1) };
+  return {
+    iterations: Math.ceil(Math.log2(loads.length + 1)),
+    usersAfter: () => 0,
+    ...search(loads, until, missOf, (met, missed) => Math.floor((met + missed) / 2)),
+  };
+}

@@ -1,0 +1,29 @@
+import { type ProgramEntry, planProgram } from '@benchyard/jobfile';
+import { Ending, type JobContext, type StepKind } from './context.js';
+
+const LINES_TOLD = 10;
+
+/** Runs a program on the first agent and logs its output. Resolves with how it ended, or throws an `Ending`. */
+export async function runProgram(
+  entry: ProgramEntry,
+  source: string,
+  runId: string,
+  context: JobContext,
+): Promise<string> {
+  const { crew, plan, signal } = context;
+  const hand = crew.findProgramRunner();
+  const reply = await crew.assign(hand, { type: 'program', program: planProgram(entry, plan.folder) }).done;
+  if (reply?.type !== 'programDone') throw Ending.of(hand, reply);
+  const { succeeded, ending, output } = reply.programDone;
+  const sentence = `${entry.command[0]} ${ending}.`;
+  await context.record({ type: 'log', message: { runId, source: `${source}: ${sentence}`, text: output } });
+  signal.throwIfAborted();
+  const told = [sentence, ...output.split('\n').filter(Boolean).slice(-LINES_TOLD)].join('\n');
+  if (succeeded || entry.onError === 'continue') return told;
+  throw new Ending('failed', told, entry.onError);
+}
+
+export const execute: StepKind<ProgramEntry> = {
+  title: ({ command }) => `execute ${command[0]}`,
+  run: async (entry, context) => ({ message: await runProgram(entry, 'execute', '', context) }),
+};

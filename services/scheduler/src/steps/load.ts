@@ -1,0 +1,94 @@
+// What the four kinds of load step share. A scenario only says which iteration comes next.
+import { benchmarkNamed } from '@benchyard/benchmarks';
+import type { DataSet, IterationReport } from '@benchyard/contracts';
+import { formatTarget } from '@benchyard/drivers';
+import { type LoadKind, type LoadStep, planWorkload } from '@benchyard/jobfile';
+import { newId } from '../ids.js';
+import type { Scenario } from '../scenarios/scenario.js';
+import { Ending, type JobContext, type StepKind } from './context.js';
+import { actOnData } from './data.js';
+import { runProgram } from './execute.js';
+import { runIteration } from './iteration.js';
+import { judgeThresholds } from './thresholds.js';
+
+async function startRun(
+  kind: LoadKind,
+  entry: LoadStep,
+  dataSet: DataSet | undefined,
+  context: JobContext,
+): Promise<string> {
+  const { plan, jobId } = context;
+  const { benchmark = '' } = entry;
+  const run = {
+    id: newId(),
+    jobId,
+    name: entry.name ?? plan.name,
+    kind,
+    target: formatTarget(plan.target),
+    seed: plan.seed,
+    benchmark,
+    scale: dataSet?.scale ?? 0,
+    notes: benchmark ? benchmarkNamed(benchmark).notes : [],
+    thresholds: [],
+  };
+  await context.record({ type: 'startRun', run });
+  return run.id;
+}
+
+/** Adds each iteration that completes to `done`. */
+async function runIterations(
+  kind: LoadKind,
+  entry: LoadStep,
+  scenario: Scenario,
+  done: IterationReport[],
+  context: JobContext,
+): Promise<void> {
+  const { plan, crew } = context;
+  const dataSet = entry.benchmark
+    ? (await actOnData('inspect', { benchmark: entry.benchmark }, context)).dataSet
+    : undefined;
+  const runId = await startRun(kind, entry, dataSet, context);
+  const workload = { ...planWorkload(entry, plan.job, plan.files), dataSet };
+  crew.briefing.beginRun(runId, scenario.iterations);
+  for (let round = scenario.next(done); round; round = scenario.next(done)) {
+    const iteration = done.length + 1;
+    const around = async (key: 'beforeIteration' | 'afterIteration'): Promise<void> => {
+      if (entry[key])
+        await runProgram(
+          entry[key],
+          `${key.replace('Iteration', '')} iteration ${iteration}`,
+          runId,
+          context,
+        );
+    };
+    crew.briefing.beginIteration(round.users, scenario.usersAfter(iteration));
+    await around('beforeIteration');
+    try {
+      done.push(await runIteration(workload, iteration, round, context));
+    } catch (error) {
+      // It may have to end what the program before began. The first failure is the one to tell.
+      await around('afterIteration').catch(() => {});
+      throw error;
+    }
+    await around('afterIteration');
+  }
+}
+
+export function loadKind(kind: LoadKind, scenarioOf: (entry: LoadStep) => Scenario): StepKind<LoadStep> {
+  return {
+    title: ({ name, benchmark }) => [kind, name ?? benchmark].join(' ').trim(),
+    async run(entry, context) {
+      const scenario = scenarioOf(entry);
+      const done: IterationReport[] = [];
+      const ending = await runIterations(kind, entry, scenario, done, context).catch((error) =>
+        error instanceof Ending ? error : Promise.reject(error),
+      );
+      const goal = done.length > 0 ? scenario.conclude?.(done) : undefined;
+      // A goal goes past the limit on purpose, so only its answer is held to the thresholds.
+      const judged = goal ? done.filter(({ iteration }) => iteration === (goal.iteration || 1)) : done;
+      const findings = { goal, thresholds: judgeThresholds(entry, judged) };
+      if (ending) throw Object.assign(ending, { findings });
+      return findings;
+    },
+  };
+}

@@ -1,0 +1,22 @@
+import type { IterationReport, ThresholdResult } from '@benchyard/contracts';
+import { judge, type LoadStep, parseCondition, transactionNames } from '@benchyard/jobfile';
+import { describeLoad } from '@benchyard/text';
+
+/** A threshold must hold in every iteration that it is about. One that nothing could be judged by has failed. */
+export function judgeThresholds(entry: LoadStep, iterations: IterationReport[]): ThresholdResult[] {
+  return (entry.thresholds ?? []).map((text) => {
+    const condition = parseCondition(text, transactionNames(entry));
+    const verdicts = iterations.flatMap((iteration) => {
+      const verdict = judge(condition, iteration, false);
+      return verdict ? [{ ...verdict, iteration }] : [];
+    });
+    const failures = verdicts.filter(({ holds }) => !holds);
+    const telling = failures[0] ?? verdicts.at(-1);
+    return {
+      condition: text,
+      passed: telling?.holds ?? false,
+      detail: telling ? `${telling.facts} with ${describeLoad(telling.iteration)}` : 'no iteration completed',
+      failedIterations: failures.map(({ iteration }) => iteration.iteration),
+    };
+  });
+}
