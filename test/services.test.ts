@@ -90,6 +90,25 @@ test('the scheduler checks what it is sent', async () => {
   expect((await call('scheduler', '/jobs/abc')).status).toBe(404);
 });
 
+test("a submitted job can read no file of the platform's, and run no program unless an agent allows it", async () => {
+  const secret = join(box.folder, box.file('secret.csv', 'hidden'));
+  const job = {
+    target: 'null://',
+    steps: [mix(`SELECT '$BFFileArray("${secret}", RANDOM)'`, { executions: 1 })],
+  };
+  const response = await call('scheduler', '/jobs', { method: 'POST', body: JSON.stringify({ job }) });
+  expect([response.status, (await response.json()).error.message]).toEqual([
+    400,
+    expect.stringContaining('not sent with the job'),
+  ]);
+
+  const { code, stderr } = await box.run(
+    ['run', box.job('null://', { execute: { command: ['true'] } })],
+    remote,
+  );
+  expect([code, stderr]).toEqual([1, expect.stringContaining('--allow-programs')]);
+});
+
 test('a job runs on the registered agents, even two with one name', async () => {
   const { runs } = await box.json(
     ['run', box.job(stack.url, mix('SELECT 1', { users: 4, executions: 50 }))],

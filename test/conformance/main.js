@@ -7,6 +7,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { benchmarkNamed } from '@benchyard/benchmarks';
+import { functionGroups } from '@benchyard/bfscript';
+import { checkJob } from '@benchyard/jobfile';
+import { parse } from 'yaml';
 
 const [folder] = process.argv.slice(2);
 if (!folder) {
@@ -63,6 +66,23 @@ const checks = {
       '10',
     );
     assertHasShape(runs[0], JSON.parse(example.replace(/\/\/.*|\/\*.*?\*\//g, '')), 'run');
+  },
+
+  'every function of the BFScript design exists'() {
+    const cells = [...reference('design/bfscript.md').matchAll(/^\| (`.*?) \|/gm)].map(([, cell]) => cell);
+    const named = cells.flatMap((cell) => [...cell.matchAll(/`(\w+)/g)].map(([, name]) => name));
+    const built = Object.values(functionGroups).flatMap((group) => group.map(({ name }) => name));
+    assert.deepEqual(built.sort(), named.sort());
+  },
+
+  "the interface's job file is valid, but for its captured workload"() {
+    const [, example] = /## The job file.*?```yaml(.*?)```/s.exec(reference('design/interface.md'));
+    const job = parse(example.replace('# rate', 'rate'));
+    job.steps = job.steps.filter(({ replay }) => !replay?.workload);
+    assert.deepEqual(
+      checkJob(job).filter(({ warning }) => !warning),
+      [],
+    );
   },
 
   'the transactions view has every column that the interface names'() {

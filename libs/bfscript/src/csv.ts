@@ -54,11 +54,14 @@ function widthOf(lines: Line[]): { width: number; share: number } {
 
 function detectDelimiter(text: string): string {
   const candidates = DELIMITERS.map((delimiter) => {
-    try {
-      return { delimiter, ...widthOf(parseLines(text, delimiter, { to: SAMPLE_LINES })) };
-    } catch {
-      return { delimiter, width: 1, share: 0 };
-    }
+    let faults = 0;
+    const options: Options = {
+      to: SAMPLE_LINES,
+      skip_records_with_error: true,
+      on_skip: () => void faults++,
+    };
+    const { width, share } = widthOf(parseLines(text, delimiter, options));
+    return { delimiter, width, share: share / (1 + faults) };
   });
   const [best] = candidates.filter(({ width }) => width > 1).sort((a, b) => b.share - a.share);
   // With one column, a comma or semicolon is part of the value. No text holds a NUL.

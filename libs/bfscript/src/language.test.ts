@@ -1,6 +1,14 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { compile, compileSql, createContext, ScriptError } from './index.js';
+import {
+  compile,
+  compileSql,
+  createContext,
+  escapeScript,
+  functionGroups,
+  ScriptError,
+  splitStatements,
+} from './index.js';
 
 const expand = (text, user = 7) => compile(text).evaluate(createContext(undefined, user));
 
@@ -40,6 +48,54 @@ describe('templates', () => {
     ['$BFUserID', 'needs parentheses'],
     [`${'$BFRand('.repeat(33)}1${')'.repeat(33)}`, 'limit of 32'],
   ])('%s is a mistake', (text, message) => expect(mistake(() => compile(text))).toContain(message));
+
+  test('escaped text comes back as it was', () => {
+    const text = fc
+      .array(fc.constantFrom('$', 'BF', 'bf', 'UserID', '(', ')', 'a'))
+      .map((tokens) => tokens.join(''));
+    fc.assert(
+      fc.property(text, (written) => void expect(expand(escapeScript(written))).toBe(written)),
+      { seed: 1, numRuns: 2000 },
+    );
+  });
+
+  test('any function with any arguments gives a value or a placed error', () => {
+    const names = fc.constantFrom(
+      ...Object.values(functionGroups).flatMap((group) => group.map(({ name }) => name)),
+    );
+    const atom = fc.constantFrom(
+      '0',
+      '1',
+      '-3',
+      '2.5',
+      '1e400',
+      '99999999999999999999',
+      'a',
+      '""',
+      '"%d é😀"',
+      'RANGE',
+      '2024-02-29',
+      'a:2',
+      '$BFGauss(0, 9)',
+    );
+    const { call } = fc.letrec((tie) => ({
+      call: fc
+        .tuple(names, fc.array(fc.oneof({ maxDepth: 2 }, atom, atom, tie('call')), { maxLength: 3 }))
+        .map(([name, given]) => `$BF${name}(${given})`),
+    }));
+    fc.assert(
+      fc.property(call, (text) => {
+        let value;
+        try {
+          value = expand(text);
+        } catch (error) {
+          return void expect(error).toBeInstanceOf(ScriptError);
+        }
+        expect(String(value)).not.toMatch(/undefined|NaN|Infinity|object/);
+      }),
+      { seed: 1, numRuns: 20_000 },
+    );
+  });
 
   test('any text compiles or gets an error with a position inside it', () => {
     const token = fc.constantFrom('$BF', 'Rand', 'UserID', '(', ')', ',', '"', "'", '$', '1', ' ', 'é', ':');
@@ -82,7 +138,27 @@ describe('SQL', () => {
     ['SELECT x[1:b], x[:n], x[:a]', 'SELECT x[1:b], x[:n], x[$1]'],
     ['SELECT * FROM history_$BFUserID()', 'SELECT * FROM history_7'],
     ['SELECT 1-$BFRandRange(-5, -5)', 'SELECT 1- -5'],
+    [`SELECT '$BFList("O'Brien C:\\")', E'$BFList("'\\")'`, `SELECT 'O''Brien C:\\', E'''\\\\'`],
+    [`SELECT 1 AS "$BFList('a"b')" /* $BFList("*/ x") */`, 'SELECT 1 AS "a""b" /*    x */'],
+    [`SELECT $BFSetVar(a, 1)$BFRaw("'a' || 'b'")`, "SELECT 'a' || 'b'"],
   ])('%s', (sql, expected) => expect(sqlOf(sql)).toBe(expected));
+
+  test.each(['$BFList("1; DROP TABLE t")', '$BFUpper($BFRaw("a b"))', '$$ $BFList("$$") $$'])(
+    '%s is not pasted',
+    (call) => {
+      expect(mistake(() => sqlOf(`SELECT ${call}`))).toContain(
+        'Put the call in quotes or in params, or in $BFRaw',
+      );
+    },
+  );
+
+  test('statements are split outside quotes and comments', () => {
+    expect(splitStatements("/* a; */ SELECT ';' -- ;\n; ; -- c\n COMMIT;DO $$ a; $$", numbered)).toEqual([
+      "SELECT ';' -- ;\n",
+      'COMMIT',
+      'DO $$ a; $$',
+    ]);
+  });
 
   test('where placeholders are anonymous, a repeated name is bound again', () => {
     const anonymous = { ...numbered, placeholder: () => '?', reusablePlaceholders: false };

@@ -19,6 +19,7 @@ const header = {
   measureStartUs: 1.8e15,
   baseUs: 1.8e15 + 1,
   names: ['n'],
+  steps: [''],
   errorCodes: [''],
 };
 

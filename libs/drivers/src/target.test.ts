@@ -58,6 +58,15 @@ test.each([
   expect(parseTarget(formatTarget(parseTarget(url), { withPassword: true }))).toEqual(parseTarget(url));
 });
 
+test('a call in the login stays a call, unless it comes from the environment', async () => {
+  const { user, password, database } = await resolveTarget('postgres://u$BFUserID():${PW}@db', {
+    PW: 'a$bfRand(1)',
+  });
+  expect([user, password, database]).toEqual(['u$BFUserID()', 'a$$bfRand(1)', '']);
+  expect((await resolveTarget('postgres://u@db', { PGPASSWORD: '$BF' })).password).toBe('$$BF');
+  expect((await resolveTarget('${URL}', { URL: 'postgres://u:$BF@db' })).password).toBe('$$BF');
+});
+
 test('a variable may hold the whole URL', async () => {
   expect(await resolveTarget('${URL}', { URL: 'postgres://app:a%20b@db/shop' })).toMatchObject({
     password: 'a b',

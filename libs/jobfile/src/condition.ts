@@ -78,7 +78,11 @@ function countMeasure(name: (typeof COUNTS)[number], written: string): Measure {
 
 /** Returns what reads the limit, since its unit depends on the figure. */
 function parseFigure(written: string, names: string[], position: number): (limit: string) => Measure {
-  const [, prefix, rest = ''] = /^(?:(.*?)\.(?!\d+$))?(p\d+\.\d+|[^.]*)$/s.exec(written) ?? [];
+  const [, prefix, rest = ''] = /^(?:(.*?)\.(?!\d+$))?(p\d+\.\d+|[^.]*)$/is.exec(written) ?? [
+    '',
+    undefined,
+    written,
+  ];
   const time = TIMES.find((known) => known === (prefix?.replace(/Ms$/, '') ?? 'latency'));
   if (!time) {
     const [first = ''] = written.split('.');

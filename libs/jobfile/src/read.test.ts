@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { InputError } from '@benchyard/text';
 import fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
-import { jobJsonSchema, Mistakes, planTransaction, readJobFile } from './index.js';
+import { jobJsonSchema, Mistakes, planWorkload, readJobFile } from './index.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'benchyard-jobfile-'));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -64,11 +64,44 @@ steps:
     '14:11 Unknown key "wieght". Did you mean "weight"?',
     '14:19 "weight" must not be negative.',
     '15:5 "users" is missing. Add it here.',
-    '15:26 "executions" cannot stand beside "duration". Keep one of them.',
   ]);
 });
 
+const withStep = (line) => VALID.replace('      timeout: 2s', `      ${line}`);
+const withTransaction = (line) => `${VALID}          ${line}\n`;
+
 test.each([
+  [
+    withStep('thresholds: ["p99 < 5ms", "a.p96 < 5ms"]'),
+    '7:36 There is no figure "p96". Did you mean "p90"?',
+  ],
+  [withStep('thresholds: ["p99 < 50"]'), '7:27 50 needs a unit'],
+  [withStep('until: max throughput'), 'Did you mean "max-throughput"?'],
+  [withStep('search: bisect').replace('mix', 'goal'), 'Bisection needs a condition'],
+  [withStep('rate: [1, 2]').replace('mix', 'goal'), 'A goal raises "users" or "rate"'],
+  [withStep('rate: { from: 1, to: 5000, step: 1 }'), 'more than 1,000 loads'],
+  [withStep('rate: { from: 1, too: 5 }'), '7:24 Unknown key "too". Did you mean "to"?'],
+  [
+    withStep('latency: { think: { exponental: { mean: 1s } } }'),
+    '7:27 Unknown key "exponental". Did you mean "exponential"?',
+  ],
+  [withStep('latency: { think: 5 }'), '7:25 5 needs a unit'],
+  [withStep('latency: { think: { uniform: { min: 2s, max: 1s } } }'), 'Swap them'],
+  [withStep('latency: { think: 1s, interarrival: 2s }'), 'cannot stand beside'],
+  [withStep('isolation: serialisable'), 'Did you mean "serializable"?'],
+  [withStep('afterIteration: { command: ls -l }'), 'no shell reads it'],
+  [withStep('afterIteration: { command: [echo, "$BFRunId(1)"] }'), '7:42 $BFRunID is given 1 argument'],
+  [withStep('setup: SET a = $BFFullName()'), '7:22 $BFFullName gives text that is not a number or a word'],
+  [withStep('setup: SELECT $BFGetVar(nothing)'), '7:31 $BFGetVar: "nothing" has no value'],
+  [
+    withStep('setup: SELECT $BFFileArray(absent.csv, RANDOM)'),
+    '7:34 $BFFileArray: absent.csv: There is no such file.',
+  ],
+  [withStep('setup: SELECT $BFFileArray($BFUserID(), RANDOM)'), 'must be written out'],
+  [withTransaction('call: "p(); DROP TABLE t"'), 'must be the name of a procedure'],
+  [withTransaction('rollback: 101%'), 'from 0% to 100%'],
+  [VALID.replace('null://', 'postgres://u$BFUser():x@db'), 'In the user name: Unknown function'],
+  [VALID.replace('null://', 'postgres://u:$BFhunter2()@db'), 'The password has a mistake'],
   ['', '1:1 A job must be a mapping'],
   ['steps:\n\t- mix: {}\n', '2:1 Tabs are not allowed as indentation. Indent with spaces.'],
   [VALID.replace('target: null://\n', ''), 'has no target'],
@@ -83,9 +116,72 @@ test.each([
   expect((await mistakesIn(job)).join('\n')).toContain(message);
 });
 
+test('a mistake in an SQL file is placed in that file', async () => {
+  writeFileSync(join(folder, 'query.sql'), Buffer.from('\uFEFFSELECT\r\n  :zap', 'utf16le'));
+  const error = await read(VALID.replace(/sql: .*/, 'file: query.sql')).catch((thrown) => thrown);
+  expect(error.mistakes).toMatchObject([{ file: join(folder, 'query.sql'), line: 2, column: 3 }]);
+});
+
+test.each(['mix', 'goal', 'scalability', 'replay'])(
+  'a step of any kind can become a %s in one word',
+  async (kind) => {
+    const bodies = [
+      '{ users: [1, 2], duration: 1s, benchmark: tpcb }',
+      '{ users: { from: 1, to: 9, step: 2 }, duration: 1s, until: p95 > 1s, search: bisect, benchmark: tpcb }',
+      '{ transactions: [{ name: a, sql: SELECT 1, users: 2, executions: 5 }] }',
+    ];
+    for (const body of bodies)
+      expect(await mistakesIn(`target: null://\nsteps:\n  - ${kind}: ${body}`)).toEqual([]);
+  },
+);
+
+test('a key that has no effect gets a warning with its place', async () => {
+  expect((await read(withStep('until: p95 > 1s'))).warnings).toEqual([
+    expect.stringContaining('job.yaml:7:7: "until" has no effect outside a goal.'),
+  ]);
+});
+
+test('variables come from the file, the environment and the flags, and secret ones are named', async () => {
+  const job = `${VALID}variables: { zip: 01234, a: "\${DB_PASSWORD}", b: "\${UNSET}", token: x }\n`;
+  const {
+    job: { variables },
+    secrets,
+    warnings,
+  } = await read(job, { environment: { DB_PASSWORD: '$BFRand(1)' }, variables: { b: '${X}', typo: '1' } });
+  expect(variables).toEqual({ zip: '01234', a: '$BFRand(1)', b: '${X}', token: 'x', typo: '1' });
+  expect([secrets, warnings]).toEqual([['a', 'token'], [expect.stringContaining('"typo"')]]);
+});
+
+test.each([
+  ['', [{ think: 100 }, { keying: 10 }, {}], [{ think: 2 }, {}]],
+  ['delays: 0.5', [{ think: 50 }, { keying: 5 }, {}], [{ think: 1 }, {}]],
+  ['delays: none', [{}, {}, {}], [{}, {}]],
+  ['delays: { think: 7ms }', [{ think: 7 }, { think: 7 }, { think: 7 }], [{ think: 7 }, {}]],
+])("a step's delay is the default, under the setting %j", async (setting, ofTransactions, ofSteps) => {
+  const { job, files } = await read(`target: null://
+${setting}
+steps:
+  - mix:
+      users: 1
+      duration: 1s
+      latency: { think: { normal: { mean: 100ms } } }
+      transactions:
+        - { name: a, steps: [{ sql: a, latency: { think: 2ms } }, { sql: b }] }
+        - { name: b, sql: b, latency: { keying: { uniform: { min: 0, max: 20ms } } } }
+        - { name: c, sql: c, latency: none }`);
+  const means = ({ pacing }) =>
+    Object.fromEntries(Object.entries(pacing).map(([kind, { meanMs }]) => [kind, meanMs]));
+  const { transactions } = planWorkload(job.steps[0].mix, job, files);
+  expect([transactions.map(({ rules }) => means(rules)), transactions[0].steps.map(means)]).toEqual([
+    ofTransactions,
+    ofSteps,
+  ]);
+  if (!setting) expect(transactions[0].rules.pacing.think).toMatchObject({ minMs: 90, maxMs: 110 });
+});
+
 test('values reach the plan as they were written', async () => {
-  const { mix } = (await read(VALID)).job.steps[0];
-  expect(planTransaction(mix.transactions[0], mix).steps[0]).toMatchObject({
+  const { job, files } = await read(VALID);
+  expect(planWorkload(job.steps[0].mix, job, files).transactions[0].steps[0]).toMatchObject({
     prepared: true,
     timeoutMs: 2000,
     params: [
@@ -124,7 +220,12 @@ test('files past the limits are refused', async () => {
 });
 
 test('a damaged file is read or gets placed mistakes, which never show its password', async () => {
-  const source = VALID.replace('null://', 'postgres://app:hunter2@db/shop');
+  const extras =
+    'rate: { from: 1, to: 3 }\n      thresholds: [a.p95 < 1s]\n      latency: { think: { poisson: { mean: 1s } } }';
+  const source = `${withStep(extras)}          save: [a]\nvariables: { a: 1 }\n`.replace(
+    'null://',
+    'postgres://app:hunter2@db/shop',
+  );
   const edit = fc.tuple(
     fc.nat(source.length),
     fc.nat(3),

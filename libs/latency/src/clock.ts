@@ -9,6 +9,8 @@ interface Sleeper {
 }
 
 const LAST_STRETCH_MS = 2;
+/** The kernel wakes a sleeper about this late, so it is asked for that much less. */
+const WAKING_MS = 0.06;
 const NEVER_NOTIFIED = new Int32Array(new SharedArrayBuffer(4));
 
 export class Clock {
@@ -76,7 +78,7 @@ export class Clock {
       this.#setTimer(leftMs > LAST_STRETCH_MS ? dueMs - LAST_STRETCH_MS : dueMs);
       return;
     }
-    if (leftMs > 0) Atomics.wait(NEVER_NOTIFIED, 0, 0, leftMs);
+    if (leftMs > WAKING_MS) Atomics.wait(NEVER_NOTIFIED, 0, 0, leftMs - WAKING_MS);
     for (const nowMs = performance.now(); this.#firstDueMs <= nowMs; ) this.#wakeFirst();
     if (this.#sleepers.length > 0) this.#requestTurn();
   };

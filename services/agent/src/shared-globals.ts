@@ -15,6 +15,7 @@ export function shareGlobals(bus: Bus, jobId: string, globals: Globals): () => v
   let hasNews = false;
   const tell = (): void => {
     hasNews = false;
+    clearTimeout(timer);
     if (!bus.nats.isClosed())
       bus.nats.publish(subject, codecs.globalWrites.encode({ writes: globals.writes }));
     timer = setTimeout(tell, REPEAT_MS);
@@ -27,6 +28,7 @@ export function shareGlobals(bus: Bus, jobId: string, globals: Globals): () => v
   };
   return () => {
     globals.onWrite = () => {};
+    if (hasNews) tell();
     clearTimeout(timer);
     stopListening();
   };

@@ -58,7 +58,7 @@ export const listFunctions: ScriptFunction[] = [
     name: 'URandList',
     parameters: ['item', '…'],
     summary: 'One item, without repeats in a run.',
-    example: '$BFURandList(a, b) $BFURandList(a, b)',
+    example: '$BFURandList(red, green, blue)',
     compile(call) {
       const identities = call.given.map(({ constant, source }) =>
         constant ? `=${toText(constant.value)}` : source,

@@ -107,7 +107,7 @@ export const randomFunctions: ScriptFunction[] = [
     name: 'URand',
     parameters: ['max'],
     summary: 'Like `Rand`, without repeats in a run.',
-    example: '$BFURand(2) $BFURand(2) $BFURand(2)',
+    example: '$BFURand(99) $BFURand(99)',
     compile: unique,
   },
   {

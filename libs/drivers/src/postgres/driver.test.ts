@@ -42,6 +42,39 @@ beforeAll(async () => {
   admin = await driver.connectAdmin(target());
 });
 
+describe('a routine is called', () => {
+  beforeAll(() =>
+    admin.query(`
+      CREATE SCHEMA "Shop";
+      CREATE PROCEDURE "Shop".split(whole int, OUT half int, INOUT rest int, "Bonus" int DEFAULT 0)
+        LANGUAGE sql AS 'SELECT whole / 2 + "Bonus", rest + whole % 2';
+      CREATE FUNCTION minus(a int, b int, OUT result int) LANGUAGE sql AS 'SELECT a - b';
+      CREATE FUNCTION minus(int) RETURNS int LANGUAGE sql AS 'SELECT -$1'`),
+  );
+
+  async function call(routine, params) {
+    const connection = await connect();
+    const sql = await driver.planCall(connection, routine, Object.keys(params));
+    return (await connection.execute({ sql, prepared: true, keepRows: 1 }, Object.values(params))).rows[0];
+  }
+
+  test.each([
+    ['"Shop".split', { rest: 10, whole: 7 }, ['3', '11']],
+    ['"Shop".SPLIT', { bonus: 100, rest: 0, whole: 8 }, ['104', '0']],
+    ['"Shop".split', { first: 7, second: 10 }, ['3', '11']],
+    ['minus', { b: 1, a: 5 }, ['4']],
+    ['minus', { x: 1, y: 5 }, ['-4']],
+    ['minus', { x: 2 }, ['-2']],
+  ])('%s with %j', async (routine, params, row) => expect(await call(routine, params)).toEqual(row));
+
+  test.each([
+    ['minus', { b: 1, aa: 5 }],
+    ['absent', {}],
+  ])('but not %s with %j', async (routine, params) => {
+    await expect(call(routine, params)).rejects.toMatchObject({ code: '42883' });
+  });
+});
+
 afterAll(async () => {
   await admin.close();
   await server.stop();

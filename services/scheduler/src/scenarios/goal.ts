@@ -11,8 +11,9 @@ import {
 import { count, describeLoad, formatMs, formatRate } from '@benchyard/text';
 import { inTurn, type Scenario } from './scenario.js';
 
-/** A load gains when throughput grows by at least this part of what the load grew by. */
-const WORTHWHILE_GAIN = 0.1;
+/** A load gains when throughput grows by this much, or by this part of what the load grew by. */
+const CLEAR_GAIN = 0.05;
+const PART_OF_GROWTH = 0.1;
 /** One load without a gain may be noise. */
 const LOADS_WITHOUT_GAIN = 2;
 
@@ -24,7 +25,9 @@ function maxThroughput(loads: Load[]): Scenario {
   const size = ({ users, rate }: IterationReport): number => users * (rate ?? 1);
   const lastGain = (done: IterationReport[]): IterationReport =>
     done.reduce((best, next) =>
-      next.tps / best.tps - 1 > WORTHWHILE_GAIN * (size(next) / size(best) - 1) ? next : best,
+      next.tps / best.tps - 1 > Math.min(CLEAR_GAIN, PART_OF_GROWTH * (size(next) / size(best) - 1))
+        ? next
+        : best,
     );
   const isLevel = (done: IterationReport[]): boolean =>
     done.length > 0 && done.length - lastGain(done).iteration >= LOADS_WITHOUT_GAIN;

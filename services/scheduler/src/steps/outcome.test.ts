@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { closeIteration, divideUsers, judgeIteration } from './outcome.js';
+import { closeIteration, divideUsers, groupsOf, judgeIteration } from './outcome.js';
 
 const done = (changes = {}) => ({
   hand: { name: 'a' },
@@ -11,6 +11,8 @@ const done = (changes = {}) => ({
       measuredMs: 1000,
       overhangMs: 0,
       errors: [],
+      drops: [],
+      checkpoints: [],
       abandoned: 0,
       disconnected: 0,
       failure: '',
@@ -32,6 +34,21 @@ test('every user gets one agent, and shares differ by at most one', () => {
       expect(ids).toEqual(Array.from({ length: total }, (_, index) => index + 1));
       expect(shares[0].users - shares.at(-1).users).toBeLessThanOrEqual(1);
     }
+  }
+});
+
+test("a replay's users keep their transaction however they are divided", () => {
+  const groups = [
+    { transaction: 'a', users: 3 },
+    { transaction: 'b', users: 1 },
+    { transaction: 'c', users: 4 },
+  ];
+  for (let agents = 1; agents <= 9; agents++) {
+    const parts = divideUsers(8, Array(agents).fill('agent')).flatMap((share) => groupsOf(share, groups));
+    const users = parts.flatMap(({ transaction, firstUser, users }) =>
+      Array.from({ length: users }, (_, index) => transaction + (firstUser + index)),
+    );
+    expect(users.join(' ')).toBe('a1 a2 a3 b4 c5 c6 c7 c8');
   }
 });
 
