@@ -27,12 +27,12 @@ test('a stall shows in latency, and transaction time is shown apart', async () =
       iterations: [iteration],
     },
   ] = json().runs;
-  expect(iteration).toMatchObject({ transactions: 1000, dropped: 0, tps: 100, rate: 100 });
+  expect([iteration.rate, iteration.transactions + iteration.dropped]).toEqual([100, 1000]);
   expect(Math.abs(iteration.latencyMs.p99 - iteration.transactionMs.max)).toBeLessThan(500);
   expect([iteration.latencyMs.p99 > 4800, iteration.transactionMs.p99 < 2000]).toEqual([true, true]);
   expect([code, status, thresholds.map(({ passed }) => passed)]).toEqual([3, 'completed', [false, true]]);
   expect((await box.run(['report', 'last'])).stdout).toMatch(
-    /Own p95.*FAILED +p99 < 1s: p99 was [\d,]+ ms with 100 a second from 4 users/s,
+    /Own p95.*FAILED +p99 < 1s: p99.* with 100 a second from 4 users/s,
   );
 });
 
@@ -57,6 +57,16 @@ test('a rate above capacity ends on time, and accounts for every planned start',
       dropped,
     ]);
   }
+});
+
+test('a queue inside the database does not pass for throughput', async () => {
+  const oneAtATime = 'SELECT pg_advisory_xact_lock(1), pg_sleep(0.05)';
+  const job = box.job(
+    stack.url,
+    ...[{ rate: 40 }, {}].map((more) => mix(oneAtATime, { users: 40, duration: '1s', ...more })),
+  );
+  for (const { iterations } of (await box.json(['run', job])).runs)
+    expect(iterations[0].tps).toBeLessThanOrEqual(20.2);
 });
 
 test("agents' even arrivals interleave, and Poisson ones do not", async () => {

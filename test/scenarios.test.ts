@@ -14,7 +14,7 @@ function script(name, body) {
 }
 
 test('a goal is found by bisection, told in a sentence, and held to its thresholds', async () => {
-  const transactions = [{ name: 'a', sql: 'SELECT 1 / ($BFUserID() <= 11)::int' }];
+  const transactions = [{ name: 'a', sql: 'SELECT 1 / ($BFUserLoad() <= 11)::int' }];
   const goal = {
     users: { from: 1, to: 30 },
     executions: 2,

@@ -130,7 +130,7 @@ test('preview shows SQL and rows, and keeps nothing even when the SQL commits', 
   ];
   const job = box.job(
     stack.url,
-    { mix: { users: 2, duration: '1h', setup: insert, transactions } },
+    { mix: { users: 2, duration: '1h', setup: [insert, 'PREPARE kept AS SELECT 1'], transactions } },
     { execute: { command: ['false'] } },
   );
   const { code, stdout } = await box.run(['preview', job]);

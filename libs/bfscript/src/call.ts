@@ -66,7 +66,11 @@ export function staged<Input, Result>(
 
 export type Argument = Expression & { position: number; source: string; weight?: number };
 
-const shown = (value: Value): string => (value === null ? 'NULL' : `"${toText(value).slice(0, 40)}"`);
+/** Whole or not at all, since a part of a secret could not be masked. */
+function shown(value: Value): string {
+  const text = toText(value);
+  return value === null ? 'NULL' : text.length > 40 ? `a text of ${text.length} characters` : `"${text}"`;
+}
 
 /** One use of a function: what its `compile` reads its arguments from. */
 export class Call {

@@ -1,6 +1,6 @@
 import { count, nearest } from '@benchyard/text';
 import { type Argument, Call, constant, type Expression, type Host, map, standAloneHost } from './call.js';
-import { ScriptError } from './errors.js';
+import { mapPastMistakes, ScriptError } from './errors.js';
 import { findFunction, functions } from './functions/index.js';
 import { type CallNode, type Piece, parse } from './parse.js';
 import { MAX_TEXT_LENGTH, toInteger, toText, type Value } from './values.js';
@@ -51,7 +51,7 @@ export function compileCall(node: CallNode, host: Host): Expression {
 
 function joinPieces(pieces: Piece[], host: Host): Expression<string> {
   return join(
-    pieces.map((piece) =>
+    mapPastMistakes(pieces, (piece) =>
       piece.kind === 'text' ? constant(piece.text) : map(compileCall(piece, host), toText),
     ),
   );

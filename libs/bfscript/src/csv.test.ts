@@ -16,6 +16,7 @@ test.each([
   ["Excel's declaration", `sep=|\n${BODY.replaceAll(';', '|')}`, 0],
   ['a header', `id;name;price\n${BODY}`, 1],
   ['a title and a header', `Price list\n\nid;name;price\n${BODY}`, 2],
+  ['a row of units and a total', `id;name;price\n;;EUR\n${BODY}Total;;5,5`, 3],
   ['a padded title', `Price list;;\n${BODY}`, 1],
 ])('a file with %s has the same rows, and tells what it left out', (_, text, left) => {
   const { table, warnings } = readTable(text);
@@ -23,6 +24,11 @@ test.each([
 });
 
 test('nothing is left out on a guess that the data does not bear out, or against the options', () => {
+  expect(readTable('name,price\nann,n/a\nbob,1e3\ncy,2').table.rows.map(([name]) => name)).toEqual([
+    'ann',
+    'bob',
+    'cy',
+  ]);
   expect(readTable('ann,x\nbob,y').table.rows).toHaveLength(2);
   expect(readTable('ann,\nbob,y\ncy,').table.rows).toHaveLength(3);
   expect(readTable('none\n1\n2', { header: false }).table.rows).toHaveLength(3);

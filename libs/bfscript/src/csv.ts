@@ -18,7 +18,10 @@ interface Line {
 const DELIMITERS = ['\t', ';', ',', '|'];
 const SAMPLE_LINES = 200;
 const MAX_TITLE_LINES = 5;
-const NUMBER_OR_DATE = /^[-+(]?\p{Sc}?\d[\d.,:/ '-]*[%)\p{Sc}]?$/u;
+const MAX_HEADER_LINES = 3;
+const NUMBER_OR_DATE = /^[-+(]?\p{Sc}?\p{Nd}[\p{Nd}.,．:/ '-]*(e[-+]?\d+)?[%)\p{Sc}]?$/iu;
+const NO_NUMBER = /\d|^(n\/?a|nan|null|none|unknown|-?inf(inity)?|[-?]+|#.*|\\N)$/i;
+const TOTAL = /^(grand )?(total|sum)s?:?$/i;
 
 const filled = ({ cells }: Line): number => cells.filter(Boolean).length;
 
@@ -76,16 +79,21 @@ function countTitleLines(lines: Line[]): number {
   return unpadded || lines.slice(titles).every((line) => filled(line) > 1) ? titles : 0;
 }
 
-/** A first row without numbers, above a column of nothing else. */
-function looksLikeHeader([first = [], ...rest]: string[][]): boolean {
-  const below = (column: number): string[] => rest.map((cells) => cells[column] ?? '').filter(Boolean);
-  return (
-    !first.some((cell) => NUMBER_OR_DATE.test(cell)) &&
-    first.some(
-      (name, column) =>
-        name !== '' && below(column).length > 0 && below(column).every((cell) => NUMBER_OR_DATE.test(cell)),
-    )
-  );
+const isNumber = (cell: string): boolean => NUMBER_OR_DATE.test(cell);
+
+/** Leading lines without numbers, that name a column which is mostly numbers. */
+function countHeaderLines(lines: Line[]): number {
+  const above = lines.findIndex(({ cells }) => cells.some(isNumber));
+  if (above < 1 || above > MAX_HEADER_LINES) return 0;
+  const namesNumbers = (name: string, column: number): boolean => {
+    const below = lines.slice(above, SAMPLE_LINES).flatMap(({ cells }) => cells[column] || []);
+    return name !== '' && below.filter(isNumber).length > below.length / 2;
+  };
+  // A row of data whose number is missing or "n/a" has words as well, so only a line like a header's is one more.
+  const isHeading = ({ cells }: Line, index: number): boolean =>
+    cells.some((cell, column) => namesNumbers(cell, column) && (index === 0 || !NO_NUMBER.test(cell)));
+  const firstOfData = lines.slice(0, above).findIndex((line, index) => !isHeading(line, index));
+  return firstOfData === -1 ? above : firstOfData;
 }
 
 function readLines(text: string, given: string | undefined): Line[] {
@@ -123,17 +131,18 @@ export function readTable(
       );
     }
   }
+  const last = lines.at(-1);
+  if (last && lines.length > 1 && TOTAL.test(last.cells[0] ?? '') && last.cells.some(isNumber))
+    warnings.push(`line ${lines.pop()?.number} was taken for a total and left out.`);
+  const headings = lines.splice(0, header === undefined ? countHeaderLines(lines) : Number(header));
+  if (header === undefined) {
+    for (const { number } of headings)
+      warnings.push(
+        `line ${number} was taken for a header. Set the file's "header" under "files" to say whether it is.`,
+      );
+  }
   const rows = lines.map(({ cells }) => cells);
-  const guessed = header === undefined && looksLikeHeader(rows.slice(0, SAMPLE_LINES));
-  if (guessed)
-    warnings.push(
-      `line ${lines[0]?.number} was taken for a header. Set the file's "header" under "files" to say whether it is.`,
-    );
-  const table = {
-    header: header || guessed ? (rows.shift() ?? null) : null,
-    rows,
-    mayHaveHeader: header === undefined,
-  };
+  const table = { header: headings[0]?.cells ?? null, rows, mayHaveHeader: header === undefined };
   if (rows.length === 0) throw new InputError('it has no rows.');
   return { table, warnings };
 }

@@ -7,7 +7,7 @@ export { functionGroups } from './functions/index.js';
 export { Globals, type GlobalWrite } from './globals.js';
 export { escapeScript } from './parse.js';
 export { compileSql, type SqlTemplate, tryPasting } from './sql.js';
-export { type SqlSyntax, splitStatements } from './sql-lexer.js';
+export { isCommit, type SqlSyntax, splitStatements } from './sql-lexer.js';
 export type { Table } from './table.js';
 export { UniqueDraws } from './unique.js';
 export { toText, type Value } from './values.js';

@@ -122,6 +122,11 @@ export class SqlLexer {
   }
 }
 
+/** For one of the results of `splitStatements`. */
+export function isCommit(statement: string): boolean {
+  return /^(COMMIT|END)\b/i.test(statement);
+}
+
 export function splitStatements(sql: string, syntax: SqlSyntax): string[] {
   return new SqlLexer(syntax).split(sql);
 }

@@ -1,8 +1,8 @@
 import { suggest } from '@benchyard/text';
 import { constant, type Expression, type Host, map, standAloneHost } from './call.js';
 import { compileCall, join, parseTemplate } from './compile.js';
-import { type Context, createContext, createScope } from './context.js';
-import { ScriptError } from './errors.js';
+import type { Context } from './context.js';
+import { mapPastMistakes, ScriptError } from './errors.js';
 import type { CallNode } from './parse.js';
 import { type Region, SqlLexer, type SqlSyntax } from './sql-lexer.js';
 import { toText, type Value } from './values.js';
@@ -13,11 +13,14 @@ export interface SqlTemplate {
   /** The parameter that each placeholder stands for, in order. */
   parameters: string[];
   severalStatements: boolean;
+  /** The calls that stand outside quotes. */
+  pasted: Expression<string>[];
 }
 
 const PASTEABLE = /^(?:[\p{L}\p{N}_]+|-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)$/u;
 
 const TRIALS = 20;
+const TRIAL_LENGTH = 10_000;
 
 class PasteError extends ScriptError {}
 
@@ -59,8 +62,9 @@ export function compileSql(
 ): SqlTemplate {
   const lexer = new SqlLexer(syntax);
   const parameters: string[] = [];
+  const pasted: Expression<string>[] = [];
   let before = '';
-  const parts = parseTemplate(sql).map((piece): Expression<string> => {
+  const parts = mapPastMistakes(parseTemplate(sql), (piece, note): Expression<string> => {
     if (piece.kind === 'call') {
       const { region } = lexer;
       if (region.kind === 'quoted' && region.backslashes && /(?<!\\)(?:\\\\)*\\$/.test(before)) {
@@ -70,27 +74,31 @@ export function compileSql(
         );
       }
       const expression = compileCall(piece, host);
-      return map(expression, expression.raw ? toText : protect(piece, region, before));
+      if (expression.raw) return map(expression, toText);
+      const part = map(expression, protect(piece, region, before));
+      if (region.kind === 'code' || region.kind === 'dollar') pasted.push(part);
+      return part;
     }
     before = lexer.read(piece.text, (name, at, inBrackets) => {
       if (!declared.includes(name)) {
         if (inBrackets) return `:${name}`;
         const advice = declared.length > 0 ? suggest(name, declared) : `Add "params: { ${name}: … }".`;
-        throw new ScriptError(`:${name} has no value in params. ${advice}`, piece.position + at);
+        note(new ScriptError(`:${name} has no value in params. ${advice}`, piece.position + at));
       }
       if (!syntax.reusablePlaceholders || !parameters.includes(name)) parameters.push(name);
       return syntax.placeholder(parameters.lastIndexOf(name) + 1);
     });
     return constant(before);
   });
-  return { text: join(parts), parameters, severalStatements: lexer.severalStatements };
+  return { text: join(parts), parameters, severalStatements: lexer.severalStatements, pasted };
 }
 
-/** Expands the SQL a few times before a run, to find a call that needs quotes. Other errors may depend on the run. */
-export function tryPasting({ text }: SqlTemplate, context: Context = createContext(createScope())): void {
-  for (let trial = 0; trial < TRIALS && !text.constant; trial++) {
+/** Tries each pasted call a few times before a run, to find one that needs quotes. Other errors may depend on the run. */
+export function tryPasting({ pasted }: SqlTemplate, context: Context): void {
+  for (const { evaluate } of pasted) {
     try {
-      text.evaluate(context);
+      for (let trial = 0, length = 0; trial < TRIALS && length < TRIAL_LENGTH; trial++)
+        length += evaluate(context).length;
     } catch (error) {
       if (error instanceof PasteError) throw error;
     }

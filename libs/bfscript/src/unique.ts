@@ -24,9 +24,12 @@ export class UniqueDraws {
   draw({ userId, scope, positions }: Context, key: string, size: number): number {
     const pool = this.#pools.get(key) ?? this.#open(key, size, scope.seed);
     const drawn = positions.get(pool) ?? 0;
-    const place = pool.firstPlace + drawn * scope.users + userId - 1;
+    const place = pool.firstPlace + drawn * Math.max(scope.users, 1) + userId - 1;
     if (place >= size) {
-      const share = scope.users > 1 ? ` User ${userId} has used its share of them.` : '';
+      const share =
+        scope.users > 1
+          ? ` They are dealt evenly to all ${scope.users} users, and user ${userId} has used its share.`
+          : '';
       throw new InputError(
         `it has run out of its ${count(size, 'unique value')}.${share} Give it more, or run fewer transactions.`,
       );

@@ -87,7 +87,9 @@ export function formatTarget(target: Target, { withPassword = false } = {}): str
   const encode = encodeURIComponent;
   const password = withPassword && target.password !== '' ? `:${encode(target.password)}` : '';
   const login =
-    target.user !== '' || password !== '' ? `${encode(target.user).replaceAll('%24', '$')}${password}@` : '';
+    target.user !== '' || password !== ''
+      ? `${encode(target.user).replace(/%(24|2C|20|22)/g, decodeURIComponent)}${password}@`
+      : '';
   const host = /^[\w.]*:[\w:.%]*$/.test(target.host) ? `[${target.host}]` : encode(target.host);
   const options = Object.entries(target.options)
     .map(([name, value]) => `${name}=${encode(value)}`)

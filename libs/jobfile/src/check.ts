@@ -68,7 +68,9 @@ function fromIssue(issue: z.core.$ZodIssue, job: unknown): Problem[] {
     return [{ path: path.slice(0, -1), inKey: true, message: `"${key}" is missing. Add it here.` }];
   const subject =
     key === undefined ? 'A job' : typeof path.at(-1) === 'number' ? `Each item of "${key}"` : `"${key}"`;
-  return [{ path, message: `${subject} ${issue.message}` }];
+  const value = valueAt(job, path);
+  const quoted = typeof value === 'string' && /^\d+(\.\d+)?$/.test(value) && /number/.test(issue.message);
+  return [{ path, message: `${subject} ${issue.message}${quoted ? ' Write it without quotes.' : ''}` }];
 }
 
 export interface Surroundings {
@@ -103,8 +105,7 @@ export function checkJob(job: unknown, { target, files = JobFiles.sent() }: Surr
   const scripts = new ScriptChecker(driverFor(target?.scheme ?? 'null').dialect, files, variables);
   const misshapen = new Set(problems.map(({ path }) => path[1]));
   problems.push(...(target ? loginProblems(target, scripts) : []), ...stepProblems(job, scripts, misshapen));
-  // A template with a mistake may be the one that sets the variable.
-  if (problems.every(({ offset }) => offset === undefined)) problems.push(...scripts.unsetVariables());
+  problems.push(...scripts.unsetVariables());
   if (problems.some(({ warning }) => !warning)) return problems;
 
   for (const [name] of optionEntries.filter(([named]) => !files.texts.has(named)))

@@ -7,8 +7,8 @@ const NAMES = ['lookup', 'buy and sell v1.2', 'idle'];
 const figures = (p95, changes) => ({
   tps: 100,
   transactions: 990,
-  errors: 5,
-  dropped: 5,
+  errors: 10,
+  dropped: 0,
   latencyMs: { p95, p999: 2 * p95, mean: 0.3 },
   transactionMs: { p95: 1 },
   ...changes,
@@ -28,8 +28,8 @@ test.each([
   ['transaction.p95 < 2ms and latencyMs.p95 > 2ms', true],
   ['lookup.p95 < 6ms && buy and sell v1.2.p95 > 49ms', true],
   ['lookup.transaction.p95 = 1ms', true],
-  ['errors == 0 or tps >= 100 and dropped != 5', false],
-  ['errors == 0 and tps > 1_000 or errors <= 0.5%', true],
+  ['errors == 0 or tps >= 100 and dropped != 0', false],
+  ['errors == 0 and tps > 1_000 or errors <= 1%', true],
   ['idle.tps > 0', false],
   ['idle.errors == 0', true],
 ])('%s is %s', (text, holds) => expect(verdict(text).holds).toBe(holds));
@@ -37,6 +37,22 @@ test.each([
 test('no data is never taken for 0 ms', () => {
   expect(verdict('idle.p95 < 1s')).toEqual({ holds: false, facts: 'idle.p95 had no data' });
   expect(verdict('idle.p95 > 1s', {}, true).holds).toBe(true);
+});
+
+test('dropped starts rank above every latency, so that a stall up to the end fails', () => {
+  const withDrops = (dropped, text) =>
+    verdict(text, { dropped, latencyMs: { p95: 20, p99: 30, p999: 40, max: 50, mean: 1 } });
+  expect(withDrops(10, 'p95 < 25ms')).toEqual({
+    holds: false,
+    facts: 'p95, counting 10 dropped starts, was up to 30.0 ms',
+  });
+  expect(withDrops(500, 'p95 < 1h')).toEqual({
+    holds: false,
+    facts: 'p95, counting 500 dropped starts, was unbounded',
+  });
+  expect(
+    ['p95 < 35ms', 'mean < 1h', 'transaction.p95 < 2ms'].map((text) => withDrops(10, text).holds),
+  ).toEqual([true, false, true]);
 });
 
 test('a transaction that ran alone is not judged by the conditions of others', () => {

@@ -6,7 +6,7 @@ import {
   type IterationReport,
   PERCENTILES_PER_MILLE,
 } from '@benchyard/contracts';
-import { formatCount, formatMs, formatRate, messageOf, parseDuration, suggest } from '@benchyard/text';
+import { count, formatCount, formatMs, formatRate, messageOf, parseDuration, suggest } from '@benchyard/text';
 
 const OPERATORS: Record<string, (a: number, b: number) => boolean> = {
   '<=': (a, b) => a <= b,
@@ -35,6 +35,7 @@ interface Measure {
   /** `figures` is undefined for a transaction that never ran. */
   read(figures: Figures | undefined): number | null;
   show(value: number): string;
+  countsDrops?: boolean;
 }
 
 interface Comparison extends Measure {
@@ -46,10 +47,26 @@ interface Comparison extends Measure {
 /** It holds when every comparison of any one alternative does. */
 export type Condition = Comparison[][];
 
+/**
+ * A dropped start waited longer than any that was made, so it ranks above them all. The figure at the rank that
+ * this gives is bounded by the next one that is known, and is unknown when the rank is a dropped start's.
+ */
+function latencyWithDrops({ latencyMs, transactions, dropped }: Figures, statistic: string): number | null {
+  if (statistic === 'min') return latencyMs.min;
+  const ranks = Object.entries({ ...PERCENTILES_PER_MILLE, max: 1000 });
+  const wanted = (ranks.find(([name]) => name === statistic)?.[1] ?? Infinity) * (1 + dropped / transactions);
+  const [bound] = ranks.find(([, perMille]) => perMille >= wanted) ?? [];
+  return bound ? latencyMs[bound as keyof Distribution] : null;
+}
+
 function timeMeasure(time: (typeof TIMES)[number], statistic: string, written: string): Measure {
   return {
     limit: Number(parseDuration(written).toPrecision(12)),
-    read: (figures) => figures?.[`${time}Ms`][statistic as keyof Distribution] ?? null,
+    read: (figures) =>
+      time === 'latency' && figures?.dropped
+        ? latencyWithDrops(figures, statistic)
+        : (figures?.[`${time}Ms`][statistic as keyof Distribution] ?? null),
+    countsDrops: time === 'latency',
     show: (value) => `${formatMs(value)} ms`,
   };
 }
@@ -97,10 +114,10 @@ function parseFigure(written: string, names: string[], position: number): (limit
   const counted = COUNTS.find((known) => known === name && prefix === undefined);
   if (counted) return (limit) => countMeasure(counted, limit);
   const valid = prefix === undefined ? [...STATISTICS, ...COUNTS] : STATISTICS;
-  throw new ScriptError(
-    `There is no figure "${rest}". ${suggest(rest, valid)}`,
-    position + written.length - rest.length,
-  );
+  const advice = /^p\d/.test(word)
+    ? `Use one of: ${Object.keys(PERCENTILES_PER_MILLE).join(', ')}.`
+    : suggest(rest, valid);
+  throw new ScriptError(`There is no figure "${rest}". ${advice}`, position + written.length - rest.length);
 }
 
 const MAX_LENGTH = 1000;
@@ -157,13 +174,16 @@ export function judge(
           ({ transaction }) =>
             transaction === undefined || (iteration.transaction ?? transaction) === transaction,
         )
-        .map(({ subject, transaction, read, show, holds, limit }) => {
-          const value = read(
+        .map(({ subject, transaction, read, show, countsDrops, holds, limit }) => {
+          const figures =
             transaction === undefined
               ? iteration
-              : iteration.byTransaction.find(({ name }) => name === transaction),
-          );
-          facts.add(value === null ? `${subject} had no data` : `${subject} was ${show(value)}`);
+              : iteration.byTransaction.find(({ name }) => name === transaction);
+          const value = read(figures);
+          const drops =
+            countsDrops && figures?.dropped ? `, counting ${count(figures.dropped, 'dropped start')},` : '';
+          if (value === null) facts.add(`${subject}${drops} ${drops ? 'was unbounded' : 'had no data'}`);
+          else facts.add(`${subject}${drops} was ${drops && 'up to '}${show(value)}`);
           return value === null ? withoutData : holds(value, limit);
         }),
     )

@@ -1,5 +1,6 @@
 // What the schema cannot say about load steps.
 import { benchmarks } from '@benchyard/benchmarks';
+import { parseDuration } from '@benchyard/text';
 import { parseCondition } from './condition.js';
 import { type LoadKind, peakUsersOf, transactionNames } from './loads.js';
 import { exactlyOneOf, type Fields, isMapping, mappingsIn, type Path, type Problem } from './problem.js';
@@ -107,6 +108,17 @@ export function* loadProblems(
     yield* problemsOf(place, () => {
       peak = peakUsersOf(kind, step as LoadStep);
     });
+    const { stagger = 0, warmup = 0, duration } = step as LoadStep;
+    const counts = [step, ...active].some(({ executions }) => executions);
+    if (
+      counts &&
+      duration &&
+      parseDuration(stagger) * (peak - 1) >= parseDuration(warmup) + parseDuration(duration)
+    )
+      yield {
+        path: [...path, 'stagger'],
+        message: 'The last users would start after the end. Shorten "stagger", or add a "warmup".',
+      };
     if (peak > MAX_USERS)
       yield {
         ...place,

@@ -71,10 +71,7 @@ const withStep = (line) => VALID.replace('      timeout: 2s', `      ${line}`);
 const withTransaction = (line) => `${VALID}          ${line}\n`;
 
 test.each([
-  [
-    withStep('thresholds: ["p99 < 5ms", "a.p96 < 5ms"]'),
-    '7:36 There is no figure "p96". Did you mean "p90"?',
-  ],
+  [withStep('thresholds: ["p99 < 5ms", "a.p96 < 5ms"]'), '7:36 There is no figure "p96". Use one of: p50,'],
   [withStep('thresholds: ["p99 < 50"]'), '7:27 50 needs a unit'],
   [withStep('until: max throughput'), 'Did you mean "max-throughput"?'],
   [withStep('search: bisect').replace('mix', 'goal'), 'Bisection needs a condition'],
@@ -102,6 +99,17 @@ test.each([
   [withTransaction('rollback: 101%'), 'from 0% to 100%'],
   [VALID.replace('null://', 'postgres://u$BFUser():x@db'), 'In the user name: Unknown function'],
   [VALID.replace('null://', 'postgres://u:$BFhunter2()@db'), 'The password has a mistake'],
+  [VALID.replace('name: c', 'name:\u00a0c'), '1:6 This is a no-break space'],
+  [withStep('executions: "5"'), 'Write it without quotes'],
+  [
+    withTransaction('rollback: true').replace(/sql: .*/, 'sql: BEGIN; DELETE FROM t; COMMIT'),
+    'could not undo',
+  ],
+  [withStep('stagger: 1s\n      executions: 5'), 'would start after the end'],
+  [
+    withStep('setup: SELECT $BFRnd(1), :a, $BFRand()'),
+    /7:21 Unknown.*\n7:32 :a has no.*\n7:36 \$BFRand is given/,
+  ],
   ['', '1:1 A job must be a mapping'],
   ['steps:\n\t- mix: {}\n', '2:1 Tabs are not allowed as indentation. Indent with spaces.'],
   [VALID.replace('target: null://\n', ''), 'has no target'],
@@ -113,7 +121,7 @@ test.each([
   [`${VALID}version: 2\n`, 'newer Benchyard'],
   [`${VALID}name: again\n`, 'Remove one of the two'],
 ])('mistake %#', async (job, message) => {
-  expect((await mistakesIn(job)).join('\n')).toContain(message);
+  expect((await mistakesIn(job)).join('\n')).toMatch(message);
 });
 
 test('a mistake in an SQL file is placed in that file', async () => {
@@ -142,14 +150,21 @@ test('a key that has no effect gets a warning with its place', async () => {
 });
 
 test('variables come from the file, the environment and the flags, and secret ones are named', async () => {
-  const job = `${VALID}variables: { zip: 01234, a: "\${DB_PASSWORD}", b: "\${UNSET}", token: x }\n`;
+  const job = `${VALID}variables: { zip: 01234, a: "\${DB_PASSWORD}", b: "\${UNSET}", apiToken: x, passengers: 1 }\n`;
   const {
     job: { variables },
     secrets,
     warnings,
   } = await read(job, { environment: { DB_PASSWORD: '$BFRand(1)' }, variables: { b: '${X}', typo: '1' } });
-  expect(variables).toEqual({ zip: '01234', a: '$BFRand(1)', b: '${X}', token: 'x', typo: '1' });
-  expect([secrets, warnings]).toEqual([['a', 'token'], [expect.stringContaining('"typo"')]]);
+  expect(variables).toEqual({
+    zip: '01234',
+    a: '$BFRand(1)',
+    b: '${X}',
+    apiToken: 'x',
+    passengers: 1,
+    typo: '1',
+  });
+  expect([secrets, warnings]).toEqual([['a', 'apiToken'], [expect.stringContaining('"typo"')]]);
 });
 
 test.each([

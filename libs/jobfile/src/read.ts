@@ -72,6 +72,11 @@ const SYNTAX_ADVICE: Record<string, string> = {
   MULTIPLE_DOCS: 'Keep one job in a file.',
 };
 
+const UNSEEN_MISTAKES: [RegExp, string][] = [
+  [/^ *\t/gm, 'Tabs are not allowed as indentation. Indent with spaces.'],
+  [/\u00a0/g, 'This is a no-break space, as web pages have them. Type an ordinary one.'],
+];
+
 function syntaxMessage({ code, message }: YAMLError): string {
   // What follows a colon is the source text.
   const problem = hidePasswords(message).replace(/(: |; please).*/s, '');
@@ -151,7 +156,14 @@ async function readJob(file: string, source: string, options: ReadOptions): Prom
   });
   const mistakes = document.errors.map((error) => mistakeAt(error.pos[0], syntaxMessage(error)));
   // After any other syntax error, what was parsed is not what was meant.
-  if (document.errors.some(({ code }) => code !== 'DUPLICATE_KEY')) throw new Mistakes(onePerLine(mistakes));
+  if (document.errors.some(({ code }) => code !== 'DUPLICATE_KEY')) {
+    const unseen = UNSEEN_MISTAKES.flatMap(([pattern, message]) =>
+      [...source.matchAll(pattern)].map(({ index }) => mistakeAt(index, message)),
+    );
+    // The parser blames other lines for these. Inside SQL they are harmless, so only those near its complaints count.
+    const near = unseen.filter(({ line }) => mistakes.some((mistake) => Math.abs(mistake.line - line) <= 1));
+    throw new Mistakes(onePerLine(near.length > 0 ? near : mistakes));
+  }
   keepNumbersAsWritten(document);
 
   // A mistyped key is put right and the job is checked again, which finds the mistakes below that key.

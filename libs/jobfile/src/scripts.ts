@@ -27,11 +27,10 @@ export function* problemsOf(place: Place, attempt: () => unknown): Generator<Pro
     const inFlow = place.path.includes('params') || place.path.includes('command');
     const advice =
       inFlow && error.message.includes('no closing parenthesis') ? ' Put the whole value in quotes.' : '';
-    yield {
-      ...place,
-      offset: error instanceof ScriptError ? error.position : undefined,
-      message: error.message + advice,
-    };
+    if (!(error instanceof ScriptError)) yield { ...place, message: error.message };
+    else
+      for (const { position, message } of [error, ...error.others])
+        yield { ...place, offset: position, message: message + advice };
   }
 }
 
@@ -62,12 +61,20 @@ export class ScriptChecker {
     };
   }
 
+  *#check(text: string, place: Place, attempt: () => unknown): Generator<Problem> {
+    const problems = [...problemsOf(place, attempt)];
+    // The mistake may have hidden a write.
+    if (problems.length > 0 && /Set\w*Var/i.test(text))
+      for (const names of Object.values(this.#written)) names.add(undefined);
+    yield* problems;
+  }
+
   template(text: string, place: Place): Generator<Problem> {
-    return problemsOf(place, () => compile(text, this.#hostAt(place)));
+    return this.#check(text, place, () => compile(text, this.#hostAt(place)));
   }
 
   sql(sql: string, place: Place, declared: string[]): Generator<Problem> {
-    return problemsOf(place, () => {
+    return this.#check(sql, place, () => {
       const template = compileSql(sql, this.dialect.syntax, declared, this.#hostAt(place));
       if (template.severalStatements && template.parameters.length > 0)
         throw new ScriptError(

@@ -1,4 +1,5 @@
 // What the schema cannot say about transactions.
+import { isCommit, splitStatements } from '@benchyard/bfscript';
 import { savedColumns } from './plan.js';
 import { exactlyOneOf, type Fields, isMapping, mappingsIn, type Path, type Problem } from './problem.js';
 import { problemsOf, type ScriptChecker } from './scripts.js';
@@ -37,6 +38,11 @@ function* statementProblems(
     yield { path: [...path, 'expectRows'], message: '"min" is larger than "max". Swap them.' };
 }
 
+function commits({ sql, file }: Fields, { files, dialect }: ScriptChecker): boolean {
+  const text = typeof sql === 'string' ? sql : (files.texts.get(file as string) ?? '');
+  return splitStatements(text, dialect.syntax).some(isCommit);
+}
+
 function* repeatedNames(entries: [number, Fields][], listPath: Path, noun: string): Generator<Problem> {
   const names = new Set<unknown>();
   for (const [index, { name }] of entries) {
@@ -66,6 +72,14 @@ function* ownProblems(transaction: Fields, path: Path, scripts: ScriptChecker): 
       yield keyProblem(key, `"${key}" is about one statement. Move it into one of the steps.`);
   }
   const steps = mappingsIn(transaction.steps);
+  if (
+    transaction.rollback &&
+    [transaction, ...steps.map(([, step]) => step)].some((statement) => commits(statement, scripts))
+  )
+    yield keyProblem(
+      'rollback',
+      'The SQL has a COMMIT of its own, which "rollback" could not undo. Remove its BEGIN and COMMIT.',
+    );
   yield* repeatedNames(steps, [...path, 'steps'], 'step');
   for (const [position, statement] of steps) {
     const stepPath = [...path, 'steps', position];

@@ -1,6 +1,9 @@
 import type { Job } from './schema/job.js';
 
-const SECRET_NAME = /pass|pwd|(^|_)pw$|secret|token|credential|(api|access|private)[-_]?key/i;
+const SECRET_WORD =
+  /passw(or)?d|passphrase|secret|credential|(api|access|private) ?key|token\b|\b(db|pg)?(pass|pwd?)\b/i;
+
+const isSecret = (name: string): boolean => SECRET_WORD.test(name.replace(/[_\d]|(?<=[a-z])(?=[A-Z])/g, ' '));
 
 /** Variables that are called like a secret, read an environment variable that is, or make up the password. */
 export function secretVariables({ variables = {} }: Pick<Job, 'variables'>, password = ''): string[] {
@@ -10,7 +13,7 @@ export function secretVariables({ variables = {} }: Pick<Job, 'variables'>, pass
   return Object.entries(variables)
     .filter(([name, value]) => {
       const sources = [...String(value).matchAll(/\$\{(\w+)\}/g)].map(([, source = '']) => source);
-      return inPassword.includes(name) || [name, ...sources].some((word) => SECRET_NAME.test(word));
+      return inPassword.includes(name) || [name, ...sources].some(isSecret);
     })
     .map(([name]) => name);
 }

@@ -33,7 +33,7 @@ class EvenArrivals implements Arrivals {
   #firstAtOrAfter(timeMs: number): number {
     const { rate, totalUsers, firstUser, users, originMs } = this.stripe;
     // Rounding in the times must not move an arrival that lies on a boundary.
-    const overall = Math.ceil(((timeMs - originMs - 1e-5) * rate) / 1000);
+    const overall = Math.ceil(((timeMs - originMs - 1e-6) * rate) / 1000);
     const lap = Math.floor(overall / totalUsers);
     return lap * users + Math.min(users, Math.max(0, overall - lap * totalUsers - (firstUser - 1)));
   }
@@ -41,7 +41,9 @@ class EvenArrivals implements Arrivals {
   get nextMs(): number {
     const { rate, totalUsers, firstUser, users, originMs } = this.stripe;
     const lap = Math.floor(this.#index / users);
-    return originMs + (1000 * (lap * totalUsers + firstUser - 1 + (this.#index - lap * users))) / rate;
+    const overall = lap * totalUsers + firstUser - 1 + (this.#index - lap * users);
+    // Whole nanoseconds, so that the 33rd at 1.1 a second is at 30 s and not just before.
+    return originMs + Math.round((1e9 * overall) / rate) / 1e6;
   }
 
   advance(): void {

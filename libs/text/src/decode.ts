@@ -36,22 +36,29 @@ function decodeAs(bytes: Buffer, encoding: string): string {
   return iconv.decode(bytes, encoding);
 }
 
+/** A legacy code page rarely forms valid UTF-8, so a file that mostly does is UTF-8 with some damage. */
+function isMostlyUtf8(bytes: Buffer): boolean {
+  const foreign = bytes.toString('utf8', 0, 1 << 20).match(/\P{ASCII}/gu) ?? [];
+  return foreign.filter((character) => character === '\uFFFD').length < foreign.length / 4;
+}
+
 /**
  * The one reader of users' text files. The result has no byte-order mark, and its lines end in LF.
  * `codePage` applies only to a file that is not Unicode, so one setting suits a mixed folder.
  */
 export function decodeText(bytes: Buffer, codePage?: string): DecodedText {
   const encoding = unicodeEncodingOf(bytes) ?? codePage;
-  const decoded = decodeAs(bytes, encoding ?? LEGACY_CODE_PAGE);
+  const guess = encoding ?? (isMostlyUtf8(bytes) ? 'utf-8' : LEGACY_CODE_PAGE);
+  const decoded = decodeAs(bytes, guess);
   // DOS tools end a file with Ctrl-Z.
   const body = decoded.endsWith('\x1a') ? decoded.slice(0, -1) : decoded;
   const text = body.replace(/^\uFEFF+/, '').replace(/\r*\n|\r/g, '\n');
   if (text.includes('\0')) throw new InputError('This is not a text file.');
   if (encoding !== undefined) return { text };
-  const foreign = text.search(/\P{ASCII}/u);
+  const foreign = text.search(guess === 'utf-8' ? /\uFFFD/ : /\P{ASCII}/u);
   const line = text.slice(0, foreign).split('\n').length;
   return {
     text,
-    warning: `The file is not Unicode and was read as ${LEGACY_CODE_PAGE}, which gives "${text[foreign]}" on line ${line}. If that is wrong, name its code page with --encoding.`,
+    warning: `The file is not valid Unicode and was read as ${guess}, which gives "${text[foreign]}" on line ${line}. If that is wrong, name its code page with --encoding.`,
   };
 }

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
-import { decodeText, formatDuration, hidePasswords, parseDuration, suggest } from './index.js';
+import { decodeText, formatDuration, hidePasswords, hideSecrets, parseDuration, suggest } from './index.js';
 
 describe('durations', () => {
   test.each([
@@ -31,7 +31,17 @@ describe('durations', () => {
   });
 });
 
+test('a secret is hidden in SQL quotes too', () => {
+  expect(hideSecrets("it's\\ 'it''s\\' E'it''s\\\\'", ['', "it's\\"])).toBe("*** '***' E'***'");
+});
+
 describe('decodeText', () => {
+  test('one stray byte does not garble the rest', () => {
+    const { text, warning } = decodeText(
+      Buffer.concat([Buffer.from('Zoë Müller, José Muñoz\n'), Buffer.of(0xe9)]),
+    );
+    expect([text, warning]).toEqual(['Zoë Müller, José Muñoz\n\uFFFD', expect.stringContaining('line 2')]);
+  });
   const clean = 'name: café €\nsteps: []\n';
 
   test.each([

@@ -2,10 +2,10 @@
 import { inspectData } from '@benchyard/benchmarks';
 import { splitStatements } from '@benchyard/bfscript';
 import type { DataSet } from '@benchyard/contracts';
-import type { Connection, Result, Row, Statement, Value } from '@benchyard/drivers';
+import type { Connection, Isolation, Result, Row, Statement, Value } from '@benchyard/drivers';
 import { messageOf } from '@benchyard/text';
 import { buildTransactions, type Runtime, type Workload } from './load/transactions.js';
-import { compileSetUp, createUser } from './load/users.js';
+import { compileSetUp, createUser, type User } from './load/users.js';
 import type { JobSetting } from './setting.js';
 
 export interface PreviewedStatement {
@@ -80,47 +80,60 @@ function watched(connection: Connection, setting: JobSetting, seen: PreviewedSta
   };
 }
 
-async function findData(benchmark: string, setting: JobSetting): Promise<DataSet> {
+/** The data, or why there is none. */
+async function findData(benchmark: string, setting: JobSetting): Promise<DataSet | string> {
   const admin = await setting.driver.connectAdmin(setting.targetFor());
-  return inspectData(admin, { benchmark, scale: 0, options: {} }).finally(() => admin.close());
+  return inspectData(admin, { benchmark, scale: 0, options: {} })
+    .catch(messageOf)
+    .finally(() => admin.close());
 }
 
 /** Rejects when the database cannot be reached. `setup` is run before each transaction, and undone with it. */
 export async function previewLoad(
-  workload: Workload & { setup: string[] },
+  workload: Workload & { setup: string[]; isolation: string },
   benchmark: string | undefined,
   setting: JobSetting,
 ): Promise<PreviewedTransaction[]> {
-  const connection = await setting.driver.connect(setting.targetFor());
-  try {
-    const dataSet = benchmark === undefined ? undefined : await findData(benchmark, setting).catch(messageOf);
-    if (typeof dataSet === 'string') return [{ name: benchmark ?? '', statements: [], error: dataSet }];
-    const seen: PreviewedStatement[] = [];
-    const user = createUser(setting, 1, watched(connection, setting, seen));
-    const setUp = compileSetUp(
-      { setup: workload.setup, isolation: '', timeoutMs: workload.timeoutMs },
-      setting,
-    );
-    await connection.begin();
+  const setUp = compileSetUp(
+    { setup: workload.setup, isolation: '', timeoutMs: workload.timeoutMs },
+    setting,
+  );
+  // Each use has a new connection, because a rollback does not undo all that setup SQL can do.
+  const undone = async <Result>(
+    work: (connection: Connection) => Promise<Result>,
+    isolation?: Isolation,
+  ): Promise<Result> => {
+    const connection = await setting.driver.connect(setting.targetFor());
+    return connection
+      .begin(isolation ?? ((workload.isolation || undefined) as Isolation | undefined))
+      .then(() => work(connection))
+      .finally(() => connection.close());
+  };
+  const dataSet = benchmark === undefined ? undefined : await findData(benchmark, setting);
+  if (typeof dataSet === 'string') return [{ name: benchmark ?? '', statements: [], error: dataSet }];
+
+  const { transactions, user } = await undone(async (connection) => {
+    const newUser = (): User => createUser(setting, 1, watched(connection, setting, []));
     // Routines are looked up as the setup leaves things. If it fails, each transaction says so below.
-    await setUp(user).catch(() => connection.rollback());
-    const transactions = await buildTransactions({ ...workload, dataSet }, setting, connection);
-    const previews: PreviewedTransaction[] = [];
-    for (const { name, run } of transactions) {
-      await connection.rollback();
-      await connection.begin();
-      seen.length = 0;
-      const error = await setUp(user)
-        .then(() => run(user, WITHOUT_WAITING))
+    await setUp(newUser()).catch(() => connection.rollback());
+    return {
+      transactions: await buildTransactions({ ...workload, dataSet }, setting, connection),
+      user: newUser(),
+    };
+  });
+  const previews: PreviewedTransaction[] = [];
+  for (const { name, run, isolation } of transactions) {
+    const statements: PreviewedStatement[] = [];
+    const error = await undone((connection) => {
+      const own = { ...user, connection: watched(connection, setting, statements) };
+      return setUp(own)
+        .then(() => run(own, WITHOUT_WAITING))
         .then(
           () => null,
           (thrown) => setting.hide(messageOf(thrown)),
         );
-      previews.push({ name, statements: [...seen], error });
-    }
-    return previews;
-  } finally {
-    // Closing rolls back what is open.
-    await connection.close();
+    }, isolation);
+    previews.push({ name, statements, error });
   }
+  return previews;
 }

@@ -21,32 +21,34 @@ const START_ERRORS: Record<string, string> = {
   EACCES: 'may not be run. Make it executable with chmod +x',
 };
 
-/** Returns what gives the output so far. */
-function collectOutput({ stdout, stderr }: ChildProcess): () => string {
-  let [head, tail, length] = ['', '', 0];
+/** Returns what gives the output so far. More is held than is kept, so that a secret is masked before it is cut. */
+function collectOutput({ stdout, stderr }: ChildProcess, hide: (text: string) => string): () => string {
+  const HELD = 2 * KEPT_CHARACTERS;
+  let [head, tail] = ['', ''];
   for (const stream of [stdout, stderr]) {
     stream?.setEncoding('utf8').on('data', (text: string) => {
-      const room = KEPT_CHARACTERS - head.length;
+      const room = HELD - head.length;
       head += text.slice(0, room);
-      tail = (tail + text.slice(room)).slice(-KEPT_CHARACTERS);
-      length += text.length;
+      tail = (tail + text.slice(room)).slice(-HELD);
     });
   }
   return () => {
-    const leftOut = length - head.length - tail.length;
-    return `${head}${leftOut > 0 ? `\n[${leftOut} characters left out]\n` : ''}${tail}`.trimEnd();
+    const text = hide(head + tail).trimEnd();
+    return text.length > HELD
+      ? `${text.slice(0, KEPT_CHARACTERS)}\n[cut]\n${text.slice(-KEPT_CHARACTERS)}`
+      : text;
   };
 }
 
 /** Ends the program's whole process group, so that a script's children go with it. */
-async function endGroup({ pid }: ChildProcess, exit: Promise<unknown>): Promise<void> {
-  for (const signal of ['SIGTERM', 'SIGKILL']) {
-    try {
-      process.kill(-(pid as number), signal);
-    } catch {
-      return;
-    }
-    await Promise.race([exit, sleep(KILL_AFTER_MS)]);
+async function endGroup({ pid }: ChildProcess): Promise<void> {
+  const signal = (name: string | 0): boolean => process.kill(-(pid as number), name);
+  try {
+    signal('SIGTERM');
+    for (const deadline = Date.now() + KILL_AFTER_MS; Date.now() < deadline; signal(0)) await sleep(20);
+    signal('SIGKILL');
+  } catch {
+    // The group is gone.
   }
 }
 
@@ -54,6 +56,7 @@ async function runProgram(
   task: Task,
   [program = '', ...args]: string[],
   { folder, timeoutMs }: ProgramTask,
+  hide: (text: string) => string,
 ): Promise<ProgramDone> {
   const child = spawn(program, args, {
     cwd: existsSync(folder) ? folder : undefined,
@@ -63,14 +66,14 @@ async function runProgram(
     stdio: ['ignore', 'pipe', 'pipe'],
     detached: true,
   });
-  const output = collectOutput(child);
+  const output = collectOutput(child, hide);
   await once(child, 'spawn');
   const [exit, closed] = [once(child, 'exit'), once(child, 'close')];
   const limit = AbortSignal.timeout(Math.ceil(timeoutMs) || 2 ** 31 - 1);
   const exited = await task
     .unlessStopped(Promise.race([exit, once(limit, 'abort').then(() => undefined)]))
     .catch(() => undefined);
-  if (!exited) await endGroup(child, exit);
+  if (!exited) await endGroup(child);
   await Promise.race([closed, sleep(LAST_OUTPUT_MS)]);
   for (const stream of [child.stdout, child.stderr]) stream.destroy();
 
@@ -87,14 +90,14 @@ function expandCommand(command: string[], { host, scope }: JobSetting): string[]
 
 export async function runProgramTask(task: Task, program: ProgramTask, setting: JobSetting): Promise<Answer> {
   task.progress.activity = 'running a program';
-  const done = await runProgram(task, expandCommand(program.command, setting), program).catch((error) => ({
-    succeeded: false,
-    ending: START_ERRORS[error.code] ?? `could not be started (${messageOf(error)})`,
-    output: '',
-  }));
-  const hide = (text: string): string => setting.hide(text, setting.targetFor().password);
-  return {
-    type: 'programDone',
-    programDone: { ...done, ending: setting.hide(done.ending), output: hide(done.output) },
-  };
+  const { password } = setting.targetFor();
+  const hide = (text: string): string => setting.hide(text, password);
+  const done = await runProgram(task, expandCommand(program.command, setting), program, hide).catch(
+    (error) => ({
+      succeeded: false,
+      ending: START_ERRORS[error.code] ?? `could not be started (${messageOf(error)})`,
+      output: '',
+    }),
+  );
+  return { type: 'programDone', programDone: { ...done, ending: setting.hide(done.ending) } };
 }

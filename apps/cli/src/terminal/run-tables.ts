@@ -16,10 +16,8 @@ type Columns = Record<string, (row: Row) => string>;
 
 const unlessZero = (value: number): string => (value === 0 ? '' : formatCount(value));
 
-const LOAD: Columns = {
-  '>Users': ({ users }) => formatCount(users),
-  '>Rate': ({ iteration }) => iteration.rate?.toLocaleString('en-US') ?? '',
-};
+const users = (row: Row): string => formatCount(row.users);
+const rate = ({ iteration }: Row): string => iteration.rate?.toLocaleString('en-US') ?? '';
 
 const FIGURES: Columns = {
   '>TPS': ({ figures }) => formatRate(figures.tps),
@@ -51,7 +49,8 @@ function tableOf(columns: Columns, rows: Row[], colors: Colors): string {
 export function loadTable({ iterations }: RunReport, colors: Colors): string {
   const columns: Columns = {
     ...NAME,
-    ...LOAD,
+    '>Users': users,
+    '>Rate': rate,
     ...FIGURES,
     '>Seconds': ({ iteration }) => String(Number(iteration.seconds.toPrecision(4))),
     '>Lost': ({ iteration }) => unlessZero(iteration.lost),
@@ -88,5 +87,7 @@ export function transactionTable({ iterations }: RunReport, colors: Colors): str
       row,
       ...row.figures.steps.map((step) => ({ ...row, figures: step, name: `  ${step.name}` })),
     ]);
-  return hasDetail ? tableOf({ ...NAME, ...LOAD, ...FIGURES }, rows, colors) : '';
+  return hasDetail
+    ? tableOf({ ...NAME, '>Users': users, '>Total rate': rate, ...FIGURES }, rows, colors)
+    : '';
 }

@@ -87,6 +87,6 @@ export const textFunctions: ScriptFunction[] = [
     parameters: ['text'],
     summary: 'The text, pasted into SQL as it is. It must be the outermost call.',
     example: 'ORDER BY $BFRaw($BFRandList("name DESC", "city, name"))',
-    compile: (call) => ({ ...call.text(0), raw: true }),
+    compile: (call) => ({ evaluate: call.text(0).evaluate, raw: true }),
   },
 ];

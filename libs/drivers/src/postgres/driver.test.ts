@@ -42,6 +42,11 @@ beforeAll(async () => {
   admin = await driver.connectAdmin(target());
 });
 
+test("a backslash in quotes is itself, whatever the server's default", async () => {
+  const connection = await connect({ options: '-c standard_conforming_strings=off' });
+  expect(await firstRow(connection, "SELECT 'C:\\'")).toEqual(['C:\\']);
+});
+
 describe('a routine is called', () => {
   beforeAll(() =>
     admin.query(`
@@ -68,10 +73,11 @@ describe('a routine is called', () => {
   ])('%s with %j', async (routine, params, row) => expect(await call(routine, params)).toEqual(row));
 
   test.each([
-    ['minus', { b: 1, aa: 5 }],
-    ['absent', {}],
-  ])('but not %s with %j', async (routine, params) => {
-    await expect(call(routine, params)).rejects.toMatchObject({ code: '42883' });
+    ['minus', { b: 1, aa: 5 }, 'no parameter "aa". Did you mean "a"?'],
+    ['abs', { x: 1 }, 'Several routines'],
+    ['absent', {}, 'does not exist'],
+  ])('but not %s with %j', async (routine, params, reason) => {
+    await expect(call(routine, params)).rejects.toThrow(reason);
   });
 });
 

@@ -133,8 +133,14 @@ async function attempt(target: Target, tls: boolean): Promise<Login> {
   client.connection.once('authenticationSASL', ({ mechanisms }: { mechanisms: string[] }) => {
     channelBound = mechanisms.includes('SCRAM-SHA-256-PLUS');
   });
+  let backslashesEscape = false;
+  client.connection.on('parameterStatus', ({ parameterName, parameterValue }: Record<string, string>) => {
+    if (parameterName === 'standard_conforming_strings') backslashesEscape = parameterValue === 'off';
+  });
   try {
     await client.connect();
+    // Values in quotes are escaped by the standard's rules, and could otherwise break out of them.
+    if (backslashesEscape) await client.query('SET standard_conforming_strings = on');
     if (options.channel_binding === 'require' && !channelBound) {
       throw new ConnectError(
         'The server did not use channel binding: give it TLS and SCRAM, or set channel_binding=prefer.',

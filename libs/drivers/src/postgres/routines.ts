@@ -1,3 +1,4 @@
+import { suggest } from '@benchyard/text';
 import type { Connection, Row } from '../contract.js';
 import { quoteName } from './dialect.js';
 
@@ -65,10 +66,18 @@ export async function planCall(connection: Connection, name: string, given: stri
     given.filter((wanted) => routine.parameters.some((parameter) => sameName(parameter.name, wanted))).length;
   const fits = (routine: Routine): boolean =>
     given.length <= inputsOf(routine).length && given.length >= inputsOf(routine).length - routine.defaults;
-  const [routine = { isProcedure: true, parameters: [], defaults: 0 }] = routines.sort(
+  const [routine = { isProcedure: true, parameters: [], defaults: 0 }, rival] = routines.sort(
     (a, b) => known(b) - known(a) || Number(fits(b)) - Number(fits(a)),
   );
-  // One name that matches shows that names were meant, and a slip in another must not shift the values.
+  // Values are sent without a type, and the server would then prefer the one that takes text.
+  if (rival && known(rival) === known(routine) && fits(rival))
+    throw new Error(
+      `Several routines called ${name} take these params. Call the one you mean in "sql", with a cast on each value.`,
+    );
+  const names = routine.parameters.map((parameter) => parameter.name);
+  const slip = given.find((wanted) => known(routine) > 0 && !names.some((own) => sameName(own, wanted)));
+  if (slip !== undefined) throw new Error(`${name} has no parameter "${slip}". ${suggest(slip, names)}`);
+  // One name that matches shows that names were meant.
   const list = (known(routine) > 0 ? byName : byPosition)(routine, given).join(', ');
   return routine.isProcedure ? `CALL ${name}(${list})` : `SELECT * FROM ${name}(${list})`;
 }

@@ -9,14 +9,13 @@ import type { Window } from './window.js';
 /** A user who is behind its schedule catches up, and drops the starts that it is too late for. */
 function keepToSchedule(
   dueMs: number,
-  { meanInterarrivalMs }: Runnable,
-  group: Group,
+  { meanInterarrivalMs }: Group,
   window: Window,
-): number {
-  for (let plannedMs = dueMs; ; ) {
+): { dueMs: number; dropped: number } {
+  for (let plannedMs = dueMs, dropped = 0; ; ) {
     const missed = Math.ceil((window.cutoff(plannedMs, performance.now()) - plannedMs) / meanInterarrivalMs);
-    if (missed <= 0) return plannedMs;
-    if (plannedMs >= window.measureStartMs) group.dropped += missed;
+    if (missed <= 0) return { dueMs: plannedMs, dropped };
+    if (plannedMs >= window.measureStartMs) dropped += missed;
     plannedMs += missed * meanInterarrivalMs;
   }
 }
@@ -41,7 +40,11 @@ async function runUser(user: User, group: Group, executor: Executor): Promise<vo
 
     if (think) dueMs = user.endedAtMs + think(user.pauses);
     else dueMs = interarrival ? plannedMs + interarrival(user.pauses) : 0;
-    if (interarrival && remaining > 0) dueMs = keepToSchedule(dueMs, transaction, group, window);
+    if (!interarrival) continue;
+    const kept = keepToSchedule(dueMs, group, window);
+    dueMs = kept.dueMs;
+    group.dropped += Math.min(kept.dropped, remaining);
+    remaining -= kept.dropped;
   }
   // The last delay is part of the time that the executions took.
   if (dueMs > 0) await window.sleepUntil(dueMs);

@@ -27,6 +27,8 @@ const UNCOMMITTED = new DatabaseError(
 /** Runs one transaction for one user, times it and records it. */
 export class Executor implements Runtime {
   overhangMs = 0;
+  counted = 0;
+  finished = 0;
   longestMs = 0;
   abandoned = 0;
   disconnected = 0;
@@ -72,7 +74,9 @@ export class Executor implements Runtime {
     while (outcome === ERROR) {
       try {
         if (atomic) await connection.begin(transaction.isolation);
-        const intended = (await transaction.run(user, this)) === 'rollback' || rollsBack ? ROLLBACK : OK;
+        const ending = await transaction.run(user, this);
+        // SQL that has committed by itself leaves nothing to roll back.
+        const intended = ending === 'rollback' || (rollsBack && connection.inTransaction) ? ROLLBACK : OK;
         if (atomic && connection.inTransaction)
           await (intended === OK ? connection.commit() : connection.rollback());
         // Otherwise work that is never committed would count as done.
@@ -151,8 +155,9 @@ export class Executor implements Runtime {
   #noteSpan(measured: boolean, startMs: number, endMs: number): void {
     const { measureStartMs, endMs: windowEndMs } = this.window;
     if (endMs - startMs > this.longestMs) this.longestMs = endMs - startMs;
-    if (!measured) this.overhangMs -= Math.max(0, Math.min(endMs, windowEndMs) - measureStartMs);
-    else if (endMs > windowEndMs) this.overhangMs += endMs - Math.max(startMs, windowEndMs);
+    if (measured) this.counted++;
+    if (endMs >= measureStartMs && endMs <= windowEndMs) this.finished++;
+    else if (measured) this.overhangMs = endMs - windowEndMs;
   }
 
   #toKnown(error: unknown): DatabaseError {

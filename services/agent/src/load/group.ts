@@ -3,6 +3,8 @@ import { WeightedChoice } from '@benchyard/latency';
 import type { Runnable } from './transactions.js';
 import type { User } from './users.js';
 
+const sum = (numbers: number[]): number => numbers.reduce((total, number) => total + number, 0);
+
 /** Users of one agent who choose among the same transactions. */
 export class Group {
   readonly users: User[];
@@ -10,6 +12,7 @@ export class Group {
   readonly executions: number;
   /** Starts that were planned for the measured phase and never made. */
   dropped = 0;
+  readonly meanInterarrivalMs: number;
   readonly #weights: number[];
   readonly #choice: WeightedChoice;
 
@@ -24,6 +27,10 @@ export class Group {
       transaction === '' ? weight : Number(name === transaction),
     );
     this.#choice = new WeightedChoice(this.#weights);
+    const weighted = transactions.map(
+      ({ meanInterarrivalMs }, index) => meanInterarrivalMs * (this.#weights[index] as number),
+    );
+    this.meanInterarrivalMs = sum(weighted) / sum(this.#weights);
   }
 
   choose(user: User): number {
@@ -32,7 +39,7 @@ export class Group {
 
   /** A dropped start never chose its transaction, so they are shared out by weight. */
   get drops(): Drops[] {
-    const total = this.#weights.reduce((sum, weight) => sum + weight, 0);
+    const total = sum(this.#weights);
     let [weightSoFar, droppedSoFar] = [0, 0];
     return this.transactions.flatMap(({ name }, index) => {
       weightSoFar += this.#weights[index] as number;

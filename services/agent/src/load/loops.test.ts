@@ -98,6 +98,18 @@ test.each([
   ]);
 });
 
+test.each([[{ rate: 200 }], [{ delays: { interarrival: 10 } }]])(
+  'with %j, drops use up executions',
+  async (settings) => {
+    const { rows, group } = await simulate({ ...settings, executions: 10, backlogMs: 50 }, () => 100);
+    expect([rows.length + group.dropped, group.dropped > 0]).toEqual([20, true]);
+  },
+);
+
+test('a rate with a fraction plans no start on the end', async () => {
+  expect((await simulate({ rate: 1.1, durationMs: 30_000 }, () => 1)).rows).toHaveLength(33);
+});
+
 test('keying comes before, thinking after, and users start one by one', async () => {
   const { rows, tookMs } = await simulate(
     { durationMs: 0, executions: 2, staggerMs: 7, delays: { keying: 100, think: 20 } },

@@ -125,21 +125,22 @@ export async function runLoadTask(
     // Its time belongs in the report, unless the server has stopped answering.
     if (checkpointer && executor.abandoned === 0)
       await task.unlessStopped(checkpointer.settled).catch(() => {});
-    const drops = groups.flatMap((group) => group.drops);
+
     return {
       type: 'loadDone',
       loadDone: {
         recorded: task.progress.done,
         cpuSeconds: cpu,
         measuredMs: window.measuredMs,
-        // A rate that was kept up is the throughput, whenever its last transactions finish.
-        overhangMs: load.rate > 0 && drops.length === 0 ? 0 : executor.overhangMs,
+        overhangMs: executor.overhangMs,
+        counted: executor.counted,
+        finished: executor.finished,
         errors: executor.errorSamples,
         abandoned: executor.abandoned,
         disconnected: executor.disconnected,
         failure: window.failure,
         stopped,
-        drops,
+        drops: groups.flatMap((group) => group.drops),
         checkpoints: checkpointer?.made ?? [],
       },
     };

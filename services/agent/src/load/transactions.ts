@@ -1,6 +1,6 @@
 import { performance } from 'node:perf_hooks';
 import { benchmarkNamed, transactionTools } from '@benchyard/benchmarks';
-import { saveContext, splitStatements } from '@benchyard/bfscript';
+import { isCommit, saveContext, splitStatements } from '@benchyard/bfscript';
 import type { LoadTask, Pacing, TransactionPlan, TransactionRules } from '@benchyard/contracts';
 import type { Connection, Isolation, Value } from '@benchyard/drivers';
 import { compileDelay, type Draw } from '@benchyard/latency';
@@ -37,7 +37,6 @@ export interface Runnable extends Delays {
   run(user: User, runtime: Runtime): Promise<unknown>;
 }
 
-const COMMIT = /^(COMMIT|END)\b/i;
 const ROLLBACK = /^(ROLLBACK|ABORT)(\s+(WORK|TRAN|TRANSACTION))?\s*(--.*\s*)*$/i;
 
 function compileDelays({ keying, think, interarrival }: Pacing = {}): Delays {
@@ -123,13 +122,11 @@ async function compileTransaction(
   const texts = plan.steps.map(({ sql, call }) =>
     call ? ['CALL'] : splitStatements(sql, setting.driver.dialect.syntax),
   );
-  const ending = texts.flat().findLast((sql) => COMMIT.test(sql) || ROLLBACK.test(sql)) ?? '';
-  const outcome = ROLLBACK.test(ending) ? 'rollback' : undefined;
+  const outcome = ROLLBACK.test(texts.flat().at(-1) ?? '') ? 'rollback' : undefined;
   // There is no way back to just after a commit in the middle of what is tried again as one.
-  const commitsMidway = (atomic ? [texts.flat()] : texts).some((unit) =>
-    unit.slice(0, -1).some((sql) => COMMIT.test(sql)),
-  );
-  const retries = commitsMidway ? 0 : (plan.rules?.retries ?? 0);
+  const commitsMidway = (atomic ? [texts.flat()] : texts).some((unit) => unit.slice(0, -1).some(isCommit));
+  const chains = texts.flat().some((sql) => isCommit(sql) && /\bAND\s+CHAIN\b/i.test(sql));
+  const retries = commitsMidway || chains ? 0 : (plan.rules?.retries ?? 0);
   const delays = plan.steps.flatMap(({ pacing = {} }) => Object.values(pacing));
   const common = { name, weight, atomic, retries };
 

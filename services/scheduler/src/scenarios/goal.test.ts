@@ -13,7 +13,15 @@ function pursue(entry, model) {
       rate: round.rate || null,
       transaction: null,
     };
-    done.push({ ...base, tps: 100, errors: 0, dropped: 0, latencyMs: { p95 }, ...figures });
+    done.push({
+      ...base,
+      tps: 100,
+      transactions: 100,
+      errors: 0,
+      dropped: 0,
+      latencyMs: { p95 },
+      ...figures,
+    });
   }
   expect(done.length).toBeLessThanOrEqual(scenario.iterations);
   const result = scenario.conclude(done);
@@ -46,9 +54,15 @@ test('a rate with drops misses the goal, unless the goal allows them', () => {
   const entry = { users: 8, rate: { from: 100, to: 900 } };
   const model = ({ rate }) => ({ dropped: Math.max(0, rate - 300) });
   expect(pursue({ ...entry, until: 'p95 > 1s' }, model).answer).toMatch(
-    /is 300 a second from 8 users.*did not keep up/,
+    /is 300 a second from 8 users.*100 dropped starts/,
   );
   expect(pursue({ ...entry, until: 'dropped > 150' }, model).best.rate).toBe(400);
+});
+
+test('a load at which many fail misses the goal, unless the goal allows them', () => {
+  const model = (round) => ({ errors: round.users - 4 });
+  expect(pursue({ users, until: 'p95 > 1s' }, model).answer).toMatch(/is 8 users.* 8 transactions failed/);
+  expect(pursue({ users, until: 'p95 > 1s or errors > 20' }, model).best.users).toBe(24);
 });
 
 test.each([

@@ -8,7 +8,7 @@ import {
   parseCondition,
   transactionNames,
 } from '@benchyard/jobfile';
-import { count, describeLoad, formatMs, formatRate } from '@benchyard/text';
+import { count, describeLoad, formatCount, formatMs, formatRate } from '@benchyard/text';
 import { inTurn, type Scenario } from './scenario.js';
 
 /** A load gains when throughput grows by this much, or by this part of what the load grew by. */
@@ -16,6 +16,8 @@ const CLEAR_GAIN = 0.05;
 const PART_OF_GROWTH = 0.1;
 /** One load without a gain may be noise. */
 const LOADS_WITHOUT_GAIN = 2;
+
+const MAX_ERROR_SHARE = 0.05;
 
 function figuresOf({ tps, latencyMs, errors }: IterationReport): string {
   return `${formatRate(tps)} tps at a p95 of ${formatMs(latencyMs.p95)} ms${errors > 0 ? `, with ${count(errors, 'error')}` : ''}`;
@@ -86,17 +88,23 @@ function search(
 
 export function goal(entry: LoadStep): Scenario {
   const { until = MAX_THROUGHPUT } = entry;
-  const loads = loadsOf('goal', entry);
+  const loads = loadsOf('goal', entry).map((load) => ({ ...load, mayOverload: true }));
   if (until === MAX_THROUGHPUT) return maxThroughput(loads);
 
   const condition = parseCondition(until, transactionNames(entry));
-  const judgesDrops = condition.flat().some(({ subject }) => /dropped$/i.test(subject));
+  const judges = (figure: string): boolean =>
+    condition.flat().some(({ subject }) => subject.toLowerCase().endsWith(figure));
   const missOf = (iteration: IterationReport): string | undefined => {
+    if (iteration.transactions === 0) return 'no transaction succeeded';
     const verdict = judge(condition, iteration, true);
     if (verdict?.holds) return `${verdict.facts} (the limit is ${until})`;
-    // A rate that was not kept up is not a load that the database carried.
-    return iteration.dropped > 0 && !judgesDrops
-      ? `the database did not keep up, and dropped ${count(iteration.dropped, 'start')}`
+    // Times say nothing of what was dropped or failed, so such a load is not one that the database carried.
+    const { dropped, errors, transactions } = iteration;
+    if (dropped > 0 && !judges('dropped'))
+      return `the database did not keep up, and dropped ${count(dropped, 'start')}`;
+    const failing = errors > MAX_ERROR_SHARE * (errors + transactions) && !judges('errors');
+    return failing
+      ? `${count(errors, 'transaction')} failed and ${formatCount(transactions)} succeeded`
       : undefined;
   };
   if (entry.search !== 'bisect')

@@ -96,7 +96,7 @@ export async function runIteration(
     await context.record({ type: 'endIteration', iteration: { ...closed, status: 'incomplete' } });
     throw error;
   });
-  const ending = judgeIteration(await outcomes, report);
+  const ending = judgeIteration(await outcomes, report, round.mayOverload);
   const results = context.results.get(runId) ?? [];
   context.results.set(runId, [
     ...results,

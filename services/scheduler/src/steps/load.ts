@@ -9,6 +9,7 @@ import { Ending, type JobContext, type StepKind } from './context.js';
 import { actOnData } from './data.js';
 import { runProgram } from './execute.js';
 import { runIteration } from './iteration.js';
+import { withoutSuccess } from './outcome.js';
 import { judgeThresholds } from './thresholds.js';
 
 async function startRun(
@@ -72,6 +73,8 @@ async function runIterations(
     }
     await around('afterIteration');
   }
+  if (done.every(({ transactions }) => transactions === 0))
+    throw withoutSuccess(done.splice(0)[0] as IterationReport);
 }
 
 export function loadKind(kind: LoadKind, scenarioOf: (entry: LoadStep) => Scenario): StepKind<LoadStep> {

@@ -10,6 +10,8 @@ const done = (changes = {}) => ({
       cpuSeconds: 1,
       measuredMs: 1000,
       overhangMs: 0,
+      counted: 9,
+      finished: 9,
       errors: [],
       drops: [],
       checkpoints: [],
@@ -52,11 +54,15 @@ test("a replay's users keep their transaction however they are divided", () => {
   }
 });
 
-test('time in flight after the end counts once it is noticeable', () => {
-  expect(closeIteration(started, [done({ overhangMs: 3 }), done({ overhangMs: 3 })]).measuredMs).toBe(1000);
-  expect(closeIteration(started, [done({ overhangMs: 600 }), done({ overhangMs: 400 })]).measuredMs).toBe(
-    1500,
-  );
+test.each([
+  ['a few quick ones in flight', { counted: 1000, finished: 984, overhangMs: 3 }, 1000],
+  ['one straggler', { counted: 50, finished: 49, overhangMs: 6000 }, 1020.408],
+  ['a queue inside the database', { counted: 60, finished: 10, overhangMs: 5000 }, 6000],
+  ['transactions longer than the duration', { counted: 2, finished: 0, overhangMs: 500 }, 1500],
+  ['as many from the warm-up as after the end', { counted: 10, finished: 10, overhangMs: 500 }, 1000],
+  ['no success', { counted: 0, finished: 0 }, 1000],
+])('throughput is a rate that was delivered, with %s', (_, reported, measuredMs) => {
+  expect(closeIteration(started, [done(reported), done(reported)]).measuredMs).toBe(measuredMs);
 });
 
 test('a lost agent is held to its last count', () => {

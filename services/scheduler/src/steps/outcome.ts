@@ -56,16 +56,31 @@ export function groupsOf(
 const doneOf = ({ reply }: Outcome): LoadDone | undefined =>
   reply?.type === 'loadDone' ? reply.loadDone : undefined;
 
-function total(outcomes: Outcome[], field: 'overhangMs' | 'abandoned' | 'disconnected'): number {
+function total(outcomes: Outcome[], field: 'counted' | 'finished' | 'abandoned' | 'disconnected'): number {
   return outcomes.reduce((sum, outcome) => sum + (doneOf(outcome)?.[field] ?? 0), 0);
+}
+
+/**
+ * Transactions that finish after the end count, so the bare window could show a rate that the database never
+ * delivered. It is stretched to give the better of two that it did: that within the window, or up to the last answer.
+ */
+function measuredMsOf(outcomes: Outcome[]): number {
+  const dones = outcomes.flatMap((outcome) => doneOf(outcome) ?? []);
+  const windowMs = Math.max(0, ...dones.map(({ measuredMs }) => measuredMs));
+  const untilLastMs = windowMs + Math.max(0, ...dones.map(({ overhangMs }) => overhangMs));
+  const stretchedMs = Math.min(
+    untilLastMs,
+    (windowMs * total(outcomes, 'counted')) / total(outcomes, 'finished'),
+  );
+  return (
+    Math.round(1000 * (stretchedMs > (1 + NOTICEABLE_OVERHANG) * windowMs ? stretchedMs : windowMs)) / 1000
+  );
 }
 
 /** Adds what the agents reported. `outcomes` are in the order of the iteration's agents. */
 export function closeIteration(started: Iteration, outcomes: Outcome[]): Iteration {
   const dones = outcomes.flatMap((outcome) => doneOf(outcome) ?? []);
-  const windowMs = Math.max(0, ...dones.map(({ measuredMs }) => measuredMs));
-  // Transactions that finish after the end count, so the time that they took must count as well.
-  const overhangMs = total(outcomes, 'overhangMs') / started.users;
+
   const samples = new Map<string, ErrorSample>(
     dones.flatMap(({ errors }) => errors.map((error) => [`${error.code} ${error.transaction}`, error])),
   );
@@ -76,8 +91,7 @@ export function closeIteration(started: Iteration, outcomes: Outcome[]): Iterati
     ...started,
     drops: [...drops].map(([transaction, count]) => ({ transaction, count })),
     checkpoints: dones.flatMap(({ checkpoints }) => checkpoints),
-    measuredMs:
-      Math.round(1000 * (windowMs + (overhangMs > NOTICEABLE_OVERHANG * windowMs ? overhangMs : 0))) / 1000,
+    measuredMs: measuredMsOf(outcomes),
     errors: [...samples.values()].slice(0, MAX_ERROR_SAMPLES),
     agents: started.agents.map((share, index) => {
       const outcome = outcomes[index] as Outcome;
@@ -92,8 +106,19 @@ export function closeIteration(started: Iteration, outcomes: Outcome[]): Iterati
   };
 }
 
+export function withoutSuccess({ errorDetails: [error] }: IterationReport): Ending {
+  const cause = error
+    ? `"${error.transaction}" failed with ${error.code}: ${error.message}`
+    : 'None started in the measured phase: make "duration" longer.';
+  return new Ending('failed', `No transaction succeeded. ${cause}`);
+}
+
 /** Why the iteration did not complete, gravest reason first, or undefined when it did. */
-export function judgeIteration(outcomes: Outcome[], report: IterationReport): Ending | undefined {
+export function judgeIteration(
+  outcomes: Outcome[],
+  report: IterationReport,
+  mayOverload = false,
+): Ending | undefined {
   const undelivered = outcomes
     .filter((outcome) => !doneOf(outcome))
     .map(({ hand, reply }) => Ending.of(hand, reply));
@@ -115,13 +140,7 @@ export function judgeIteration(outcomes: Outcome[], report: IterationReport): En
       `The server left ${count(abandoned, 'transaction')} unanswered after the end: look for locks or a stall, or raise "grace".`,
     );
   }
-  const [error] = report.errorDetails;
-  if (report.transactions === 0) {
-    const cause = error
-      ? `"${error.transaction}" failed with ${error.code}: ${error.message}`
-      : 'None started in the measured phase: make "duration" longer.';
-    return new Ending('failed', `No transaction succeeded. ${cause}`);
-  }
+  if (report.transactions === 0 && !(mayOverload && report.errors > 0)) return withoutSuccess(report);
   const disconnected = total(outcomes, 'disconnected');
   return disconnected > 0
     ? new Ending(
