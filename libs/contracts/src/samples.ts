@@ -21,8 +21,10 @@ export const SAMPLE_COLUMNS = [
 /** Doubles hold whole numbers exactly up to 2^53, so no time or size is ever clamped. */
 export type SampleColumns = Record<(typeof SAMPLE_COLUMNS)[number], Float64Array>;
 
-/** A batch with its columns ready to read. */
-export type Samples = Omit<SampleBatch, 'columns'> & { columns: SampleColumns };
+export type Column = Uint8Array | Uint16Array | Uint32Array | Float64Array;
+
+/** A batch with its columns ready to read. They stay narrow, because fresh memory is most of what ingest costs. */
+export type Samples = Omit<SampleBatch, 'columns'> & { columns: Record<keyof SampleColumns, Column> };
 
 /** The `phase` and `outcome` columns index these. */
 export const PHASES = ['warmup', 'measure'] as const;
@@ -33,11 +35,13 @@ export const MAX_BATCH_ROWS = 8192;
 
 const ARRAY_BY_WIDTH = { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array, 8: Float64Array };
 
+const ZEROS = new Uint8Array(MAX_BATCH_ROWS);
+
 export function allocateColumns(rows: number): SampleColumns {
   return Object.fromEntries(SAMPLE_COLUMNS.map((name) => [name, new Float64Array(rows)])) as SampleColumns;
 }
 
-function largest(values: Float64Array): number {
+function largest(values: Column): number {
   let max = 0;
   for (let row = 0; row < values.length; row++) {
     const value = values[row] as number;
@@ -64,15 +68,17 @@ export function unpackSamples(batch: SampleBatch): Samples {
   if (batch.runId === '' || batch.rowCount < 1 || batch.rowCount > MAX_BATCH_ROWS) {
     throw new Error(`A batch needs a run and 1 to ${MAX_BATCH_ROWS} rows.`);
   }
-  const columns = allocateColumns(batch.rowCount);
+  const columns = {} as Samples['columns'];
   for (const name of SAMPLE_COLUMNS) {
-    const bytes = batch.columns[name];
-    if (bytes === undefined) continue;
+    const bytes = batch.columns[name] ?? ZEROS.subarray(0, batch.rowCount);
     const width = bytes.length / batch.rowCount;
     if (!(width in ARRAY_BY_WIDTH))
       throw new Error(`Column ${name} has ${bytes.length} bytes for ${batch.rowCount} rows.`);
-    // The copy aligns the bytes, which a typed array requires.
-    columns[name].set(new ARRAY_BY_WIDTH[width as keyof typeof ARRAY_BY_WIDTH](new Uint8Array(bytes).buffer));
+    // A wider array needs its bytes aligned, which a copy does.
+    columns[name] =
+      width === 1
+        ? new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length)
+        : new ARRAY_BY_WIDTH[width as keyof typeof ARRAY_BY_WIDTH](new Uint8Array(bytes).buffer);
     if (width === 8 && !columns[name].every((value) => Number.isSafeInteger(value) && value >= 0)) {
       throw new Error(`Column ${name} holds a value that is not a whole number.`);
     }

@@ -15,6 +15,8 @@ const INSERT_SETTINGS: ClickHouseSettings = {
   async_insert: 0,
   // Looking for repeated keys within one insert would be three quarters of its cost. FINAL finds them.
   optimize_on_insert: 0,
+  // Columns are sent as narrow as their values allow.
+  input_format_native_allow_types_conversion: 1,
   max_threads: 1,
   input_format_parallel_parsing: 0,
 };

@@ -1,10 +1,24 @@
 // ClickHouse's Native format is columnar like a batch, so rows are stored without ever being objects or text.
-import { MAX_BATCH_ROWS, type Samples } from '@benchyard/contracts';
+import { type Column, MAX_BATCH_ROWS, type Samples } from '@benchyard/contracts';
 
 const TWO_32 = 2 ** 32;
 const POSITIONS = Uint16Array.from({ length: MAX_BATCH_ROWS }, (_, row) => row);
 
-type Column = [name: string, type: string, ...data: ArrayBufferView[]];
+const ZEROS = new Uint8Array(MAX_BATCH_ROWS);
+const NUMBERS = [
+  'user_id',
+  'node',
+  'wait_us',
+  'transaction_us',
+  'response_us',
+  'retrieval_us',
+  'rows',
+  'bytes',
+  'retries',
+  'deadlocks',
+] as const;
+
+type Encoded = [name: string, type: string, ...data: ArrayBufferView[]];
 
 function varint(value: number): Uint8Array {
   const bytes = [];
@@ -19,7 +33,7 @@ function string(text: string): Uint8Array[] {
 }
 
 /** Writes the halves by hand, because making a BigInt of each value costs ten times as much. */
-function uint64(values: Float64Array, base = 0): Uint32Array {
+function uint64(values: Column, base = 0): Uint32Array {
   const halves = new Uint32Array(2 * values.length);
   for (let row = 0; row < values.length; row++) {
     const value = (values[row] as number) + base;
@@ -30,11 +44,31 @@ function uint64(values: Float64Array, base = 0): Uint32Array {
   return halves;
 }
 
-function dictionary(name: string, words: string[], indexes: Uint16Array): Column {
+function unsigned(name: string, values: Column): Encoded {
+  return [
+    name,
+    `UInt${8 * values.BYTES_PER_ELEMENT}`,
+    values instanceof Float64Array ? uint64(values) : values,
+  ];
+}
+
+function repeated(name: string, value: number, rowCount: number): Encoded {
+  return unsigned(name, new (value < 256 ? Uint8Array : Uint32Array)(rowCount).fill(value));
+}
+
+const asBytes = (values: Column): Uint8Array =>
+  values instanceof Uint8Array ? values : new Uint8Array(values);
+
+function dictionary(name: string, words: string[], indexes: Column): Encoded {
   const SERIALIZATION_VERSION = 1;
-  const UINT16_INDEXES_WITH_OWN_DICTIONARY = 0x601;
+  const WITH_OWN_DICTIONARY = 0x600;
+  const [, , data] = unsigned(name, indexes);
   const header = uint64(
-    Float64Array.of(SERIALIZATION_VERSION, UINT16_INDEXES_WITH_OWN_DICTIONARY, words.length),
+    Float64Array.of(
+      SERIALIZATION_VERSION,
+      WITH_OWN_DICTIONARY + Math.log2(indexes.BYTES_PER_ELEMENT),
+      words.length,
+    ),
   );
   return [
     name,
@@ -42,7 +76,7 @@ function dictionary(name: string, words: string[], indexes: Uint16Array): Column
     header,
     ...words.flatMap(string),
     uint64(Float64Array.of(indexes.length)),
-    indexes,
+    data as ArrayBufferView,
   ];
 }
 
@@ -59,25 +93,20 @@ export function nativeBlock({
   errorCodes,
   columns,
 }: Samples): Buffer {
-  const zeros = new Uint16Array(rowCount);
-  const wide = ['wait_us', 'transaction_us', 'response_us', 'retrieval_us', 'rows', 'bytes'] as const;
-  const block: Column[] = [
+  const zeros = ZEROS.subarray(0, rowCount);
+  const block: Encoded[] = [
     dictionary('run_id', [runId], zeros),
-    ['iteration', 'UInt32', new Uint32Array(rowCount).fill(iteration)],
+    repeated('iteration', iteration, rowCount),
     dictionary('agent', [agent], zeros),
-    ['batch', 'UInt32', new Uint32Array(rowCount).fill(number)],
-    ['position', 'UInt16', POSITIONS.subarray(0, rowCount)],
-    ['user_id', 'UInt32', new Uint32Array(columns.user_id)],
-    dictionary('name', names, new Uint16Array(columns.name)),
-    dictionary('step', steps, new Uint16Array(columns.name)),
-    ['node', 'UInt16', new Uint16Array(columns.node)],
-    ['phase', 'Int8', new Int8Array(columns.phase)],
-    ['outcome', 'Int8', new Int8Array(columns.outcome)],
+    repeated('batch', number, rowCount),
+    unsigned('position', POSITIONS.subarray(0, rowCount)),
+    dictionary('name', names, columns.name),
+    dictionary('step', steps, columns.name),
+    dictionary('error_code', errorCodes, columns.error_code),
+    ['phase', 'Int8', asBytes(columns.phase)],
+    ['outcome', 'Int8', asBytes(columns.outcome)],
     ['started_at', "DateTime64(6, 'UTC')", uint64(columns.start_us, baseUs)],
-    ...wide.map((name): Column => [name, 'UInt64', uint64(columns[name])]),
-    ['retries', 'UInt16', new Uint16Array(columns.retries)],
-    ['deadlocks', 'UInt16', new Uint16Array(columns.deadlocks)],
-    dictionary('error_code', errorCodes, new Uint16Array(columns.error_code)),
+    ...NUMBERS.map((name) => unsigned(name, columns[name])),
   ];
   const parts = block.flatMap(([name, type, ...data]) => [...string(name), ...string(type), ...data]);
   return Buffer.concat([

@@ -1,7 +1,7 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { allocateColumns } from '@benchyard/contracts';
+import { allocateColumns, packColumns, unpackSamples } from '@benchyard/contracts';
 import { startClickHouse } from '@benchyard/embedded';
 import { Random } from '@benchyard/latency';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
@@ -17,7 +17,7 @@ function batch(runId, rows, { agent = 'a', number = 0 } = {}) {
     for (const [name, value] of Object.entries({ phase: 1, user_id: 1, ...row }))
       columns[name][index] = value;
   });
-  return {
+  return unpackSamples({
     runId,
     iteration: 1,
     agent,
@@ -28,8 +28,8 @@ function batch(runId, rows, { agent = 'a', number = 0 } = {}) {
     names: ['read', "it's é"],
     steps: ['', ''],
     errorCodes: ['', '40001'],
-    columns,
-  };
+    columns: packColumns(columns, rows.length),
+  });
 }
 
 const iterationOf = (runId, changes = {}) => ({
@@ -99,6 +99,19 @@ test('20 µs and 2 h both survive', async () => {
     "SELECT latency_us, toString(started_at) AS at FROM transactions WHERE run_id = 'extremes' ORDER BY 1",
   );
   expect(rows).toEqual([20, 7.2e9].map((latency_us) => ({ latency_us, at: '2027-01-15 08:00:00.000000' })));
+});
+
+test('batches whose columns differ in width go into one insert whole', async () => {
+  const times = [0, 255, 65_535, 2 ** 32 - 1, 2 ** 32, 7];
+  await storeSamples(
+    clickhouse,
+    times.map((us, index) => batch('widths', timed(us), { number: 100 * index })),
+  );
+  const { rows } = await runFreeSql(
+    clickhouse,
+    "SELECT batch, transaction_us FROM transaction_rows WHERE run_id = 'widths' ORDER BY 1",
+  );
+  expect(rows).toEqual(times.map((transaction_us, index) => ({ batch: 100 * index, transaction_us })));
 });
 
 test('an idle second and an empty iteration are no data, not 0 ms', async () => {

@@ -1,22 +1,19 @@
-import { type Histogram, OUTCOMES, PHASES, type Samples, Tally } from '@benchyard/contracts';
+import { type Column, type Histogram, OUTCOMES, PHASES, type Samples, Tally } from '@benchyard/contracts';
 
 const tally = new Tally();
 
-function histogramOf(column: Float64Array, rows: readonly number[]): Histogram {
-  for (let index = 0; index < rows.length; index++) tally.add(column[rows[index] as number] as number);
+function histogramOf(rows: readonly number[], column: Column, added?: Column): Histogram {
+  for (let index = 0; index < rows.length; index++) {
+    const row = rows[index] as number;
+    tally.add((column[row] as number) + (added === undefined ? 0 : (added[row] as number)));
+  }
   return tally.take();
 }
 
-function sumOf(column: Float64Array, rows: readonly number[]): number {
+function sumOf(column: Column, rows: readonly number[]): number {
   let sum = 0;
   for (let index = 0; index < rows.length; index++) sum += column[rows[index] as number] as number;
   return sum;
-}
-
-function added(first: Float64Array, second: Float64Array): Float64Array {
-  const sums = new Float64Array(first.length);
-  for (let row = 0; row < sums.length; row++) sums[row] = (first[row] as number) + (second[row] as number);
-  return sums;
 }
 
 /** The second in which a row finished, counted from the start of the measured phase. */
@@ -55,16 +52,16 @@ function groupRows(samples: Samples): number[][] {
 /** A batch's rows of the `rollups` table. They depend on that batch alone, so a repeat replaces them exactly. */
 export function rollUp(samples: Samples): object[] {
   const { columns } = samples;
-  const times = {
-    transaction: columns.transaction_us,
-    response: columns.response_us,
-    retrieval: columns.retrieval_us,
-    latency: added(columns.transaction_us, columns.wait_us),
+  const times: Record<string, [Column, Column?]> = {
+    transaction: [columns.transaction_us],
+    response: [columns.response_us],
+    retrieval: [columns.retrieval_us],
+    latency: [columns.transaction_us, columns.wait_us],
   };
   return groupRows(samples).map((rows) => {
     const first = rows[0] as number;
-    const histograms = Object.entries(times).flatMap(([time, column]) =>
-      Object.entries(histogramOf(column, rows)).map(([part, value]) => [`${time}_${part}`, value]),
+    const histograms = Object.entries(times).flatMap(([time, parts]) =>
+      Object.entries(histogramOf(rows, ...parts)).map(([part, value]) => [`${time}_${part}`, value]),
     );
     return {
       run_id: samples.runId,
