@@ -12,7 +12,11 @@ export interface FileFlags extends JobFlags {
   delays?: number;
 }
 
-async function read(file: string, flags: FileFlags, options: Partial<ReadOptions>): Promise<JobFile> {
+export async function readJob(
+  file: string,
+  flags: FileFlags,
+  options: Partial<ReadOptions> = {},
+): Promise<JobFile> {
   const target = flags.target === undefined ? undefined : await resolveTarget(flags.target, process.env);
   const jobFile = await readJobFile(file, {
     environment: process.env,
@@ -25,12 +29,8 @@ async function read(file: string, flags: FileFlags, options: Partial<ReadOptions
   return jobFile;
 }
 
-export function readForRunning(file: string, flags: FileFlags): Promise<JobFile> {
-  return read(file, flags, {});
-}
-
 export async function run(file: string, flags: FileFlags): Promise<void> {
-  const { job, target, files, secrets } = await readForRunning(file, flags);
+  const { job, target, files, secrets } = await readJob(file, flags);
   await runJob(
     { name: parse(file).name.slice(0, 100), ...job, delays: flags.delays ?? job.delays },
     target as Target,
@@ -40,7 +40,7 @@ export async function run(file: string, flags: FileFlags): Promise<void> {
 }
 
 export async function validate(file: string, flags: FileFlags): Promise<void> {
-  const { job, warnings } = await read(file, flags, { withoutRunning: true });
+  const { job, warnings } = await readJob(file, flags, { withoutRunning: true });
   if (flags.json) printJson({ status: 'valid', mistakes: [], warnings });
   else print(`${file} is valid: ${count(job.steps.length, 'step')}.`);
 }

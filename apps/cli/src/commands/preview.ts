@@ -10,7 +10,7 @@ import { count } from '@benchyard/text';
 import { EXIT } from '../exit.js';
 import { stdoutColors as colors, indent, inert, print, printJson } from '../terminal/output.js';
 import { formatTable } from '../terminal/table.js';
-import { type FileFlags, readForRunning } from './job-file.js';
+import { type FileFlags, readJob } from './job-file.js';
 
 const MAX_CELL_LENGTH = 60;
 
@@ -54,7 +54,7 @@ function formatTransaction({ name, statements, error }: PreviewedTransaction, st
 }
 
 export async function preview(file: string, flags: FileFlags): Promise<void> {
-  const { job, target, files, secrets } = await readForRunning(file, flags);
+  const { job, target, files, secrets } = await readJob(file, flags);
   const bundle = { variables: job.variables ?? {}, secrets, tables: Object.fromEntries(files.tables) };
   const setting = new JobSetting(target as Target, bundle, flags.seed ?? job.seed ?? DEFAULT_SEED, {
     runId: 'preview',

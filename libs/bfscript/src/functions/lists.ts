@@ -1,14 +1,11 @@
 import { createHash } from 'node:crypto';
 import { WeightedChoice } from '@benchyard/latency';
-import type { Argument, Call, ScriptFunction } from '../call.js';
+import type { Argument, Call, Expression, ScriptFunction } from '../call.js';
 import { type Context, nextPosition } from '../context.js';
 import { toText } from '../values.js';
 
 /** Only the chosen item is evaluated. */
-function choosing(
-  items: readonly Argument[],
-  choose: (context: Context) => number,
-): ReturnType<ScriptFunction['compile']> {
+function choosing(items: readonly Argument[], choose: (context: Context) => number): Expression {
   return { evaluate: (context) => (items[choose(context)] as Argument).evaluate(context) };
 }
 
