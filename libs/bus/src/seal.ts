@@ -14,6 +14,18 @@ const TAG_BYTES = 16;
 /** Every message has a key of its own, so the nonce can be fixed. */
 const NONCE = Buffer.alloc(12);
 
+/** `key` must never encrypt anything else. */
+export function encrypt(text: string, key: Buffer): Buffer {
+  const cipher = createCipheriv('aes-256-gcm', key, NONCE);
+  return Buffer.concat([cipher.update(text), cipher.final(), cipher.getAuthTag()]);
+}
+
+export function decrypt(bytes: Uint8Array, key: Buffer): string {
+  const decipher = createDecipheriv('aes-256-gcm', key, NONCE, { authTagLength: TAG_BYTES });
+  decipher.setAuthTag(bytes.subarray(-TAG_BYTES));
+  return Buffer.concat([decipher.update(bytes.subarray(0, -TAG_BYTES)), decipher.final()]).toString();
+}
+
 export class KeyPair {
   readonly publicKey: Uint8Array;
   readonly #privateKey: KeyObject;
@@ -38,22 +50,11 @@ export class KeyPair {
   }
 
   open(sealed: Uint8Array): string {
-    const decipher = createDecipheriv(
-      'aes-256-gcm',
-      this.sharedKey(sealed.subarray(0, PUBLIC_KEY_BYTES)),
-      NONCE,
-      { authTagLength: TAG_BYTES },
-    );
-    decipher.setAuthTag(sealed.subarray(-TAG_BYTES));
-    return Buffer.concat([
-      decipher.update(sealed.subarray(PUBLIC_KEY_BYTES, -TAG_BYTES)),
-      decipher.final(),
-    ]).toString();
+    return decrypt(sealed.subarray(PUBLIC_KEY_BYTES), this.sharedKey(sealed.subarray(0, PUBLIC_KEY_BYTES)));
   }
 }
 
 export function seal(secret: string, recipientPublicKey: Uint8Array): Uint8Array {
   const sender = new KeyPair();
-  const cipher = createCipheriv('aes-256-gcm', sender.sharedKey(recipientPublicKey), NONCE);
-  return Buffer.concat([sender.publicKey, cipher.update(secret), cipher.final(), cipher.getAuthTag()]);
+  return Buffer.concat([sender.publicKey, encrypt(secret, sender.sharedKey(recipientPublicKey))]);
 }

@@ -6,7 +6,7 @@ import {
   type Target,
   UnsetVariable,
 } from '@benchyard/drivers';
-import { decodeText, hidePasswords, InputError, messageOf } from '@benchyard/text';
+import { decodeText, hidePasswords, InputError, messageOf, positionIn } from '@benchyard/text';
 import {
   type Document,
   isMap,
@@ -137,8 +137,7 @@ async function completeJob(
 }
 
 function mistakeInFile(file: string, text: string, { offset = 0, message }: Problem): Mistake {
-  const lines = text.slice(0, offset).split('\n');
-  return { file, line: lines.length, column: (lines.at(-1)?.length ?? 0) + 1, message };
+  return { file, ...positionIn(text, offset), message };
 }
 
 async function readJob(file: string, source: string, options: ReadOptions): Promise<JobFile> {

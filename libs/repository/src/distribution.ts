@@ -1,6 +1,8 @@
 // A time's distribution over the succeeded transactions of any set of roll-ups.
 import { type Distribution, PERCENTILES_PER_MILLE } from '@benchyard/contracts';
 
+/** The rows that figures count. A timed step is a part of one of them. */
+export const MEASURED = "phase = 'measure' AND step = ''";
 export const SUCCEEDED = "outcome IN ('ok', 'rollback')";
 
 /** What `distributionSql` selects, in microseconds. */

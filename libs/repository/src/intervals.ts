@@ -1,6 +1,6 @@
 import type { Interval, Iteration } from '@benchyard/contracts';
 import type { ClickHouse } from './clickhouse.js';
-import { distributionSql, type StoredDistribution, toDistribution } from './distribution.js';
+import { distributionSql, MEASURED, type StoredDistribution, toDistribution } from './distribution.js';
 
 const MAX_INTERVALS = 600;
 
@@ -32,7 +32,7 @@ export async function readTimeline(
   const seconds = Math.max(1, Math.ceil(measuredSeconds / MAX_INTERVALS));
   const rows = await clickhouse.select<IntervalRow>(
     `SELECT intDiv(second, ${seconds}) * ${seconds} AS start, sumIf(count, outcome = 'error') AS errors, ${distributionSql('latency')} AS times
-    FROM rollups FINAL WHERE run_id = {runId:String} AND iteration = {number:UInt32} AND phase = 'measure' AND step = '' GROUP BY start ORDER BY start`,
+    FROM rollups FINAL WHERE run_id = {runId:String} AND iteration = {number:UInt32} AND ${MEASURED} GROUP BY start ORDER BY start`,
     { runId, number },
   );
   const byStart = new Map(rows.map((row) => [row.start, row]));

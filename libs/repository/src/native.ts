@@ -1,22 +1,14 @@
 // ClickHouse's Native format is columnar like a batch, so rows are stored without ever being objects or text.
-import { type Column, MAX_BATCH_ROWS, type Samples } from '@benchyard/contracts';
+import { type Column, MAX_BATCH_ROWS, SAMPLE_COLUMNS, type Samples } from '@benchyard/contracts';
 
 const TWO_32 = 2 ** 32;
 const POSITIONS = Uint16Array.from({ length: MAX_BATCH_ROWS }, (_, row) => row);
 
 const ZEROS = new Uint8Array(MAX_BATCH_ROWS);
-const NUMBERS = [
-  'user_id',
-  'node',
-  'wait_us',
-  'transaction_us',
-  'response_us',
-  'retrieval_us',
-  'rows',
-  'bytes',
-  'retries',
-  'deadlocks',
-] as const;
+/** The others are stored as words, enums or a time. */
+const NUMBERS = SAMPLE_COLUMNS.filter(
+  (name) => !['name', 'error_code', 'phase', 'outcome', 'start_us'].includes(name),
+);
 
 type Encoded = [name: string, type: string, ...data: ArrayBufferView[]];
 

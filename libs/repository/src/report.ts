@@ -1,11 +1,14 @@
 // Every figure is computed here, from the roll-ups of all agents together.
 import type { ErrorDetail, Figures, Iteration, IterationReport } from '@benchyard/contracts';
 import type { ClickHouse } from './clickhouse.js';
-import { distributionSql, type StoredDistribution, SUCCEEDED, toDistribution } from './distribution.js';
+import {
+  distributionSql,
+  MEASURED,
+  type StoredDistribution,
+  SUCCEEDED,
+  toDistribution,
+} from './distribution.js';
 import { readTimeline } from './intervals.js';
-
-/** The rows that figures count. A timed step is a part of one of them. */
-export const MEASURED = "phase = 'measure' AND step = ''";
 
 const TIMES = ['transaction', 'response', 'retrieval', 'latency'] as const;
 const OF_ITERATIONS =

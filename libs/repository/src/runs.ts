@@ -7,9 +7,9 @@ import type {
   RunSummary,
 } from '@benchyard/contracts';
 import type { ClickHouse } from './clickhouse.js';
-import { SUCCEEDED } from './distribution.js';
+import { MEASURED, SUCCEEDED } from './distribution.js';
 import { readIterations, readMessages, readRuns } from './records.js';
-import { MEASURED, perSecond, reportIterations } from './report.js';
+import { perSecond, reportIterations } from './report.js';
 
 function toSummary(run: Run): RunSummary {
   return {

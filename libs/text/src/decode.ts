@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { createRequire } from 'node:module';
 import { InputError } from './errors.js';
+import { positionIn } from './position.js';
 
 export interface DecodedText {
   text: string;
@@ -56,7 +57,7 @@ export function decodeText(bytes: Buffer, codePage?: string): DecodedText {
   if (text.includes('\0')) throw new InputError('This is not a text file.');
   if (encoding !== undefined) return { text };
   const foreign = text.search(guess === 'utf-8' ? /\uFFFD/ : /\P{ASCII}/u);
-  const line = text.slice(0, foreign).split('\n').length;
+  const { line } = positionIn(text, foreign);
   return {
     text,
     warning: `The file is not valid Unicode and was read as ${guess}, which gives "${text[foreign]}" on line ${line}. If that is wrong, name its code page with --encoding.`,

@@ -3,4 +3,5 @@ export { formatDuration, parseDuration } from './duration.js';
 export { InputError, messageOf } from './errors.js';
 export { formatCount, formatMs, formatRate } from './numbers.js';
 export { hidePasswords, hideSecrets } from './passwords.js';
+export { positionIn } from './position.js';
 export { count, describeLoad, nearest, suggest } from './words.js';

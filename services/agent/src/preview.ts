@@ -38,12 +38,15 @@ const WITHOUT_WAITING: Runtime = {
 
 /** A connection that writes down what it runs, and lets nothing commit. */
 function watched(connection: Connection, setting: JobSetting, seen: PreviewedStatement[]): Connection {
+  const hide = <Cell extends Value>(value: Cell): Cell | string => {
+    const hidden = setting.hide(String(value));
+    return value === null || hidden === String(value) ? value : hidden;
+  };
   const execute = async (statement: Statement, params: readonly Value[]): Promise<Result> => {
     const total: Result = { rowCount: 0, columns: [], rows: [] };
     for (const sql of splitStatements(statement.sql, setting.driver.dialect.syntax)) {
       const skipped = TRANSACTION_CONTROL.test(sql);
-      const hide = <Cell extends Value>(value: Cell): Cell | string =>
-        value === null || setting.hide(String(value)) === String(value) ? value : setting.hide(String(value));
+
       const shown: PreviewedStatement = {
         sql: setting.hide(sql),
         params: params.map(hide),

@@ -9,7 +9,7 @@ import {
   type Value,
 } from '@benchyard/bfscript';
 import { DEFAULT_SEED, JobFiles } from '@benchyard/jobfile';
-import { InputError } from '@benchyard/text';
+import { InputError, positionIn } from '@benchyard/text';
 import { printJson, showWarnings } from '../terminal/output.js';
 
 interface EvalFlags {
@@ -60,8 +60,8 @@ export async function evaluate(
     else await printLines(count, next);
   } catch (error) {
     if (!(error instanceof ScriptError)) throw error;
-    const lines = text.slice(0, error.position).split('\n');
-    const place = `${lines.length > 1 ? `line ${lines.length}, ` : ''}column ${(lines.at(-1)?.length ?? 0) + 1}`;
+    const { line, column } = positionIn(text, error.position);
+    const place = `${line > 1 ? `line ${line}, ` : ''}column ${column}`;
     throw new InputError(`At ${place}: ${error.message}`);
   }
 }

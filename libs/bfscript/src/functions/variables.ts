@@ -1,6 +1,6 @@
-import { type Call, map, type ScriptFunction } from '../call.js';
+import type { Call, ScriptFunction } from '../call.js';
 import type { Context } from '../context.js';
-import { toText, type Value } from '../values.js';
+import type { Value } from '../values.js';
 
 const MAX_USER_VARIABLES = 10_000;
 
@@ -49,7 +49,7 @@ function setter(store: Store, returnsValue: boolean): ScriptFunction['compile'] 
 
 function getter(store: Store): ScriptFunction['compile'] {
   return (call) => {
-    const name = map(call.value(0), toText);
+    const name = call.text(0);
     const [, fallback] = call.given;
     const unset = (key: string): Error =>
       call.error(`"${key}" has no value. ${store.advice}, or give a default.`, 0);
