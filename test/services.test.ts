@@ -14,7 +14,7 @@ const served = [];
 let engines, servers, proxy, remote;
 
 async function serve(key, ...args) {
-  const command = box.start(['serve', ...args, '--port', '0'], {
+  const command = box.start(['serve', '--allow-sql', ...args, '--port', '0'], {
     env: { ...servers, BENCHYARD_TOKEN: TOKEN },
   });
   served.push(command);

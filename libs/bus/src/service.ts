@@ -3,10 +3,22 @@ import { destination, type Logger, pino } from 'pino';
 
 export type { Logger };
 
+/** The settings of a platform that stands, where one that a command starts for itself is soon gone. */
+export interface Duty {
+  /** Where people open the console. */
+  publicUrl?: string;
+  smtpUrl?: string;
+  mailFrom?: string;
+}
+
 /** What a process needs from each service that it hosts. */
 export interface Service {
   /** Adds the service's routes, which are served under /api/v1. */
   routes?(app: FastifyInstance): void;
+  /** Adds what is served at the root and without a token. */
+  pages?(app: FastifyInstance): void;
+  /** Starts the work that nobody is waiting for. Returns the function that ends it. */
+  takeDuty?(duty: Duty): () => void;
   /** Rejects when something that the service depends on is away. */
   check(): Promise<void>;
   /** Works off what an earlier process left, within a bounded time. */

@@ -1,4 +1,7 @@
-// Bodies of the routes under /api/v1/captures that work on a database server.
+// Bodies of the routes under /api/v1/captures.
+import type { Capture } from './generated/messages.js';
+
+export type CaptureView = Capture & { addedAt: string };
 
 export interface CaptureFilters {
   /** A time, or a duration from the start of the trace. `to` is left out. */

@@ -1,6 +1,7 @@
-export type * from './api.js';
+export * from './api.js';
+export type * from './authoring-api.js';
 export type * from './bundle.js';
-export type * from './capture-api.js';
+export * from './capture-api.js';
 export {
   COUNTER_FORMAT_VERSION,
   type Codec,
@@ -13,7 +14,11 @@ export {
 export type * from './comparison.js';
 export type * from './details.js';
 export type * from './generated/messages.js';
+export type { ApiType } from './generated/schemas.js';
 export { countOf, mergeHistograms, percentileOf, Tally } from './histogram.js';
+export * from './job-api.js';
+export type * from './live-api.js';
+export type * from './profile-api.js';
 export * from './repository-api.js';
 export * from './results.js';
 export * from './samples.js';

@@ -1,6 +1,8 @@
 // Bodies and limits of the routes that look after stored runs.
 import type { Status } from './generated/messages.js';
 
+export const RUN_STATUSES: Status[] = ['running', 'completed', 'failed', 'stopped', 'incomplete'];
+
 export const TAG = /^[^\s,\p{Cc}]{1,64}$/u;
 export const TAG_RULE = 'must be 1 to 64 characters, without spaces or commas.';
 export const MAX_TAGS = 50;

@@ -41,7 +41,13 @@ export function useEngine() {
     const clickhouse = await openRepository(`${own.url}/${database}`);
     const logger = createLogger('silent');
     const reports = await startReports(clickhouse, logger);
-    const http = await serveHttp([reports], { host: '127.0.0.1', port: 0, token: 't', logger });
+    const http = await serveHttp([reports], {
+      host: '127.0.0.1',
+      port: 0,
+      token: 't',
+      logger,
+      allows: { sql: true },
+    });
     const call = (path, method = 'GET', body = undefined) => {
       const isJson = body && !Buffer.isBuffer(body);
       return fetch(`${http.url}/api/v1${path}`, {

@@ -12,7 +12,7 @@ import {
 import type { Briefing } from './briefing.js';
 import type { Fleet, Member } from './fleet.js';
 import { newId } from './ids.js';
-import { mergeSeconds } from './live.js';
+import { mergeSeconds } from './live/seconds.js';
 import type { Plan } from './submission.js';
 
 type WithoutIds<Message> = Message extends unknown ? Omit<Message, 'jobId' | 'taskId'> : never;

@@ -1,6 +1,9 @@
 import type { Bus, Service } from '@benchyard/bus';
 import type { ClickHouse } from '@benchyard/repository';
-import { addRoutes } from './routes.js';
+import { addAuthoringRoutes } from './routes/authoring.js';
+import { addJobRoutes } from './routes/jobs.js';
+import { addLiveRoutes } from './routes/live.js';
+import { addProfileRoutes } from './routes/profiles.js';
 import { Scheduler } from './scheduler.js';
 
 /** `secretKey` encrypts the passwords of profiles. */
@@ -8,7 +11,10 @@ export async function startScheduler(bus: Bus, clickhouse: ClickHouse, secretKey
   const scheduler = new Scheduler(bus, clickhouse, secretKey);
   await scheduler.start();
   return {
-    routes: (app) => addRoutes(app, scheduler),
+    routes(app) {
+      for (const add of [addJobRoutes, addProfileRoutes, addAuthoringRoutes, addLiveRoutes])
+        add(app, scheduler);
+    },
     async check() {
       await Promise.all([bus.check(), clickhouse.check()]);
     },

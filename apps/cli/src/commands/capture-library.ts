@@ -52,7 +52,7 @@ export async function add(file: string, flags: Flags & { name?: string }): Promi
 }
 
 export async function list(flags: Flags): Promise<void> {
-  const captures = await ask(flags, (api) => api.get<CaptureView[]>('/captures'));
+  const captures = await ask(flags, (api) => api.list<CaptureView>('/captures'));
   if (flags.json) printJson(captures);
   else if (captures.length > 0) print(formatCaptures(captures));
   else print('The library is empty. Add a workload with "benchyard capture add FILE".');

@@ -22,6 +22,8 @@ export const JSON_OUTPUT = ['--json', 'print one JSON document'] as const;
 const setting = (flags: string, description: string, variable: string): Option =>
   new Option(flags, description).env(variable).helpGroup('Platform:');
 
+export const DATA = (): Option => setting('--data <folder>', 'where results are kept', 'BENCHYARD_DATA');
+
 export function withServers(command: Command): Command {
   return command
     .addOption(setting('--token <token>', "the API's bearer token", 'BENCHYARD_TOKEN'))
@@ -32,7 +34,7 @@ export function withServers(command: Command): Command {
 export function withPlatform(command: Command): Command {
   command
     .option(...JSON_OUTPUT)
-    .addOption(setting('--data <folder>', 'where results are kept', 'BENCHYARD_DATA'))
+    .addOption(DATA())
     .addOption(setting('--url <url>', 'a platform that is already running', 'BENCHYARD_URL'));
   return withServers(command);
 }

@@ -13,9 +13,9 @@ import {
   withFiles,
   withLoad,
   withPlatform,
-  withServers,
 } from './common-flags.js';
 import { delayFactor, gather, positive, whole, wholeList } from './flag-values.js';
+import { addPlatformCommands } from './platform-flags.js';
 import { addReplayCommand } from './replay-flags.js';
 import { addResultCommands } from './result-flags.js';
 
@@ -115,19 +115,5 @@ export function addCommands(program: Command): void {
 
   program.commandsGroup('Set up:');
   addProfileCommands(program.command('profile').description('keep databases under a name'));
-  withServers(
-    program
-      .command('serve')
-      .description('run services on external NATS and ClickHouse')
-      .argument('<service...>', 'scheduler, agent, ingest, reports, capture')
-      .option('--port <n>', 'the HTTP port, or 0 for any', whole(0, 65_535), 7480)
-      .option('--host <address>', 'the address to listen on', '127.0.0.1')
-      .option('--name <name>', "the agent's name (default: the host's)")
-      .option('--allow-programs', 'let jobs run programs on this agent')
-      .option(
-        '--allow-password <source>',
-        'let targets read a password from this variable, file or folder',
-        gather,
-      ),
-  ).action(async (names, flags) => (await import('./serve.js')).serve(names, flags));
+  addPlatformCommands(program);
 }

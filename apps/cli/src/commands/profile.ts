@@ -74,7 +74,7 @@ export async function add(name: string, given: string[], flags: AddFlags): Promi
 }
 
 export async function list(flags: Flags): Promise<void> {
-  const profiles = await ask(flags, (api) => api.get<ProfileView[]>('/profiles'));
+  const profiles = await ask(flags, (api) => api.list<ProfileView>('/profiles'));
   if (flags.json) printJson(profiles);
   else
     print(

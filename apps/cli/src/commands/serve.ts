@@ -2,18 +2,13 @@ import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import { createLogger } from '@benchyard/bus';
 import { InputError, suggest } from '@benchyard/text';
+import { type DoorFlags, doorOf } from '../platform/door.js';
 import type { PlatformFlags } from '../platform/join.js';
 import { SERVICE_NAMES, type ServiceName, startServices } from '../platform/services.js';
 
 export async function serve(
   names: string[],
-  flags: PlatformFlags & {
-    port: number;
-    host: string;
-    name?: string;
-    allowPrograms?: boolean;
-    allowPassword?: string[];
-  },
+  flags: PlatformFlags & DoorFlags & { name?: string },
 ): Promise<void> {
   const unknown = names.find((name) => !SERVICE_NAMES.includes(name as ServiceName));
   if (unknown !== undefined)
@@ -23,14 +18,18 @@ export async function serve(
   }
   const signalled = new Promise((resolve) => process.once('SIGINT', resolve).once('SIGTERM', resolve));
   const logger = createLogger();
+  const door = doorOf({ ...flags, token: flags.token || randomUUID() }, true);
   const services = await startServices(names as ServiceName[], {
-    ...flags,
-    token: flags.token || randomUUID(),
+    natsUrl: flags.natsUrl,
+    clickhouseUrl: flags.clickhouseUrl,
+    allowPrograms: door.allows.programs,
+    allowPasswords: door.allowPasswords,
     secretKey: process.env.BENCHYARD_SECRET_KEY,
     agentName: flags.name ?? hostname(),
     logger,
   });
-  logger.info({ url: services.url, services: names }, 'Serving');
+  const { url } = await services.open(door);
+  logger.info({ url, services: names }, 'Serving');
   await signalled;
   await services.stop();
 }

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { Readable } from 'node:stream';
 import { json } from 'node:stream/consumers';
-import type { ErrorBody } from '@benchyard/contracts';
+import { type ErrorBody, MAX_PAGE_SIZE } from '@benchyard/contracts/api';
 import { InputError, messageOf } from '@benchyard/text';
 
 /** Longer than any query may run. */
@@ -29,6 +29,17 @@ export class Api {
   /** `isLong` is for a request that takes as long as the user's own SQL or data. */
   get<Answer>(path: string, isLong = false): Promise<Answer> {
     return this.#request('GET', path, undefined, isLong);
+  }
+
+  /** Every page of a list. */
+  async list<Item>(path: string): Promise<Item[]> {
+    const items: Item[] = [];
+    for (;;) {
+      const paging = `${path.includes('?') ? '&' : '?'}limit=${MAX_PAGE_SIZE}&offset=${items.length}`;
+      const page = await this.get<Item[]>(path + paging);
+      items.push(...page);
+      if (page.length < MAX_PAGE_SIZE) return items;
+    }
   }
 
   post<Answer>(path: string, body: object, isLong = false): Promise<Answer> {

@@ -14,7 +14,10 @@ export interface HostRecord {
 }
 
 /** A line that the host sends on a lease. */
-export type Grant = { proof: string } & ({ url: string; token: string; natsUrl: string } | { error: string });
+export type Grant = { proof: string } & (
+  | { url: string; token: string; natsUrl: string; doorUrl?: string }
+  | { error: string; isInput?: boolean }
+);
 
 const fileOf = (folder: string, generation: number): string => join(folder, `host-${generation}.json`);
 

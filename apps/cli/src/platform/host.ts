@@ -6,9 +6,11 @@ import { type AddressInfo, createServer, type Socket } from 'node:net';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { HttpServer } from '@benchyard/bus';
 import { type Engine, startClickHouse, startNats } from '@benchyard/embedded';
-import { messageOf } from '@benchyard/text';
+import { InputError, messageOf } from '@benchyard/text';
 import { secretKeyOf } from './data-folder.js';
+import { type Door, EVERYTHING } from './door.js';
 import { claimHost, type Grant } from './host-record.js';
 import type { RunningServices } from './services.js';
 
@@ -66,22 +68,22 @@ async function open(): Promise<Grant> {
   services = await startServices(['scheduler', 'ingest', 'reports', 'capture'], {
     natsUrl,
     clickhouseUrl,
-    host: '127.0.0.1',
-    port: 0,
-    token,
     secretKey: process.env.BENCHYARD_SECRET_KEY || (await secretKeyOf(folder)),
-    // As a command's own agents do. Only the folder's owner has the token.
-    allowPassword: 'any',
+    // Each door says what may be read through it.
+    allowPasswords: 'any',
     logger: createLogger(),
   });
+  const { url } = await services.open({ host: '127.0.0.1', port: 0, token, ...EVERYTHING });
   // After a crash, a report must not come before the rows. A shared NATS server may never be idle.
   if (!process.env.NATS_URL) await services.catchUp();
-  return { proof, url: services.url, token, natsUrl };
+  return { proof, url, token, natsUrl };
 }
 
 async function lease(socket: Socket): Promise<void> {
-  const release = (): void => {
+  let front: Promise<HttpServer> | undefined;
+  const release = async (): Promise<void> => {
     if (!leases.delete(socket)) return;
+    if (front) await front.then((http) => http.close()).catch(() => {});
     closeIfUnused();
     // The last command's connection stays open until the exit, so that it can wait for everything to end.
     if (!closing) socket.end();
@@ -90,11 +92,20 @@ async function lease(socket: Socket): Promise<void> {
     .on('error', () => {})
     .on('end', release)
     .on('close', release);
-  const [shown] = await once(createInterface(socket), 'line');
-  if (shown !== key) socket.destroy();
+  const [line] = await once(createInterface(socket), 'line');
+  const shown: { key: string; door?: Door } = JSON.parse(line);
+  if (shown.key !== key) socket.destroy();
   if (closing || !socket.readable) return;
   leases.add(socket);
-  socket.write(`${JSON.stringify(await granted)}\n`);
+  let grant = (await granted) as Grant;
+  if (shown.door && services && leases.has(socket)) {
+    front = services.open(shown.door);
+    grant = await front.then(
+      ({ url }) => ({ ...grant, doorUrl: url }),
+      (error) => ({ proof, error: messageOf(error), isInput: error instanceof InputError }),
+    );
+  }
+  socket.write(`${JSON.stringify(grant)}\n`);
 }
 
 process.title = 'benchyard host';

@@ -7,6 +7,7 @@ import { createInterface } from 'node:readline';
 import { InputError } from '@benchyard/text';
 import { Api } from './api.js';
 import { type DataSettings, platformFolder } from './data-folder.js';
+import type { Door } from './door.js';
 import { type Grant, type HostRecord, newestHost } from './host-record.js';
 
 export interface PlatformFlags extends DataSettings {
@@ -18,6 +19,8 @@ export interface Platform {
   api: Api;
   /** For local agents. A remote platform does not hand it out. */
   natsUrl?: string;
+  /** Of the door that was asked for. It is open until `leave`. */
+  doorUrl?: string;
   /** Rejects if the platform ends before `leave`, and never resolves. */
   lost: Promise<never>;
   /** When no other command uses the platform, it has ended by the time this resolves. */
@@ -42,6 +45,7 @@ function isAlive(pid: number): boolean {
 async function takeLease(
   folder: string,
   { pid, port, key, proof }: HostRecord,
+  door: Door | undefined,
 ): Promise<Platform | undefined> {
   if (!isAlive(pid)) return undefined;
   const socket = connect(port, '127.0.0.1').on('error', () => {});
@@ -55,7 +59,7 @@ async function takeLease(
     socket.end();
     await closed;
   };
-  socket.write(`${key}\n`);
+  socket.write(`${JSON.stringify({ key, door })}\n`);
 
   let stuck = false;
   const patience = setTimeout(() => {
@@ -70,7 +74,7 @@ async function takeLease(
   }
   if ('error' in grant) {
     socket.end();
-    throw new Error(grant.error);
+    throw grant.isInput ? new InputError(grant.error) : new Error(grant.error);
   }
   const lost = nextGrant().then((last) => {
     throw new Error(
@@ -78,7 +82,13 @@ async function takeLease(
     );
   });
   lost.catch(() => {});
-  return { api: new Api(grant.url, grant.token), natsUrl: grant.natsUrl, lost, leave };
+  return {
+    api: new Api(grant.url, grant.token),
+    natsUrl: grant.natsUrl,
+    doorUrl: grant.doorUrl,
+    lost,
+    leave,
+  };
 }
 
 /** Resolves once the new host has claimed the folder, or has lost the race for it and ended. */
@@ -100,7 +110,7 @@ async function startHost(
 }
 
 /** Uses the platform at `url`, or the one running on the data folder, or starts one there. */
-export async function joinPlatform(flags: PlatformFlags): Promise<Platform> {
+export async function joinPlatform(flags: PlatformFlags, door?: Door): Promise<Platform> {
   if (flags.url) {
     if (!/^https?:\/\//.test(flags.url) || !URL.canParse(flags.url))
       throw new InputError('BENCHYARD_URL is not a URL. Write it as http://host:7480.');
@@ -116,7 +126,7 @@ export async function joinPlatform(flags: PlatformFlags): Promise<Platform> {
   try {
     for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
       const { generation, record } = await newestHost(folder);
-      const platform = record && (await takeLease(folder, record));
+      const platform = record && (await takeLease(folder, record, door));
       if (platform) return platform;
       started.push(await startHost(folder, generation + 1, flags));
     }

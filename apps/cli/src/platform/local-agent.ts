@@ -4,7 +4,7 @@ import { startAgent } from '@benchyard/agent';
 import { Bus, createLogger } from '@benchyard/bus';
 import { messageOf } from '@benchyard/text';
 
-const [name = 'agent', pool] = process.argv.slice(2);
+const [name = 'agent', rights = '{}'] = process.argv.slice(2);
 process.title = `benchyard ${name}`;
 
 const dismissed = process.connected
@@ -15,7 +15,7 @@ if (typeof natsUrl === 'string') {
   try {
     // The command reports what went wrong, and a log line would only break into its progress.
     const bus = await Bus.connect(natsUrl, createLogger('fatal'));
-    const agent = await startAgent(bus, { name, pool, allowPrograms: true, allowPasswords: 'any' });
+    const agent = await startAgent(bus, { name, ...JSON.parse(rights) });
     process.send?.('registered', () => {});
     await dismissed;
     await agent.stop();

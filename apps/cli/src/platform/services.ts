@@ -1,17 +1,15 @@
-import { Bus, type Logger, type Service, serveHttp } from '@benchyard/bus';
+import { Bus, type HttpServer, type Logger, type Service, serveHttp } from '@benchyard/bus';
 import type { AllowedPasswords } from '@benchyard/drivers';
 import type { ClickHouse } from '@benchyard/repository';
 import { InputError } from '@benchyard/text';
+import type { Door } from './door.js';
 
 export interface ServiceSettings {
   natsUrl?: string;
   clickhouseUrl?: string;
-  host: string;
-  port: number;
-  token: string;
   agentName?: string;
   allowPrograms?: boolean;
-  allowPassword?: AllowedPasswords;
+  allowPasswords?: AllowedPasswords;
   /** Encrypts the passwords of profiles and journals. */
   secretKey?: string;
   logger: Logger;
@@ -38,13 +36,13 @@ const SERVICES = {
   capture: async (needs: Needs) =>
     (await import('@benchyard/capture')).startCapture(await needs.bus(), {
       secretKey: needs.settings.secretKey,
-      allowPasswords: needs.settings.allowPassword,
+      allowPasswords: needs.settings.allowPasswords,
     }),
   agent: async (needs: Needs) =>
     (await import('@benchyard/agent')).startAgent(await needs.bus(), {
       name: needs.settings.agentName ?? 'agent',
       allowPrograms: needs.settings.allowPrograms,
-      allowPasswords: needs.settings.allowPassword,
+      allowPasswords: needs.settings.allowPasswords,
     }),
 } satisfies Record<string, (needs: Needs) => Promise<Service>>;
 
@@ -52,9 +50,20 @@ export type ServiceName = keyof typeof SERVICES;
 export const SERVICE_NAMES = Object.keys(SERVICES) as ServiceName[];
 
 export interface RunningServices {
-  url: string;
+  /** A door with a `duty` is a standing platform's, and keeps the queue going until it closes. */
+  open(door: Omit<Door, 'duty'> & Partial<Door>): Promise<HttpServer>;
   catchUp(): Promise<unknown>;
   stop(): Promise<void>;
+}
+
+function explainListening(error: NodeJS.ErrnoException, { host, port }: Pick<Door, 'host' | 'port'>): Error {
+  if (error.code === 'EADDRINUSE')
+    return new InputError(`Port ${port} is taken: choose another with --port.`);
+  if (error.code === 'EACCES')
+    return new InputError(`Port ${port} is not for this user: choose another with --port.`);
+  if (['EADDRNOTAVAIL', 'ENOTFOUND', 'EAI_AGAIN'].includes(error.code ?? ''))
+    return new InputError(`${host} is no address of this machine: choose another with --host.`);
+  return error;
 }
 
 function required(url: string | undefined, variable: string): string {
@@ -62,7 +71,7 @@ function required(url: string | undefined, variable: string): string {
   throw new InputError(`These services need a server: set ${variable}.`);
 }
 
-/** Hosts any set of services in this process, on one port. It connects only to the servers that they need. */
+/** Hosts any set of services in this process. It connects only to the servers that they need. */
 export async function startServices(
   names: ServiceName[],
   settings: ServiceSettings,
@@ -85,17 +94,27 @@ export async function startServices(
   const services: Service[] = [];
   for (const name of SERVICE_NAMES.filter((known) => names.includes(known)))
     services.push(await SERVICES[name](needs));
-  const http = await serveHttp(services, settings).catch((error) => {
-    throw error.code === 'EADDRINUSE'
-      ? new InputError(`Port ${settings.port} is taken: choose another with --port.`)
-      : error;
-  });
+  const servers = new Set<HttpServer>();
   return {
-    url: http.url,
+    async open({ duty, ...door }) {
+      const http = await serveHttp(services, { ...door, logger: settings.logger }).catch((error) =>
+        Promise.reject(explainListening(error, door)),
+      );
+      servers.add(http);
+      const reliefs = duty ? services.map((service) => service.takeDuty?.(duty)) : [];
+      return {
+        url: http.url,
+        close() {
+          for (const relieve of reliefs) relieve?.();
+          servers.delete(http);
+          return http.close();
+        },
+      };
+    },
     catchUp: () => Promise.all(services.map((service) => service.catchUp?.())),
     async stop() {
       for (const service of services.toReversed()) await service.stop();
-      await Promise.all([http.close(), bus?.close(), clickhouse?.close()]);
+      await Promise.all([...[...servers].map((http) => http.close()), bus?.close(), clickhouse?.close()]);
     },
   };
 }

@@ -38,9 +38,9 @@ export async function withAgents<Answer>(
     // A request that fails because the platform died is better explained by the death.
     const working = work(
       api,
-      agents.count > 0 ? { pool: agents.pool, count: agents.count } : undefined,
+      agents.count > 0 ? { pool: agents.rights.pool, count: agents.count } : undefined,
     ).catch((error) => Promise.race([lost, sleep(100).then(() => Promise.reject(error))]));
-    return await Promise.race([working, lost, agents.failed]);
+    return await Promise.race([working, lost, agents.registered.then(() => working)]);
   } finally {
     await agents.stop();
     await platform?.leave();

@@ -8,7 +8,7 @@ import {
 import { suggest } from '@benchyard/text';
 import { Aggregate, Refusal } from '../aggregate.js';
 import type { EventLog } from '../event-log.js';
-import { HttpError } from '../http.js';
+import { HttpError } from '../http/errors.js';
 import { lock, SHORTEST_KEY, unlock } from '../seal.js';
 import { type ProfileCommand, type ProfilesState, profilesDecider } from './decider.js';
 

@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream';
-import { HttpError } from '@benchyard/bus';
+import { fields, pageFields, pageOf, route, uploadOf, withUploads } from '@benchyard/bus';
+import { MAX_UPLOAD_BYTES } from '@benchyard/contracts';
 import type { FastifyInstance } from 'fastify';
 import type { Library } from './library.js';
 
@@ -15,25 +16,45 @@ const querystring = {
 
 export function addLibraryRoutes(app: FastifyInstance, library: Library): void {
   type ById = { Params: { id: string } };
-  app.addContentTypeParser([JSON_LINES, 'application/octet-stream'], (_request, body, done) =>
-    done(null, body),
+  withUploads(app, (uploads) =>
+    uploads.post<{ Querystring: { name: string; temporary: boolean } }>(
+      '/captures',
+      route({
+        summary: 'Add a workload file to the library',
+        answers: 'CaptureView',
+        status: 201,
+        uploadBytes: MAX_UPLOAD_BYTES,
+        querystring,
+      }),
+      async (request, reply) =>
+        reply
+          .code(201)
+          .send(await library.add(request.query.name, uploadOf(request), request.query.temporary)),
+    ),
   );
-  app.post<{ Querystring: { name: string; temporary: boolean } }>(
+  app.get(
     '/captures',
-    { schema: { querystring } },
-    async ({ body, query }, reply) => {
-      if (!(body instanceof Readable)) throw new HttpError(415, `Send the workload file as ${JSON_LINES}.`);
-      // A refusal reaches the sender only if the connection stays up for the rest of the file.
-      const content = body.iterator({ destroyOnReturn: false });
-      const added = await library.add(query.name, content, query.temporary).finally(() => body.resume());
-      return reply.code(201).send(added);
+    route({
+      summary: 'List the workloads, newest first',
+      answers: 'CaptureView[]',
+      querystring: fields(pageFields()),
+    }),
+    async (_request, reply) => pageOf(reply, await library.list()),
+  );
+  app.get<ById>('/captures/:id', route({ summary: 'One workload', answers: 'CaptureView' }), ({ params }) =>
+    library.view(params.id),
+  );
+  app.get<ById>(
+    '/captures/:id/workload',
+    route({ summary: 'Download a workload', produces: [JSON_LINES] }),
+    async ({ params }, reply) => {
+      const content = await library.content(params.id);
+      return reply.type(JSON_LINES).send(Readable.from(content));
     },
   );
-  app.get('/captures', () => library.list());
-  app.get<ById>('/captures/:id', ({ params }) => library.view(params.id));
-  app.get<ById>('/captures/:id/workload', async ({ params }, reply) => {
-    const content = await library.content(params.id);
-    return reply.type(JSON_LINES).send(Readable.from(content));
-  });
-  app.delete<ById>('/captures/:id', ({ params }) => library.remove(params.id));
+  app.delete<ById>(
+    '/captures/:id',
+    route({ summary: 'Remove a workload', answers: 'CaptureView' }),
+    ({ params }) => library.remove(params.id),
+  );
 }

@@ -1,3 +1,4 @@
+import { route } from '@benchyard/bus';
 import type { LiveRequest, RestoreRequest, ServerImportRequest } from '@benchyard/contracts';
 import { DIALECT_NAMES } from '@benchyard/drivers';
 import type { FastifyInstance } from 'fastify';
@@ -65,30 +66,47 @@ export function addServerRoutes(
   workshop: () => Promise<Workshop>,
 ): void {
   type ById = { Params: { id: string } };
-  app.post<{ Body: LiveRequest }>('/captures/plans', { schema: { body: live } }, async ({ body }) =>
-    (await workshop()).plan(body),
+  app.post<{ Body: LiveRequest }>(
+    '/captures/plans',
+    route({ summary: 'What a live capture would change on the server', answers: 'LivePlan', body: live }),
+    async ({ body }) => (await workshop()).plan(body),
   );
-  app.post<{ Body: LiveRequest }>('/captures/live', { schema: { body: live } }, async ({ body }, reply) =>
-    reply.code(202).send((await (await workshop()).startLive(body)).view),
+  app.post<{ Body: LiveRequest }>(
+    '/captures/live',
+    route({ summary: 'Start a live capture', answers: 'CaptureTask', status: 202, body: live }),
+    async ({ body }, reply) => reply.code(202).send((await (await workshop()).startLive(body)).view),
   );
   app.post<{ Body: ServerImportRequest }>(
     '/captures/imports',
-    { schema: { body: serverImport } },
+    route({
+      summary: 'Start an import from a server',
+      answers: 'CaptureTask',
+      status: 202,
+      body: serverImport,
+    }),
     async ({ body }, reply) => reply.code(202).send((await (await workshop()).startImport(body)).view),
   );
   app.get<ById & { Querystring: { phase?: string; waitMs: number } }>(
     '/captures/tasks/:id',
-    { schema: { querystring: waiting } },
+    route({ summary: 'Follow a capture or an import', answers: 'CaptureTask', querystring: waiting }),
     async ({ params, query }) => (await workshop()).task(params.id).follow(query.phase, query.waitMs),
   );
-  app.post<ById>('/captures/tasks/:id/stop', async ({ params }) => {
-    const task = (await workshop()).task(params.id);
-    task.stop();
-    return task.view;
-  });
+  app.post<ById>(
+    '/captures/tasks/:id/stop',
+    route({ summary: 'End a capture early', answers: 'CaptureTask' }),
+    async ({ params }) => {
+      const task = (await workshop()).task(params.id);
+      task.stop();
+      return task.view;
+    },
+  );
   app.post<{ Body: RestoreRequest }>(
     '/captures/restore',
-    { schema: { body: object({ target: text, forget: { type: 'boolean' } }) } },
+    route({
+      summary: 'Put back the settings that a capture left changed',
+      answers: 'Restoration[]',
+      body: object({ target: text, forget: { type: 'boolean' } }),
+    }),
     ({ body }) => restorer.restore(body),
   );
 }

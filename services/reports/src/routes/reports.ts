@@ -1,4 +1,4 @@
-import { HttpError } from '@benchyard/bus';
+import { fields, HttpError, route } from '@benchyard/bus';
 import type { Comparison, RunReport } from '@benchyard/contracts';
 import { type ClickHouse, listRuns, readRawRows } from '@benchyard/repository';
 import type { FastifyInstance, FastifyReply } from 'fastify';
@@ -10,12 +10,17 @@ import { references, sendFile } from './sending.js';
 /** With the base, as many as a chart has colours. */
 const MAX_COMPARED = 9;
 
+const FILE_TYPES = Object.values(FORMATS)
+  .map(({ contentType }) => contentType)
+  .filter((type) => !type.includes('json'));
+const PARQUET = 'application/vnd.apache.parquet';
+
 interface Rendering {
   format: FormatName;
   table?: string;
 }
 
-const rendering = (formats: string[]): object => ({
+const rendering = (formats: string[]): Record<string, object> => ({
   format: { type: 'string', enum: formats, default: 'json' },
   table: { type: 'string' },
 });
@@ -44,18 +49,19 @@ async function sendRawRows(
       410,
       `The raw rows of run ${run.id} were removed after the retention period. The other formats still have its figures.`,
     );
-  return sendFile(
-    reply,
-    `${run.id}.parquet`,
-    'application/vnd.apache.parquet',
-    readRawRows(clickhouse, run.id),
-  );
+  return sendFile(reply, `${run.id}.parquet`, PARQUET, readRawRows(clickhouse, run.id));
 }
 
 export function addReportRoutes(app: FastifyInstance, clickhouse: ClickHouse): void {
   app.get<{ Params: { run: string }; Querystring: Rendering | { format: 'parquet' } }>(
     '/runs/:run',
-    { schema: { querystring: { type: 'object', properties: rendering([...FORMAT_NAMES, 'parquet']) } } },
+    route({
+      summary: "A run's report",
+      answers: 'RunReport',
+      produces: [...FILE_TYPES, PARQUET],
+      forViewers: true,
+      querystring: fields(rendering([...FORMAT_NAMES, 'parquet'])),
+    }),
     async ({ params, query }, reply) => {
       if (query.format === 'parquet') return sendRawRows(reply, clickhouse, params.run);
       const run = await reportRun(clickhouse, params.run);
@@ -71,7 +77,13 @@ export function addReportRoutes(app: FastifyInstance, clickhouse: ClickHouse): v
   };
   app.get<{ Params: { run: string }; Querystring: Rendering & CompareOptions & { with: string[] } }>(
     '/runs/:run/comparison',
-    { schema: { querystring: { type: 'object', required: ['with'], properties: comparing } } },
+    route({
+      summary: 'Compare runs with this one',
+      answers: 'Comparison',
+      produces: FILE_TYPES,
+      forViewers: true,
+      querystring: fields(comparing, ['with']),
+    }),
     async ({ params, query }, reply) => {
       const { compareRuns } = await import('../compare/compare.js');
       const base = await reportRun(clickhouse, params.run);

@@ -1,8 +1,10 @@
-import { Readable } from 'node:stream';
+import { fields, pageFields, route, sendPage, uploadOf, withUploads } from '@benchyard/bus';
 import {
   MAX_COMMENT_LENGTH,
   MAX_TAGS,
+  MAX_UPLOAD_BYTES,
   type Retention,
+  RUN_STATUSES,
   type RunChanges,
   type RunFilters,
   type RunListing,
@@ -34,16 +36,11 @@ const text = { type: 'string' };
 const time = { type: 'string', anyOf: [{ format: 'date-time' }, { format: 'date' }] };
 const tags = { type: 'array', maxItems: MAX_TAGS, items: { type: 'string', pattern: TAG.source } };
 
-const filters = {
-  type: 'object',
-  additionalProperties: false,
-  properties: {
-    limit: { type: 'integer', minimum: 1, maximum: MAX_RUNS_AT_ONCE, default: 20 },
-    offset: { type: 'integer', minimum: 0, maximum: 1e9 },
-    status: { type: 'string', enum: ['running', 'completed', 'failed', 'stopped', 'incomplete'] },
-    ...{ profile: text, benchmark: text, tag: tags, since: time, until: time },
-  },
-};
+const filters = fields({
+  ...pageFields(20),
+  status: { type: 'string', enum: RUN_STATUSES },
+  ...{ profile: text, benchmark: text, tag: tags, since: time, until: time },
+});
 const changes = {
   type: 'object',
   properties: { comment: { type: 'string', maxLength: MAX_COMMENT_LENGTH }, addTags: tags, removeTags: tags },
@@ -73,53 +70,78 @@ export function addRepositoryRoutes(app: FastifyInstance, clickhouse: ClickHouse
     return listed;
   };
 
-  app.get<{ Querystring: RunFilters }>('/runs', { schema: { querystring: filters } }, async ({ query }) =>
-    listRuns(clickhouse, await findRuns(clickhouse, query)),
+  app.get<{ Querystring: RunFilters }>(
+    '/runs',
+    route({
+      summary: 'List runs, newest first',
+      answers: 'RunListing[]',
+      forViewers: true,
+      querystring: filters,
+    }),
+    async ({ query }, reply) =>
+      listRuns(clickhouse, sendPage(reply, await findRuns(clickhouse, { ...query, limit: query.limit + 1 }))),
   );
   app.patch<OfRun & { Body: RunChanges }>(
     '/runs/:run',
-    { schema: { body: changes } },
+    route({ summary: "Change a run's comment or tags", answers: 'RunListing', body: changes }),
     async ({ params, body }) => {
       const run = await findRun(clickhouse, params.run);
       await changeLabels(clickhouse, run.id, body);
       return (await listRuns(clickhouse, [run]))[0];
     },
   );
-  app.delete<OfRun>('/runs/:run', async ({ params }) => (await remove([params.run]))[0]);
-  app.post<OfRuns>('/runs/deletions', { schema: { body: someRuns } }, ({ body }) => remove(body.runs));
+  app.delete<OfRun>(
+    '/runs/:run',
+    route({ summary: 'Delete a run', answers: 'RunListing' }),
+    async ({ params }) => (await remove([params.run]))[0],
+  );
+  app.post<OfRuns>(
+    '/runs/deletions',
+    route({ summary: 'Delete several runs', answers: 'RunListing[]', body: someRuns }),
+    ({ body }) => remove(body.runs),
+  );
 
-  app.get('/runs/retention', () => readRetention(clickhouse));
+  app.get('/runs/retention', route({ summary: 'How long raw rows are kept', answers: 'Retention' }), () =>
+    readRetention(clickhouse),
+  );
   app.put<{ Body: Retention }>(
     '/runs/retention',
-    { schema: { body: retention } },
+    route({ summary: 'Set how long raw rows are kept', answers: 'Retention', body: retention }),
     async ({ body: { days } }) => {
       await setRetention(clickhouse, { days });
       return { days, removedFrom: await applyRetention(clickhouse) };
     },
   );
 
-  app.post<OfRuns>('/runs/exports', { schema: { body: someRuns } }, async ({ body }, reply) => {
-    const runs = await findEndedRuns(clickhouse, body.runs);
-    return sendFile(
-      reply,
-      `${runs[0]?.id}.benchyard`,
-      'application/octet-stream',
-      exportRuns(clickhouse, runs),
-    );
-  });
+  app.post<OfRuns>(
+    '/runs/exports',
+    route({
+      summary: 'Export runs as one file',
+      produces: ['application/octet-stream'],
+      forViewers: true,
+      body: someRuns,
+    }),
+    async ({ body }, reply) => {
+      const runs = await findEndedRuns(clickhouse, body.runs);
+      return sendFile(
+        reply,
+        `${runs[0]?.id}.benchyard`,
+        'application/octet-stream',
+        exportRuns(clickhouse, runs),
+      );
+    },
+  );
   // One that fails takes its rows back, which must not be another's.
   let lastImport: Promise<unknown> = Promise.resolve();
-  void app.register(async (uploads) => {
-    uploads.removeAllContentTypeParsers();
-    uploads.addContentTypeParser('*', (_request, body, done) => done(null, body));
-    uploads.post('/runs/imports', async ({ body }) => {
-      if (!(body instanceof Readable)) throw new InputError('Send the export file as the body.');
-      // A refusal reaches the sender only if the connection stays up for the rest of the file.
-      const importing = lastImport.then(() =>
-        importRuns(clickhouse, body.iterator({ destroyOnReturn: false })),
-      );
-      lastImport = importing.catch(() => {});
-      return importing.finally(() => body.resume());
-    });
-  });
+  withUploads(app, (uploads) =>
+    uploads.post(
+      '/runs/imports',
+      route({ summary: 'Import an export file', answers: 'ImportedRun[]', uploadBytes: MAX_UPLOAD_BYTES }),
+      (request) => {
+        const importing = lastImport.then(() => importRuns(clickhouse, uploadOf(request)));
+        lastImport = importing.catch(() => {});
+        return importing;
+      },
+    ),
+  );
 }

@@ -1,3 +1,4 @@
+import { requireAllowed, route } from '@benchyard/bus';
 import { SQL_LIMITS, type SqlLimits } from '@benchyard/contracts';
 import { type ClickHouse, runFreeSql } from '@benchyard/repository';
 import type { FastifyInstance } from 'fastify';
@@ -24,8 +25,14 @@ const body = {
 export function addSqlRoute(app: FastifyInstance, clickhouse: ClickHouse): void {
   app.post<{ Body: SqlLimits & { query: string; format: SqlFormat } }>(
     '/sql',
-    { schema: { body } },
-    async ({ body: { query, format, ...limits } }, reply) => {
+    route({
+      summary: 'Query the results with read-only SQL',
+      answers: 'SqlResult',
+      produces: Object.values(SQL_FORMATS),
+      body,
+    }),
+    async ({ body: { query, format, ...limits }, session }, reply) => {
+      requireAllowed(session.allows, 'sql');
       const result = await runFreeSql(clickhouse, query, limits);
       return format === 'json'
         ? result

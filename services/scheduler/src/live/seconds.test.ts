@@ -1,6 +1,6 @@
 import { Tally } from '@benchyard/contracts';
 import { expect, test } from 'vitest';
-import { mergeSeconds } from './live.js';
+import { mergeSeconds } from './seconds.js';
 
 function second(number, count, latencyUs, errors = 0) {
   const tally = new Tally();

@@ -1,0 +1,36 @@
+import type { Command } from 'commander';
+import { MAX_LOCAL_AGENTS } from '../platform/local-agents.js';
+import { DATA, JSON_OUTPUT, withServers } from './common-flags.js';
+import { gather, whole } from './flag-values.js';
+
+function withDoor(command: Command): Command {
+  return withServers(command)
+    .option('--port <n>', 'the HTTP port, or 0 for any', whole(0, 65_535), 7480)
+    .option('--host <address>', 'the address to listen on', '127.0.0.1')
+    .optionsGroup("On a shared platform, these are off because they act with the host's rights:")
+    .option('--allow-programs', 'let jobs run programs')
+    .option(
+      '--allow-password <source>',
+      'let targets read a password from this variable, file or folder',
+      gather,
+    )
+    .option('--allow-sql', 'let callers query the results with SQL of their own');
+}
+
+export function addPlatformCommands(program: Command): void {
+  withDoor(
+    program
+      .command('up')
+      .description('start every service, local agents and the web console')
+      .option('--agents <n>', 'how many local agent processes', whole(0, MAX_LOCAL_AGENTS), 1)
+      .option(...JSON_OUTPUT)
+      .addOption(DATA()),
+  ).action(async (flags) => (await import('./up.js')).up(flags));
+  withDoor(
+    program
+      .command('serve')
+      .description('run services on external NATS and ClickHouse')
+      .argument('<service...>', 'scheduler, agent, ingest, reports, capture')
+      .option('--name <name>', "the agent's name (default: the host's)"),
+  ).action(async (names, flags) => (await import('./serve.js')).serve(names, flags));
+}

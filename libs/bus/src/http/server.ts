@@ -1,0 +1,117 @@
+import { BENCHYARD_VERSION, type Session } from '@benchyard/contracts';
+import { messageOf } from '@benchyard/text';
+import type { FastifyInstance, FastifyReply, FastifyServerOptions, RouteOptions } from 'fastify';
+import type { Logger, Service } from '../service.js';
+import { type Access, admit } from './access.js';
+import { answerTo, HttpError } from './errors.js';
+import { route } from './route.js';
+
+export interface HttpServer {
+  url: string;
+  close(): Promise<void>;
+}
+
+export interface HttpOptions extends Access {
+  host: string;
+  port: number;
+  logger: Logger;
+}
+
+const PREFIX = '/api/v1';
+/** Unless a route states another. */
+const MAX_BODY_BYTES = 1_000_000;
+
+/** A schema is compiled when its route is first called, because every command waits for the start. */
+async function lazyValidation(): Promise<FastifyServerOptions> {
+  const { default: compiler } = await import('@fastify/ajv-compiler');
+  const pool = compiler();
+  const buildValidator = (...settings: Parameters<typeof pool>) => {
+    return (definition: Parameters<ReturnType<typeof pool>>[0]) => {
+      let validate: ReturnType<ReturnType<typeof pool>> | undefined;
+      return (data: unknown) => {
+        validate ??= pool(...settings)(definition);
+        return validate(data) || { error: validate.errors };
+      };
+    };
+  };
+  return {
+    ajv: { customOptions: { removeAdditional: false, allowUnionTypes: true } },
+    schemaController: { compilersFactory: { buildValidator: buildValidator as never } },
+  };
+}
+
+function addHealthRoutes(app: FastifyInstance, services: Service[]): void {
+  app.get('/healthz', async () => ({ status: 'ok' }));
+  app.get('/readyz', async () => {
+    await Promise.all(services.map((service) => service.check())).catch((error) => {
+      throw new HttpError(503, messageOf(error));
+    });
+    return { status: 'ok' };
+  });
+  app.get('/metrics', async (_request, reply) => {
+    const values = Object.assign(
+      { process_resident_memory_bytes: process.memoryUsage.rss() },
+      ...services.map((service) => service.metrics()),
+    );
+    reply.type('text/plain; version=0.0.4');
+    return Object.entries(values)
+      .map(([name, value]) => `${name} ${value}\n`)
+      .join('');
+  });
+}
+
+function addApi(api: FastifyInstance, services: Service[], access: Access, described: RouteOptions[]): void {
+  api.addHook('onRoute', (declared) => {
+    if (!declared.config?.about) throw new Error(`${declared.url} must be declared with route().`);
+    if (declared.method !== 'HEAD') described.push(declared);
+  });
+  api.decorateRequest('session');
+  api.addHook('onRequest', async (request, reply) => {
+    reply.header('cache-control', 'no-store');
+    request.session = admit(request, access);
+  });
+  api.get(
+    '/session',
+    route({ summary: 'What this token may do', answers: 'Session', forViewers: true }),
+    async ({ session: { role, allows } }): Promise<Session> => ({ role, allows, version: BENCHYARD_VERSION }),
+  );
+  for (const service of services) service.routes?.(api);
+}
+
+/** Serves the services' routes behind a token. What holds no user's data needs none. */
+export async function serveHttp(services: Service[], options: HttpOptions): Promise<HttpServer> {
+  // Loaded here because local agents serve no HTTP, and every run waits for them to start.
+  const { fastify } = await import('fastify');
+  const app = fastify({
+    forceCloseConnections: true,
+    bodyLimit: MAX_BODY_BYTES,
+    routerOptions: { maxParamLength: 1000 },
+    frameworkErrors: (error, request, reply: FastifyReply) => {
+      const { status, body } = answerTo(error, request);
+      void reply.code(status).send(body);
+    },
+    ...(await lazyValidation()),
+  });
+
+  app.addHook('onRequest', async (_request, reply) => void reply.header('x-content-type-options', 'nosniff'));
+  app.setNotFoundHandler(async ({ method, url }) => {
+    throw new HttpError(404, `No service here answers ${method} ${url.split('?')[0]}.`);
+  });
+  app.setErrorHandler((err, request, reply) => {
+    const { status, body } = answerTo(err, request);
+    if (status >= 500) options.logger.error({ err, route: request.routeOptions.url }, 'A request failed');
+    if (status === 401) reply.header('www-authenticate', 'Bearer');
+    return reply.code(status).type('application/json').send(body);
+  });
+
+  addHealthRoutes(app, services);
+  const described: RouteOptions[] = [];
+  let document: Promise<object> | undefined;
+  app.get(`${PREFIX}/openapi.json`, () => {
+    document ??= import('./openapi.js').then(({ describeApi }) => describeApi(described, MAX_BODY_BYTES));
+    return document;
+  });
+  await app.register(async (api) => addApi(api, services, options, described), { prefix: PREFIX });
+  for (const service of services) service.pages?.(app);
+  return { url: await app.listen({ host: options.host, port: options.port }), close: () => app.close() };
+}

@@ -1,0 +1,27 @@
+// The parts of a request that name a job.
+import { fields } from '@benchyard/bus';
+import { MAX_FILES_BYTES } from '@benchyard/jobfile';
+
+/** JSON writes a quote or a line's end as two characters. */
+export const MAX_JOB_BODY_BYTES = 2.5 * MAX_FILES_BYTES;
+
+export const text = { type: 'string' };
+export const flag = { type: 'boolean' };
+const texts = { type: 'object', additionalProperties: text };
+
+export const agents = fields({ pool: text, count: { type: 'integer', minimum: 1, maximum: 100_000 } });
+export const share = fields({ target: flag, agents: flag });
+
+export const jobSource = {
+  job: { description: 'A job file as JSON' },
+  text: { ...text, description: 'A job file as it is written, in place of `job`' },
+  environment: { ...texts, description: 'What `${NAME}` reads in `text`' },
+  files: { ...texts, description: 'The text of each SQL or data file' },
+  workloads: {
+    type: 'object',
+    additionalProperties: { ...text, pattern: '^\\w+$' },
+    description: 'The id of the capture that stands for each workload file',
+  },
+  secrets: { type: 'array', items: text, description: 'Variables to keep out of the log' },
+  folder: { ...text, description: 'Where programs run, on the agent' },
+};
