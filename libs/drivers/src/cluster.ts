@@ -2,7 +2,7 @@
 import { InputError, messageOf } from '@benchyard/text';
 import type { Environment, Target } from './contract.js';
 import { driverFor } from './drivers.js';
-import { formatTarget, parseTarget, resolveTarget } from './target.js';
+import { expandTarget, formatTarget, parseTarget, resolveTarget } from './target.js';
 
 export interface ClusterNode {
   /** Unique in its cluster. */
@@ -63,11 +63,12 @@ function aboutNode(error: unknown, index: number, entries: Entry[]): unknown {
     : error;
 }
 
-export function parseCluster(written: WrittenNodes): Cluster {
+/** Given an environment, it reads each node as `expandTarget` does. */
+export function parseCluster(written: WrittenNodes, environment?: Environment): Cluster {
   const entries = entriesOf(written);
   const targets = entries.map(({ url }, index) => {
     try {
-      return parseTarget(url);
+      return environment ? expandTarget(url, environment) : parseTarget(url);
     } catch (error) {
       throw aboutNode(error, index, entries);
     }

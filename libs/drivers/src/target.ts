@@ -197,15 +197,20 @@ function expandInUrl(written: string, environment: Environment): Target {
   return rest === '' ? escapeLogin(target) : target;
 }
 
+/** Fills in `${NAME}` and nothing else, so it takes no user or password file from this machine. */
+export function expandTarget(written: string, environment: Environment): Target {
+  const own = notationOf(written);
+  return own
+    ? checked(expandInNotation(own.notation, own.text, environment))
+    : expandInUrl(written, environment);
+}
+
 /**
  * Reads a target as its submitter wrote it: `${NAME}` is taken literally, and the database's usual variables apply.
  * The user and the password come back as BFScript templates.
  */
 export async function resolveTarget(written: string, environment: Environment): Promise<Target> {
-  const own = notationOf(written);
-  const target = own
-    ? checked(expandInNotation(own.notation, own.text, environment))
-    : expandInUrl(written, environment);
+  const target = expandTarget(written, environment);
   const completed = await driverFor(target.scheme).completeTarget(target, environment);
   const isOnAgent = 'password_env' in target.options || 'password_file' in target.options;
   return checked(isOnAgent ? { ...completed, password: '' } : completed);

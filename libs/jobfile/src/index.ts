@@ -26,7 +26,7 @@ export {
   type WorkloadPlan,
   wantedData,
 } from './plan.js';
-export { type JobFile, type Mistake, Mistakes, type ReadOptions, readJobFile } from './read.js';
+export { type JobFile, Mistakes, type ReadOptions, readJobFile, readJobText } from './read.js';
 export {
   type CreateStep,
   type DataStep,

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { InputError } from '@benchyard/text';
 import fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
-import { jobJsonSchema, Mistakes, planWorkload, readJobFile } from './index.js';
+import { JobFiles, jobJsonSchema, Mistakes, planWorkload, readJobFile, readJobText } from './index.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'benchyard-jobfile-'));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -271,4 +271,18 @@ test('the published JSON Schema is current (update it with "vitest -u")', async 
   await expect(`${JSON.stringify(jobJsonSchema(), null, 2)}\n`).toMatchFileSnapshot(
     '../../../docs/job.schema.json',
   );
+});
+
+test('a text that was sent reads no file of this machine', async () => {
+  writeFileSync(join(folder, '.pgpass'), '*:*:*:*:hunter2\n', { mode: 0o600 });
+  writeFileSync(join(folder, 'here.sql'), 'SELECT 1');
+  const job = (file) => `target: postgres://\${USER}@db/shop
+steps: [{ mix: { users: 1, duration: 1s, transactions: [{ name: a, file: ${file} }] } }]`;
+  const send = (file) =>
+    readJobText('job', job(file), {
+      environment: { USER: 'a@b', HOME: folder, PGPASSFILE: join(folder, '.pgpass') },
+      files: JobFiles.sent({ 'sent.sql': 'SELECT 2' }),
+    });
+  expect((await send('sent.sql')).target.nodes[0].target).toMatchObject({ user: 'a@b', password: '' });
+  await expect(send(join(folder, 'here.sql'))).rejects.toThrow(/job:2:\d+: .* not sent with the job/);
 });

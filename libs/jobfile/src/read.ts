@@ -1,4 +1,5 @@
 import { dirname, isAbsolute, join } from 'node:path';
+import type { Mistake } from '@benchyard/contracts';
 import { type Cluster, type Environment, expandEnvironment, UnsetVariable } from '@benchyard/drivers';
 import { decodeText, hidePasswords, InputError, messageOf, positionIn } from '@benchyard/text';
 import {
@@ -20,13 +21,6 @@ import type { Job } from './schema/job.js';
 import { target as targetSchema } from './schema/target.js';
 import { type FindProfile, findTarget, UnknownProfile } from './target.js';
 import { secretVariables } from './variables.js';
-
-export interface Mistake {
-  file: string;
-  line: number;
-  column: number;
-  message: string;
-}
 
 const describe = ({ file, line, column, message }: Mistake): string =>
   `${file}:${line}:${column}: ${message}`;
@@ -50,6 +44,8 @@ export interface ReadOptions {
   /** True when the job is only checked: its target may then be missing, use unset variables or name a profile that is not here. */
   withoutRunning?: boolean;
 }
+
+type TextOptions = ReadOptions & { files: JobFiles };
 
 export interface JobFile {
   job: Job;
@@ -101,7 +97,7 @@ function keepNumbersAsWritten(document: Document): void {
 /** Fills in what the job takes from the submitter: its target, its endpoints and its variables. */
 async function completeJob(
   job: Fields,
-  options: ReadOptions,
+  options: TextOptions,
 ): Promise<{ target?: Cluster; secrets: string[]; problems: Problem[] }> {
   const problems: Problem[] = [];
   const note = (path: Path, error: unknown): undefined =>
@@ -110,14 +106,18 @@ async function completeJob(
       message: messageOf(error),
       warning: options.withoutRunning && (error instanceof UnsetVariable || error instanceof UnknownProfile),
     });
+  const sent = options.files.folder === undefined;
   let { target } = options;
   const nodes = targetSchema.safeParse(job.target).data;
   if (!target && nodes !== undefined)
-    target = await findTarget(nodes, options.environment, options.findProfile).catch((error) =>
+    target = await findTarget(nodes, options.environment, options.findProfile, sent).catch((error) =>
       note(['target'], error),
     );
   else if (!target && job.target === undefined && !options.withoutRunning)
-    note([], 'The job has no target. Add "target: postgres://…", or give --target.');
+    note(
+      [],
+      `The job has no target. Add "target: postgres://…", or ${sent ? "a profile's name" : 'give --target'}.`,
+    );
   for (const { url, path, replace } of urlsIn(job)) {
     try {
       replace(expandUrl(url, options.environment));
@@ -148,8 +148,8 @@ function mistakeInFile(file: string, text: string, { offset = 0, message }: Prob
   return { file, ...positionIn(text, offset), message };
 }
 
-async function readJob(file: string, source: string, options: ReadOptions): Promise<JobFile> {
-  const files = JobFiles.inFolder(dirname(file), options.encoding);
+async function readJob(file: string, source: string, options: TextOptions): Promise<JobFile> {
+  const { files } = options;
   const lineCounter = new LineCounter();
   const mistakeAt = (offset: number, message: string): Mistake => {
     const { line, col } = lineCounter.linePos(offset);
@@ -182,7 +182,9 @@ async function readJob(file: string, source: string, options: ReadOptions): Prom
       found.file === undefined
         ? mistakeAt(offsetOf(source, document, found), found.message)
         : mistakeInFile(
-            isAbsolute(found.file) ? found.file : join(dirname(file), found.file),
+            isAbsolute(found.file) || files.folder === undefined
+              ? found.file
+              : join(dirname(file), found.file),
             files.text(found.file),
             found,
           );
@@ -233,18 +235,37 @@ function onePerLine(mistakes: Mistake[]): Mistake[] {
   return mistakes.filter(({ line }, index) => line !== mistakes[index - 1]?.line);
 }
 
+function aboutFile(file: string, error: unknown): InputError {
+  return error instanceof Mistakes ? error : new InputError(hidePasswords(`${file}: ${messageOf(error)}`));
+}
+
+const tooLarge = (): InputError =>
+  new InputError(`The file is larger than the limit of ${MAX_JOB_BYTES / 1024} KB.`);
+
+/** As `readJobFile`, for a text that was sent with its files. It reads nothing of this machine. */
+export async function readJobText(name: string, text: string, options: TextOptions): Promise<JobFile> {
+  try {
+    if (text.length > 2 * MAX_JOB_BYTES) throw tooLarge();
+    return await readJob(name, decodeText(Buffer.from(text)).text, options);
+  } catch (error) {
+    throw aboutFile(name, error);
+  }
+}
+
 /** Throws `Mistakes` with every mistake in the file, or an `InputError` when it cannot be read at all. */
 export async function readJobFile(file: string, options: ReadOptions): Promise<JobFile> {
   try {
     // Room for the largest job as UTF-16.
     const bytes = readAtMost(file, 2 * MAX_JOB_BYTES);
-    if (!bytes) throw new InputError(`The file is larger than the limit of ${MAX_JOB_BYTES / 1024} KB.`);
+    if (!bytes) throw tooLarge();
     const { text, warning } = decodeText(bytes, options.encoding);
-    const jobFile = await readJob(file, text, options);
+    const jobFile = await readJob(file, text, {
+      ...options,
+      files: JobFiles.inFolder(dirname(file), options.encoding),
+    });
     if (warning) jobFile.warnings.unshift(`${file}: ${warning}`);
     return jobFile;
   } catch (error) {
-    if (error instanceof Mistakes) throw error;
-    throw new InputError(hidePasswords(`${file}: ${messageOf(error)}`));
+    throw aboutFile(file, error);
   }
 }

@@ -3,6 +3,7 @@ import {
   type Environment,
   expandEnvironment,
   PROFILE_NAME,
+  parseCluster,
   resolveCluster,
   type WrittenNodes,
 } from '@benchyard/drivers';
@@ -15,14 +16,16 @@ export class UnknownProfile extends InputError {}
 /** Gives a profile's nodes without their passwords, or throws `UnknownProfile`. */
 export type FindProfile = (name: string) => Promise<Cluster>;
 
-/** Reads a target as a job file or a flag gives it. */
+/** Reads a target as a job file or a flag gives it. One that was `sent` gets no defaults, such as this machine's .pgpass. */
 export async function findTarget(
   written: WrittenNodes,
   environment: Environment,
   findProfile?: FindProfile,
+  sent = false,
 ): Promise<Cluster> {
   const name = typeof written === 'string' ? expandEnvironment(written, environment).trim() : '';
-  return findProfile && PROFILE_NAME.test(name) ? findProfile(name) : resolveCluster(written, environment);
+  if (findProfile && PROFILE_NAME.test(name)) return findProfile(name);
+  return sent ? parseCluster(written, environment) : resolveCluster(written, environment);
 }
 
 /** Checks the shape of a target that comes without a job. */
