@@ -1,6 +1,7 @@
 import protobuf from 'protobufjs/light.js';
 import { descriptor } from './generated/descriptor.js';
 import type {
+  AgentOutput,
   CaptureCommit,
   CaptureJournal,
   CommitNews,
@@ -68,6 +69,7 @@ export const codecs = {
   counterBatch: codec<CounterBatch>('CounterBatch', COUNTER_FORMAT_VERSION),
   sampleBatch: codec<SampleBatch>('SampleBatch', SAMPLE_FORMAT_VERSION),
   heartbeat: codec<Heartbeat>('Heartbeat'),
+  agentOutput: codec<AgentOutput>('AgentOutput'),
   globalWrites: codec<GlobalWrites>('GlobalWrites'),
   commitNews: codec<CommitNews>('CommitNews'),
   order: codec<Order>('Order'),

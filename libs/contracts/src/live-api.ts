@@ -1,9 +1,85 @@
-// What agents are doing at this moment.
+// What agents are doing at this moment: the routes /api/v1/agents and /api/v1/jobs/:id/live.
+import type { CounterSample, ErrorCount, Progress } from './generated/messages.js';
+import type { JobStatus, JobView } from './job-api.js';
+
+/** How many of a job's seconds a new stream is given. */
+export const MAX_PAST_SECONDS = 1800;
+export const MAX_PAST_MESSAGES = 200;
+/** Of one scheduler. */
+export const MAX_STREAMS = 100;
+/** An agent keeps its latest lines, which fit one message. */
+export const MAX_OUTPUT_LINES = 500;
+export const MAX_OUTPUT_LINE_LENGTH = 500;
 
 export interface LiveFigures {
   tps: number;
   p95Ms: number | null;
   errors: number;
+}
+
+/** Of the transactions that finished in one second, on all agents. Times are latency, and null when none succeeded. */
+export interface SecondFigures extends LiveFigures {
+  p50Ms: number | null;
+  p99Ms: number | null;
+  maxMs: number | null;
+  /** What the errors were. Each agent names its 20 most frequent kinds. */
+  errorCounts: ErrorCount[];
+}
+
+/** The event `second`. An iteration's whole seconds come once each, in order. */
+export interface LiveSecond {
+  runId: string;
+  iteration: number;
+  /** Counted from the start of the measured phase, as in the report's time line, so negative in the warm-up. */
+  second: number;
+  phase: 'warmup' | 'measure';
+  /** When it began, by an agent's clock. */
+  atMs: number;
+  users: number;
+  /** How many agents did not tell of it in time. */
+  missingAgents: number;
+  /** Null when an agent is missing, since the others' figures would mislead. */
+  figures: SecondFigures | null;
+}
+
+/** The event `counters`: one source's samples of one second of the measured phase. */
+export interface LiveCounters {
+  runId: string;
+  iteration: number;
+  /** A counter that other samples of its probe name is 0 in one that does not. */
+  samples: CounterSample[];
+  /** The counters of the group `server` that say most about it. */
+  headlines: string[];
+}
+
+/** The event `message`: what a job logged, such as a program's output. */
+export interface LiveMessage {
+  /** From 1, within the job. */
+  number: number;
+  at: string;
+  runId: string | null;
+  source: string;
+  text: string;
+}
+
+/** The data of each server-sent event, under the event's name. Send the last id as Last-Event-ID to resume. */
+export interface LiveEvents {
+  /** First, and then whenever it changes. The read-only token is not shown the alerts. */
+  job: JobView;
+  second: LiveSecond;
+  counters: LiveCounters;
+  message: LiveMessage;
+  /** The last. A stream that closes without it was cut off, and can be resumed. */
+  end: { status: JobStatus };
+}
+
+export interface AgentTask {
+  /** Null for a connection test or a preview. */
+  jobId: string | null;
+  progress: Progress | null;
+  runId: string | null;
+  iteration: number | null;
+  users: number;
 }
 
 export interface AgentView {
@@ -12,4 +88,30 @@ export interface AgentView {
   pool: string;
   version: string;
   busy: boolean;
+  host: string;
+  cores: number;
+  startedAt: string;
+  runsPrograms: boolean;
+  /** What it has in hand. */
+  tasks: AgentTask[];
+  /** Of all its loads. */
+  users: number;
+  /** Succeeded in its latest whole second. Null when it has no load. */
+  tps: number | null;
+  /** Succeeded since it started, warm-ups included. */
+  transactions: number;
+  errors: number;
+  /** Of one core, in the last second. */
+  cpuPercent: number;
+  memoryBytes: number;
+  hostMemoryBytes: number;
+}
+
+export interface OutputLine {
+  /** From 1, since the agent started. */
+  number: number;
+  at: string;
+  jobId: string | null;
+  level: 'info' | 'error';
+  text: string;
 }

@@ -17,6 +17,7 @@ export const subjects = {
   /** Someone is waiting for the rows that ingest has gathered. */
   storeNow: 'benchyard.store-now',
   heartbeats: 'benchyard.heartbeats',
+  agentOutput: (agentId: string): string => `benchyard.output.${agentId}`,
   rollCall: 'benchyard.roll-call',
   schedulerPing: (schedulerId: string): string => `benchyard.schedulers.${schedulerId}`,
 };

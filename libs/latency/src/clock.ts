@@ -26,6 +26,9 @@ export class Clock {
   #turnRequested = false;
   #idleUntilMs = 0;
 
+  /** `onThread` holds the clocks of all loads that run at once, since a blocking wait holds up them all. */
+  constructor(readonly onThread: ReadonlySet<Clock> = new Set()) {}
+
   /** Resolves at `dueMs` on the monotonic clock. Only `wakeAll` makes it earlier. */
   sleepUntil(dueMs: number): Promise<void> {
     return new Promise((wake) => {
@@ -73,16 +76,24 @@ export class Clock {
     setImmediate(this.#turn);
   }
 
+  #mayBlockUntil(dueMs: number): boolean {
+    if (this.awaited > 0) return false;
+    for (const other of this.onThread) if (other.awaited > 0 || other.#firstDueMs < dueMs) return false;
+    return true;
+  }
+
   readonly #turn = (): void => {
     this.#turnRequested = false;
     const dueMs = this.#firstDueMs;
     const leftMs = dueMs - performance.now();
-    if (leftMs > LAST_STRETCH_MS || (leftMs > 0 && this.awaited > 0)) {
+    if (leftMs > LAST_STRETCH_MS || (leftMs > 0 && !this.#mayBlockUntil(dueMs))) {
       this.#setTimer(leftMs > LAST_STRETCH_MS ? dueMs - LAST_STRETCH_MS : dueMs);
       return;
     }
     if (leftMs > 0 && dueMs > this.#idleUntilMs) {
-      this.idleMs += Math.min(leftMs, dueMs - this.#idleUntilMs);
+      const idleMs = Math.min(leftMs, dueMs - this.#idleUntilMs);
+      this.idleMs += idleMs;
+      for (const other of this.onThread) if (other !== this) other.idleMs += idleMs;
       this.#idleUntilMs = dueMs;
     }
     if (leftMs > WAKING_MS) Atomics.wait(NEVER_NOTIFIED, 0, 0, leftMs - WAKING_MS);

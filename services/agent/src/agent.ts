@@ -9,11 +9,13 @@ import { ConnectionLost, runDataTask } from './data-task.js';
 import { isPassing } from './load/connector.js';
 import { runLoadTask } from './load/task.js';
 import { runLoginTask } from './login-task.js';
+import { describeAnswer, describeWork, Output } from './output.js';
 import { runPreviewTask } from './preview.js';
 import { runProgramTask } from './program-task.js';
 import { type JobBundle, JobSetting } from './setting.js';
 import { shareGlobals } from './shared-globals.js';
-import { type Answer, Task } from './task.js';
+import { type Answer, type Employer, Task } from './task.js';
+import { VitalSigns } from './vitals.js';
 
 export interface AgentOptions {
   name: string;
@@ -28,6 +30,8 @@ type Work = Order & { type: Exclude<Order['type'], 'start' | 'release' | 'stop'>
 
 const NO_BUNDLE: JobBundle = { variables: {}, secrets: [], tables: {}, endpoints: [] };
 
+/** The scheduler decides which jobs share an agent. This only keeps a heartbeat within one message. */
+const MAX_TASKS = 16;
 const HEARTBEAT_MS = 1000;
 /** Time to wind a task down and send its last rows. */
 const STOP_PATIENCE_MS = 8000;
@@ -35,10 +39,12 @@ const STOP_PATIENCE_MS = 8000;
 class Agent {
   readonly id = randomBytes(8).toString('hex');
   readonly #keys = new KeyPair();
-  #task: Task | undefined;
-  #working: Promise<void> = Promise.resolve();
-  /** Of the latest job that had one. */
-  #bundle: { jobId: string; content: JobBundle } | undefined;
+  readonly output = new Output();
+  readonly vitals = new VitalSigns();
+  readonly #tasks = new Map<string, Task>();
+  readonly #working = new Set<Promise<void>>();
+  /** By job: those at work, and those that were when the latest task began. */
+  readonly #bundles = new Map<string, JobBundle>();
   tasksDone = 0;
 
   constructor(
@@ -47,7 +53,7 @@ class Agent {
   ) {}
 
   get busy(): boolean {
-    return this.#task !== undefined;
+    return this.#tasks.size > 0;
   }
 
   beat(leaving = false): void {
@@ -60,41 +66,56 @@ class Agent {
       publicKey: this.#keys.publicKey,
       runsPrograms: allowPrograms,
       leaving,
-      taskId: this.#task?.id ?? '',
-      progress: this.#task?.progress,
-      seconds: this.#task?.seconds ?? [],
-      nodesDown: this.#task?.nodesDown() ?? [],
+      tasks: [...this.#tasks.values()].map(({ beat }) => beat),
+      vitals: this.vitals.latest,
     });
     this.bus.nats.publish(subjects.heartbeats, heartbeat);
   }
 
   obey(order: Order): void {
-    const task = this.#task?.id === order.taskId ? this.#task : undefined;
+    const task = this.#tasks.get(order.taskId);
     if (order.type === 'start') {
       task?.start(order.start.atMs);
     } else if (order.type === 'release') {
       task?.release();
     } else if (order.type === 'stop') {
       task?.stop();
-    } else if (this.#task) {
-      const message = `Agent ${this.options.name} is working for another job: run this one when that has ended.`;
+    } else if (this.#tasks.size >= MAX_TASKS) {
+      const message = `Agent ${this.options.name} is working for ${MAX_TASKS} jobs, which is its limit: run this one when one has ended.`;
       void this.#reply(order, { type: 'taskFailed', taskFailed: { message, stopped: false } });
     } else {
-      this.#working = this.#work(order);
+      const working = this.#work(order).finally(() => this.#working.delete(working));
+      this.#working.add(working);
     }
   }
 
+  #take(order: Work, log: Employer['log']): Task {
+    const task = new Task(order, {
+      reply: (answer) => this.#reply(order, answer),
+      beat: () => this.beat(),
+      count: (second) => this.vitals.count(second),
+      log,
+    });
+    const tasks = [...this.#tasks.set(order.taskId, task).values()];
+    // A login is too little work to show in another's figures.
+    const working = tasks.filter((other) => other.order.type !== 'login');
+    for (const other of working) other.hadCompany ||= working.length > 1;
+    for (const jobId of this.#bundles.keys())
+      if (!tasks.some((other) => other.order.jobId === jobId)) this.#bundles.delete(jobId);
+    return task;
+  }
+
   async #work(order: Work): Promise<void> {
-    const task = new Task(
-      order.taskId,
-      (answer) => this.#reply(order, answer),
-      () => this.beat(),
-    );
-    this.#task = task;
     let answer: Answer;
     let setting: JobSetting | undefined;
+    const isErrand = order.type === 'login' || order.type === 'preview';
+    const log = (text: string, isError = false): void =>
+      this.output.add(setting?.hideAll(text) ?? text, isError, isErrand ? '' : order.jobId);
+    const task = this.#take(order, log);
+    log(describeWork(order));
     try {
       setting = await this.#settingOf(order);
+      this.vitals.include(setting.driver);
       answer = await this.#carryOut(order, task, setting).finally(
         shareGlobals(this.bus, order.jobId, setting.scope.globals),
       );
@@ -110,8 +131,13 @@ class Agent {
         },
       };
     }
+    if (answer.type === 'loadDone' && task.hadCompany)
+      answer.loadDone.warnings.push(
+        `Agent ${this.options.name} also worked for another job. Its CPU figures include that work, which may have lengthened the times.`,
+      );
+    for (const [text, isError] of describeAnswer(answer)) log(text, isError);
     // The next order may come before the reply is acknowledged.
-    this.#task = undefined;
+    this.#tasks.delete(order.taskId);
     this.tasksDone++;
     await this.#reply(order, answer, setting);
   }
@@ -132,11 +158,12 @@ class Agent {
 
   async #settingOf({ jobId, setting: sent }: Order): Promise<JobSetting> {
     if (!sent) throw new Error('The order has no target.');
-    if (sent.sealedBundleKey && this.#bundle?.jobId !== jobId) {
+    let bundle = this.#bundles.get(jobId);
+    if (sent.sealedBundleKey && !bundle) {
       const json = await new Bundles(this.bus).get(jobId, this.#keys.open(sent.sealedBundleKey));
-      this.#bundle = { jobId, content: JSON.parse(json) };
+      bundle = JSON.parse(json) as JobBundle;
+      this.#bundles.set(jobId, bundle);
     }
-    if (this.#bundle?.jobId !== jobId) this.#bundle = undefined;
     const nodes = sent.nodes.map(({ name, weight, target, sealedPassword }) => ({
       name,
       weight,
@@ -144,7 +171,7 @@ class Agent {
     }));
     const setting = new JobSetting(
       { profile: sent.profile, nodes: nodes as Cluster['nodes'] },
-      this.#bundle?.content ?? NO_BUNDLE,
+      bundle ?? NO_BUNDLE,
       sent.seed,
       sent.place ?? {},
       this.options.allowPasswords ?? [],
@@ -163,8 +190,8 @@ class Agent {
   }
 
   async windDown(): Promise<void> {
-    this.#task?.stop();
-    await Promise.race([this.#working, sleep(STOP_PATIENCE_MS, undefined, { ref: false })]);
+    for (const task of this.#tasks.values()) task.stop();
+    await Promise.race([Promise.all(this.#working), sleep(STOP_PATIENCE_MS, undefined, { ref: false })]);
   }
 }
 
@@ -172,7 +199,17 @@ export async function startAgent(bus: Bus, options: AgentOptions): Promise<Servi
   const agent = new Agent(bus, options);
   const stopOrders = await bus.follow(subjects.orders(agent.id), codecs.order, (order) => agent.obey(order));
   const rollCall = bus.nats.subscribe(subjects.rollCall, { callback: () => agent.beat() });
-  const heartbeat = setInterval(() => agent.beat(), HEARTBEAT_MS);
+  const outputCalls = bus.nats.subscribe(subjects.agentOutput(agent.id), {
+    callback: (error, call) => {
+      if (!error)
+        call.respond(codecs.agentOutput.encode({ lines: agent.output.after(Number(call.string())) }));
+    },
+  });
+  const heartbeat = setInterval(() => {
+    agent.vitals.measure();
+    agent.beat();
+  }, HEARTBEAT_MS);
+  agent.output.add(`Agent ${options.name} started, with Benchyard ${BENCHYARD_VERSION}.`);
   agent.beat();
   return {
     check: () => bus.check(),
@@ -183,6 +220,7 @@ export async function startAgent(bus: Bus, options: AgentOptions): Promise<Servi
     async stop() {
       stopOrders();
       rollCall.unsubscribe();
+      outputCalls.unsubscribe();
       await agent.windDown();
       clearInterval(heartbeat);
       agent.beat(true);

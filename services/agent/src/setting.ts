@@ -91,6 +91,11 @@ export class JobSetting {
     return this.cluster.nodes[node - 1]?.name ?? '';
   }
 
+  /** Masks the nodes' passwords too. */
+  hideAll(text: string): string {
+    return this.hide(text, ...this.cluster.nodes.map(({ target }) => target.password));
+  }
+
   /** Masks the values of secret variables, and any others given. */
   hide(text: string, ...more: string[]): string {
     return hideSecrets(text, [...this.#secrets, ...more]);

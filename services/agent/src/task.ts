@@ -1,4 +1,13 @@
-import type { Progress, Reply, Second } from '@benchyard/contracts';
+import type {
+  ErrorSample,
+  LoadBeat,
+  LoadTask,
+  Order,
+  Progress,
+  Reply,
+  Second,
+  TaskBeat,
+} from '@benchyard/contracts';
 
 type WithoutSender<Message> = Message extends unknown
   ? Omit<Message, 'taskId' | 'agentId' | 'globals' | 'uniqueUsed'>
@@ -8,28 +17,75 @@ export type Answer = WithoutSender<Reply>;
 /** Connections are not held for ever for a scheduler that has gone. */
 const START_PATIENCE_MS = 10 * 60_000;
 
-/** Enough for agents whose clocks differ a little to have one in common. */
+/** Enough to make up for a lost heartbeat, and for agents whose clocks differ a little to have one in common. */
 const SECONDS_KEPT = 3;
+/** Every heartbeat repeats it. */
+const TOLD_MESSAGE_LENGTH = 300;
+
+/** What a task may ask of its agent. */
+export interface Employer {
+  reply(answer: Answer): Promise<void>;
+  beat(): void;
+  log(text: string, isError?: boolean): void;
+  count(second: Second): void;
+}
 
 /** One order being carried out, and the later orders that bear on it. */
 export class Task {
   /** Sent with every heartbeat. */
   readonly progress: Progress = { activity: 'connecting', done: 0, total: 0 };
-  seconds: Second[] = [];
   nodesDown: () => string[] = () => [];
+  errorSamples: () => ErrorSample[] = () => [];
+  /** Set once the agent has had other work at the same time. */
+  hadCompany = false;
+  #load: LoadBeat | undefined;
+  readonly #logged = new Set<ErrorSample>();
   readonly #stop = new AbortController();
   #release: () => void = () => {};
   #start: (atMs: number) => void = () => {};
 
   constructor(
-    readonly id: string,
-    readonly reply: (answer: Answer) => Promise<void>,
-    readonly beat: () => void,
+    readonly order: Order,
+    readonly employer: Employer,
   ) {}
 
+  get beat(): TaskBeat {
+    const { taskId, jobId, type: kind } = this.order;
+    return { taskId, jobId, kind, progress: this.progress, nodesDown: this.nodesDown(), load: this.#load };
+  }
+
+  /** From now on its heartbeats carry live figures. */
+  beginLoad(load: LoadTask, measureStartMs: number, headlines: string[]): void {
+    const { runId = '', users: allUsers = 0 } = this.order.setting?.place ?? {};
+    const { iteration, agents = 1, groups, warmupMs } = load;
+    const users = groups.reduce((sum, group) => sum + group.users, 0);
+    const firstSecond = 0 - Math.floor(warmupMs / 1000);
+    const place = { runId, iteration, agents, allUsers, users };
+    this.#load = { ...place, measureStartMs, firstSecond, headlines, seconds: [], ended: false };
+    Object.assign(this.progress, { activity: 'running', done: 0, total: 0 });
+    this.employer.beat();
+  }
+
   tell(second: Second): void {
-    this.seconds = [...this.seconds, second].slice(-SECONDS_KEPT);
-    this.beat();
+    const samples = this.errorSamples();
+    for (const error of second.errorCounts) {
+      const sample = samples.find(
+        ({ transaction, code }) => transaction === error.transaction && code === error.code,
+      );
+      if (!sample) continue;
+      error.message = sample.message.slice(0, TOLD_MESSAGE_LENGTH);
+      if (!this.#logged.has(sample))
+        this.employer.log(`"${sample.transaction}" failed with ${sample.code}: ${sample.message}`, true);
+      this.#logged.add(sample);
+    }
+    if (this.#load) this.#load.seconds = [...this.#load.seconds, second].slice(-SECONDS_KEPT);
+    this.employer.count(second);
+    this.employer.beat();
+  }
+
+  endLoad(): void {
+    if (this.#load) this.#load.ended = true;
+    this.employer.beat();
   }
 
   get signal(): AbortSignal {
@@ -61,7 +117,7 @@ export class Task {
 
   /** Tells the scheduler, and resolves when that says that the other agents have done their part. */
   awaitOthers(answer: Answer): Promise<void> {
-    void this.reply(answer);
+    void this.employer.reply(answer);
     return new Promise((resolve) => {
       this.#release = resolve;
     });
@@ -77,7 +133,7 @@ export class Task {
         START_PATIENCE_MS,
       );
     });
-    void this.reply({ type: 'ready', ready: {} });
+    void this.employer.reply({ type: 'ready', ready: {} });
     return this.unlessStopped(started).finally(() => clearTimeout(timeout));
   }
 }

@@ -1,18 +1,18 @@
 import { Bundles, type Bus } from '@benchyard/bus';
 import {
   codecs,
-  type Heartbeat,
   type LiveFigures,
   type LoadPlan,
   type Order,
   type Progress,
   type Reply,
   subjects,
+  type TaskBeat,
 } from '@benchyard/contracts';
 import type { Briefing } from './briefing.js';
 import type { Fleet, Member } from './fleet.js';
 import { newId } from './ids.js';
-import { mergeSeconds } from './live/seconds.js';
+import { latestFigures } from './live/seconds.js';
 import type { Plan } from './submission.js';
 
 type WithoutIds<Message> = Message extends unknown ? Omit<Message, 'jobId' | 'taskId'> : never;
@@ -55,10 +55,9 @@ export class Assignment {
     });
   }
 
-  /** The agent's latest, if it was sent during this task. */
-  get heartbeat(): Heartbeat | undefined {
-    const { heartbeat } = this.hand.member;
-    return heartbeat.taskId === this.id ? heartbeat : undefined;
+  /** What the agent's latest heartbeat says of this task. */
+  get heartbeat(): TaskBeat | undefined {
+    return this.hand.member.heartbeat.tasks.find(({ taskId }) => taskId === this.id);
   }
 
   hear(reply: Reply | undefined): void {
@@ -124,7 +123,7 @@ export class Crew {
   }
 
   get live(): LiveFigures | null {
-    return mergeSeconds([...this.#assignments.values()].map(({ heartbeat }) => heartbeat?.seconds ?? []));
+    return latestFigures([...this.#assignments.values()].map(({ heartbeat }) => heartbeat?.load));
   }
 
   get nodesDown(): string[] {

@@ -1,5 +1,5 @@
 import type { Bus } from '@benchyard/bus';
-import { type AgentView, codecs, type Heartbeat, type JobSubmission, subjects } from '@benchyard/contracts';
+import { codecs, type Heartbeat, type JobSubmission, subjects } from '@benchyard/contracts';
 import { count } from '@benchyard/text';
 import { Changes } from './waiting.js';
 
@@ -69,16 +69,9 @@ export class Fleet {
       .sort((a, b) => byName.compare(a.heartbeat.name, b.heartbeat.name));
   }
 
-  list(): AgentView[] {
-    return this.#present().map(
-      ({ heartbeat: { agentId, name, pool, benchyardVersion, taskId }, onLost }) => ({
-        id: agentId,
-        name,
-        pool,
-        version: benchyardVersion,
-        busy: onLost !== undefined || taskId !== '',
-      }),
-    );
+  /** The agents that are present, by name. One is `held` while a job has it. */
+  list(): { heartbeat: Heartbeat; held: boolean }[] {
+    return this.#present().map(({ heartbeat, onLost }) => ({ heartbeat, held: onLost !== undefined }));
   }
 
   /** Waits for the agents that a job asks for, and gives them to that job alone until `release`. */

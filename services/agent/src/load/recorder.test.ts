@@ -53,16 +53,33 @@ test('batches are numbered, and hold every row once', () => {
   expect(task.progress.done).toBe(MAX_BATCH_ROWS + 5);
 });
 
-test('only whole seconds are told', async () => {
-  const [whole, partial] = [start(0), start(100)];
-  for (const { record } of [whole, partial]) {
-    record(0, 1);
-    record(0, 1, 'oops');
-  }
-  await expect.poll(() => whole.seconds.length * partial.seconds.length).toBeGreaterThan(0);
-  const told = ({ seconds: [{ number, errors, latencyUs }] }) => [number, errors, countOf([latencyUs])];
-  expect([told(whole), told(partial)]).toEqual([
-    [0, 1, 1],
-    [0, 0, 0],
+test('a row counts in the second in which it finished, however late the timer', () => {
+  const { recorder, record, seconds } = start(1500);
+  record(100, 1);
+  record(1400, 1);
+  // Planned for the warm-up, so no part of the measured phase.
+  record(1499, 5);
+  record(1500, 999.999);
+  record(1600, 900, 'oops');
+  record(4600, 1);
+  recorder.flush();
+  expect(
+    seconds.map(({ number, partial, errors, latencyUs }) => [number, partial, countOf([latencyUs]), errors]),
+  ).toEqual([
+    [-2, true, 1, 0],
+    [-1, false, 1, 0],
+    [0, false, 1, 0],
+    [1, false, 0, 1],
+    [2, false, 0, 0],
   ]);
+  expect(seconds[3].errorCounts).toEqual([{ transaction: 'only', code: 'oops', count: 1, message: '' }]);
+});
+
+test('the second in which a load ends is told as a part', () => {
+  const { recorder, record, seconds } = start(0);
+  record(0, 1);
+  recorder.window.close();
+  recorder.finish();
+  expect(seconds.at(-1).partial).toBe(true);
+  expect(countOf(seconds.map(({ latencyUs }) => latencyUs))).toBe(1);
 });

@@ -1,4 +1,5 @@
 // Writes each transaction into preallocated columns, so that recording makes no garbage.
+import { performance } from 'node:perf_hooks';
 import {
   allocateColumns,
   type LoadTask,
@@ -7,10 +8,10 @@ import {
   packColumns,
   SAMPLE_FORMAT_VERSION,
   type SampleBatch,
-  Tally,
 } from '@benchyard/contracts';
 import type { Meter } from '@benchyard/drivers';
 import type { Task } from '../task.js';
+import { SecondCounter } from './seconds.js';
 import type { Runnable } from './transactions.js';
 import type { User } from './users.js';
 import type { Window } from './window.js';
@@ -34,8 +35,7 @@ export class Recorder {
   readonly #steps: string[];
   readonly #entryOf: number[];
   readonly #columns = allocateColumns(MAX_BATCH_ROWS);
-  readonly #latencies = new Tally();
-  #errors = 0;
+  readonly #seconds: SecondCounter;
   #rowCount = 0;
   #batchNumber = 0;
   #errorCodes = [''];
@@ -51,19 +51,30 @@ export class Recorder {
     this.#names = transactions.flatMap(({ name, timedSteps }) => [name, ...timedSteps.map(() => name)]);
     this.#steps = transactions.flatMap(({ timedSteps }) => ['', ...timedSteps]);
     this.#entryOf = this.#steps.flatMap((step, entry) => (step === '' ? entry : []));
-    this.#closeAtItsEnd(0 - Math.ceil(load.warmupMs / 1000));
+    const first = 0 - Math.ceil(load.warmupMs / 1000);
+    this.#seconds = new SecondCounter(first, (second) => {
+      const isWhole = 1000 * second.number >= -load.warmupMs && this.#endOf(second.number) <= window.endMs;
+      task.tell({ ...second, partial: !isWhole });
+    });
+    this.#closeAtItsEnd(first);
   }
 
-  #closeAtItsEnd(number: number): void {
-    const endMs = this.window.measureStartMs + 1000 * (number + 1);
-    this.window.at(endMs, () => {
-      const second = { number, errors: this.#errors, latencyUs: this.#latencies.take() };
-      this.#errors = 0;
-      // A part of a second would read as a lower rate.
-      if (1000 * number >= -this.load.warmupMs && endMs <= this.window.endMs) this.task.tell(second);
+  #endOf(second: number): number {
+    return this.window.measureStartMs + 1000 * (second + 1);
+  }
+
+  #closeAtItsEnd(second: number): void {
+    this.window.at(this.#endOf(second), () => {
       this.flush();
-      this.#closeAtItsEnd(number + 1);
+      this.#seconds.closeBefore(second + 1);
+      this.#closeAtItsEnd(second + 1);
     });
+  }
+
+  /** Call it once the window has closed and the last transaction is recorded. */
+  finish(): void {
+    this.flush();
+    this.#seconds.closeBefore(Math.floor((performance.now() - this.window.measureStartMs) / 1000) + 1);
   }
 
   record(user: User, { step, outcome, errorCode, plannedMs, startMs, endMs }: Sample, meter: Meter): void {
@@ -86,9 +97,6 @@ export class Recorder {
     columns.rows[row] = outcome === ERROR ? 0 : meter.rows;
     columns.bytes[row] = outcome === ERROR ? 0 : meter.bytes;
     columns.error_code[row] = outcome === ERROR ? this.#indexOfCode(errorCode) : 0;
-    if (isWhole && outcome === ERROR) this.#errors++;
-    else if (isWhole)
-      this.#latencies.add((columns.wait_us[row] as number) + (columns.transaction_us[row] as number));
     this.task.progress.done++;
     if (this.#rowCount === MAX_BATCH_ROWS) this.flush();
   }
@@ -102,6 +110,8 @@ export class Recorder {
     const rowCount = this.#rowCount;
     if (rowCount === 0) return;
     const { load, window } = this;
+    const labels = { names: this.#names, steps: this.#steps, errorCodes: this.#errorCodes };
+    this.#seconds.count(this.#columns, rowCount, Math.round(1000 * load.warmupMs), labels);
     // Counted from the batch's own first start, the times stay narrow however long the run.
     const starts = this.#columns.start_us;
     let firstUs = Infinity;
@@ -118,9 +128,7 @@ export class Recorder {
       measureStartUs: windowStartUs + Math.round(1000 * load.warmupMs),
       baseUs: windowStartUs + firstUs,
       rowCount,
-      names: this.#names,
-      steps: this.#steps,
-      errorCodes: this.#errorCodes,
+      ...labels,
       columns: packColumns(this.#columns, rowCount),
     });
     this.#rowCount = 0;

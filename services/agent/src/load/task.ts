@@ -132,7 +132,7 @@ export async function runLoadTask(
     await task.unlessStopped(monitor.open());
 
     const window = new Window(await task.ready(), load);
-    Object.assign(task.progress, { activity: 'running', done: 0, total: 0 });
+    task.beginLoad(load, window.measureStartMs + window.epochOffsetMs, monitor.headlines);
     const publisher = new Publisher(bus, window, setting.driver.instant ?? false);
     const recorder = new Recorder(
       { ...load, runId: setting.scope.runId },
@@ -142,13 +142,15 @@ export async function runLoadTask(
       (batch) => publisher.send(batch),
     );
     const executor = new Executor(transactions, window, recorder, connector);
+    task.errorSamples = () => executor.errorSamples;
     checkpointer?.schedule(load, window);
     monitor.start(window, () => task.signal.aborted || window.failure !== '');
 
     const used = await runIteration(task, load, groups, executor);
     const outages = connector.outages.report(window.measureStartMs, performance.now());
     const stopped = task.signal.aborted;
-    recorder.flush();
+    recorder.finish();
+    task.endLoad();
     if (!stopped && window.failure === '')
       await task.unlessStopped(task.awaitOthers({ type: 'idle', idle: {} })).catch(() => {});
     await Promise.all([publisher.drain(), monitor.finish()]);

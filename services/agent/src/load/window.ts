@@ -7,9 +7,11 @@ import { Clock } from '@benchyard/latency';
 const SLACK_MS = 250;
 const LONGEST_TIMER_MS = 3_600_000;
 
+const runningClocks = new Set<Clock>();
+
 /** An iteration's times on the monotonic clock. A transaction belongs to the phase for which it was planned. */
 export class Window {
-  readonly clock = new Clock();
+  readonly clock = new Clock(runningClocks);
   readonly staggerMs: number;
   readonly startMs: number;
   readonly measureStartMs: number;
@@ -100,12 +102,14 @@ export class Window {
 
   /** Spins through the last stretch, since a timer's lateness would count as the users' time. */
   async reach(timeMs: number): Promise<void> {
+    runningClocks.add(this.clock);
     await new Promise<void>((resolve) => this.at(timeMs - 2, resolve));
     while (performance.now() < timeMs) await new Promise(setImmediate);
   }
 
   cancelTimers(): void {
     for (const timer of this.#timers) clearTimeout(timer);
+    runningClocks.delete(this.clock);
     this.clock.wakeAll();
   }
 }

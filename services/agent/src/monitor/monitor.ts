@@ -58,6 +58,10 @@ export class Monitor {
     return [...this.#probers.flatMap(({ warnings }) => warnings), ...this.#warnings];
   }
 
+  get headlines(): string[] {
+    return this.#watches[0]?.record.headlines ?? [];
+  }
+
   #add(source: Source): void {
     this.#sampled.push({ source, intervals: new Intervals() });
   }

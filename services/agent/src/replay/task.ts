@@ -104,12 +104,13 @@ export async function runReplayTask(
   const { connector } = player;
   const monitor = new Monitor(load, setting, bus);
   task.nodesDown = () => connector.nodesDown;
+  task.errorSamples = () => player.errorSamples;
   try {
     const roundTripUs = await task.unlessStopped(prepare(task, player));
     await task.unlessStopped(monitor.open());
 
     const window = new Window(await task.ready(), load);
-    Object.assign(task.progress, { activity: 'running', done: 0, total: 0 });
+    task.beginLoad(load, window.measureStartMs + window.epochOffsetMs, monitor.headlines);
     const publisher = new Publisher(bus, window, false);
     const groups = replay.names.map((name) => ({ name, timedSteps: [] }));
     const recorder = new Recorder({ ...load, runId }, window, groups, task, (batch) => publisher.send(batch));
@@ -121,7 +122,8 @@ export async function runReplayTask(
     const used = usageSince(atStart, readUsage(setting.driver, window.clock));
     const outages = connector.outages.report(window.measureStartMs, performance.now());
     const stopped = task.signal.aborted;
-    recorder.flush();
+    recorder.finish();
+    task.endLoad();
     if (!stage.halted) await task.unlessStopped(task.awaitOthers({ type: 'idle', idle: {} })).catch(() => {});
     await Promise.all([publisher.drain(), monitor.finish()]);
 

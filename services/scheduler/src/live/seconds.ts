@@ -1,21 +1,52 @@
 import {
   countOf,
+  type ErrorCount,
   type LiveFigures,
+  type LoadBeat,
+  mergeHistograms,
   PERCENTILES_PER_MILLE,
   percentileOf,
   type Second,
+  type SecondFigures,
 } from '@benchyard/contracts';
 
-/** The latest second that every agent has told of. */
-export function mergeSeconds(byAgent: Second[][]): LiveFigures | null {
-  const second = Math.min(...byAgent.map((seconds) => seconds.at(-1)?.number ?? Number.NaN));
-  const parts = byAgent.flatMap((seconds) => seconds.find(({ number }) => number === second) ?? []);
-  if (parts.length === 0 || parts.length < byAgent.length) return null;
-  const latencies = parts.flatMap(({ latencyUs }) => latencyUs ?? []);
-  const p95Us = percentileOf(latencies, PERCENTILES_PER_MILLE.p95);
+function mergeErrors(counts: ErrorCount[]): ErrorCount[] {
+  const merged = new Map<string, ErrorCount>();
+  for (const error of counts) {
+    const key = `${error.code} ${error.transaction}`;
+    const { count = 0, message = '' } = merged.get(key) ?? {};
+    merged.set(key, { ...error, count: count + error.count, message: message || error.message });
+  }
+  return [...merged.values()].sort((a, b) => b.count - a.count);
+}
+
+/** One second of several agents. */
+export function mergeSecond(parts: Second[]): SecondFigures {
+  const latency = mergeHistograms(parts.flatMap(({ latencyUs }) => latencyUs ?? []));
+  const tps = countOf([latency]);
+  // Rounding to three digits must not carry a percentile past the exact extremes.
+  const toMs = (us: number | null): number | null =>
+    us === null ? null : Math.min(Math.max(us, latency.min), latency.max) / 1000;
+  const { p50, p95, p99 } = PERCENTILES_PER_MILLE;
   return {
-    tps: countOf(latencies),
-    p95Ms: p95Us === null ? null : p95Us / 1000,
+    tps,
+    p50Ms: toMs(percentileOf([latency], p50)),
+    p95Ms: toMs(percentileOf([latency], p95)),
+    p99Ms: toMs(percentileOf([latency], p99)),
+    maxMs: toMs(tps > 0 ? latency.max : null),
     errors: parts.reduce((sum, { errors }) => sum + errors, 0),
+    errorCounts: mergeErrors(parts.flatMap(({ errorCounts }) => errorCounts)),
   };
+}
+
+/** The latest whole second that every agent has told of, while any is still at its load. */
+export function latestFigures(loads: (LoadBeat | undefined)[]): LiveFigures | null {
+  const running = loads.filter((load) => !load?.ended);
+  const latest = Math.min(...running.map((load) => load?.seconds.at(-1)?.number ?? Number.NaN));
+  const partOf = (load?: LoadBeat): Second | undefined =>
+    load?.seconds.find(({ number }) => number === latest);
+  const parts = loads.flatMap((load) => partOf(load) ?? []);
+  if (!running.every(partOf) || parts.every(({ partial }) => partial)) return null;
+  const { tps, p95Ms, errors } = mergeSecond(parts);
+  return { tps, p95Ms, errors };
 }

@@ -68,6 +68,7 @@ export async function runIteration(
         rate,
         iteration: number,
         agentName: share.hand.name,
+        agents: shares.length,
         groups: groupsOf(share, everyone),
         replay: round.replay?.tasks[index],
       },
