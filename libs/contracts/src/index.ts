@@ -1,5 +1,5 @@
 export * from './api.js';
-export type * from './authoring-api.js';
+export * from './authoring-api.js';
 export type * from './bundle.js';
 export * from './capture-api.js';
 export {

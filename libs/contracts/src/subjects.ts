@@ -3,6 +3,7 @@ export const subjects = {
   jobEvents: (jobId: string): string => `benchyard.events.job.${jobId}`,
   profileEvents: 'benchyard.events.profiles',
   captureEvents: 'benchyard.events.captures',
+  jobFileEvents: 'benchyard.events.job-files',
   allEvents: 'benchyard.events.>',
   samples: (runId: string): string => `benchyard.samples.${runId}`,
   counters: (runId: string): string => `benchyard.counters.${runId}`,

@@ -1,3 +1,4 @@
+import { InputError, suggest } from '@benchyard/text';
 import { db2Dialect } from './db2/dialect.js';
 import type { Dialect } from './dialect.js';
 import { genericDialect } from './generic/dialect.js';
@@ -16,3 +17,11 @@ export const dialects: readonly Dialect[] = [
   sybaseDialect,
   genericDialect,
 ];
+
+export function dialectNamed(wanted: string): Dialect {
+  const usual = wanted.replace(/^mariadb$/, 'mysql').replace(/^postgresql$/, 'postgres');
+  const dialect = dialects.find(({ name }) => name === usual);
+  if (dialect) return dialect;
+  const names = dialects.map(({ name }) => name);
+  throw new InputError(`There is no dialect "${wanted}". ${suggest(wanted, names)}`);
+}

@@ -1,4 +1,5 @@
 import type { Value } from '@benchyard/bfscript';
+import { MAX_JOB_BYTES } from '@benchyard/contracts';
 import { type Cluster, dialectOf, type Target } from '@benchyard/drivers';
 import { nearest, suggest } from '@benchyard/text';
 import type { z } from 'zod';
@@ -12,9 +13,6 @@ import { stepProblems } from './step-rules.js';
 import { repeatedNames } from './transaction-rules.js';
 
 export type { Problem };
-
-/** A job travels in one NATS message. */
-export const MAX_JOB_BYTES = 512 * 1024;
 
 /** What other tools call our keys. */
 const SYNONYMS: Record<string, string> = {

@@ -1,11 +1,9 @@
 import { accessSync, closeSync, constants, openSync, readSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { readJsonLines, readTable, type Table } from '@benchyard/bfscript';
+import { MAX_FILES_BYTES } from '@benchyard/contracts';
 import { type DecodedText, decodeText, InputError, messageOf } from '@benchyard/text';
 import type { FileOptions } from './schema/job.js';
-
-/** Every agent holds them all in memory. */
-export const MAX_FILES_BYTES = 32 * 1024 * 1024;
 
 const CHUNK_BYTES = 256 * 1024;
 const FILE_ERRORS: Record<string, string> = {
@@ -47,6 +45,8 @@ const tooLarge = (): InputError =>
 export class JobFiles {
   readonly texts = new Map<string, string>();
   readonly tables = new Map<string, Table>();
+  /** Those that could not be read too. */
+  readonly named = new Set<string>();
   readonly warnings: string[] = [];
   /** From the job's `files`. */
   options = new Map<string, FileOptions>();
@@ -69,7 +69,7 @@ export class JobFiles {
   /** For a job that was submitted, which can name no file on this machine. */
   static sent(texts: Record<string, string> = {}): JobFiles {
     return new JobFiles((name) => {
-      if (!Object.hasOwn(texts, name)) throw new InputError('It was not sent with the job.');
+      if (!Object.hasOwn(texts, name)) throw new InputError('It was not sent with the job. Attach it.');
       return decodeText(Buffer.from(texts[name] as string));
     });
   }
@@ -92,6 +92,7 @@ export class JobFiles {
   }
 
   text(name: string): string {
+    this.named.add(name);
     return this.texts.get(name) ?? this.#about(name, () => this.#read(name));
   }
 

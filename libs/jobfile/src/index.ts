@@ -1,7 +1,10 @@
+export { MAX_FILES_BYTES } from '@benchyard/contracts';
 export { checkJob, type Problem, type Surroundings } from './check.js';
 export { type Condition, judge, parseCondition } from './condition.js';
 export { endpointsOf, expandUrl, urlsIn, withoutLogin } from './endpoints.js';
-export { JobFiles, MAX_FILES_BYTES } from './files.js';
+export { evaluator, type TemplateSettings } from './evaluate.js';
+export { JobFiles } from './files.js';
+export { literalSecretsIn } from './literal-secrets.js';
 export {
   agentsNeeded,
   LOAD_KINDS,
@@ -38,4 +41,5 @@ export {
   type Step,
 } from './schema/job.js';
 export { type FindProfile, findTarget, readNodes, UnknownProfile } from './target.js';
+export { validateJobText } from './validate.js';
 export { secretVariables } from './variables.js';

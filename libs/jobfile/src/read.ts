@@ -1,5 +1,5 @@
 import { dirname, isAbsolute, join } from 'node:path';
-import type { Mistake } from '@benchyard/contracts';
+import { MAX_JOB_BYTES, type Mistake } from '@benchyard/contracts';
 import { type Cluster, type Environment, expandEnvironment, UnsetVariable } from '@benchyard/drivers';
 import { decodeText, hidePasswords, InputError, messageOf, positionIn } from '@benchyard/text';
 import {
@@ -12,7 +12,7 @@ import {
   visit,
   type YAMLError,
 } from 'yaml';
-import { checkJob, MAX_JOB_BYTES } from './check.js';
+import { checkJob } from './check.js';
 import { expandUrl, urlsIn } from './endpoints.js';
 import { JobFiles, readAtMost } from './files.js';
 import { offsetOf, placeOf } from './locate.js';
@@ -45,7 +45,7 @@ export interface ReadOptions {
   withoutRunning?: boolean;
 }
 
-type TextOptions = ReadOptions & { files: JobFiles };
+export type TextOptions = ReadOptions & { files: JobFiles };
 
 export interface JobFile {
   job: Job;
@@ -56,6 +56,8 @@ export interface JobFile {
   secrets: string[];
   /** Each starts with its file's name. */
   warnings: string[];
+  /** Those of the warnings that have a line. */
+  placedWarnings: Mistake[];
 }
 
 const SYNTAX_ADVICE: Record<string, string> = {
@@ -221,12 +223,14 @@ async function readJob(file: string, source: string, options: TextOptions): Prom
           ].some((text) => text?.includes(name)),
       )
       .map((name) => `${file}: The job has no use for the variable "${name}".`);
+    const placedWarnings = problems.map(place);
     return {
       job: job as Job,
       target,
       files,
       secrets,
-      warnings: [...problems.map(place).map(describe), ...files.warnings, ...unused],
+      warnings: [...placedWarnings.map(describe), ...files.warnings, ...unused],
+      placedWarnings,
     };
   }
 }

@@ -5,7 +5,8 @@ import type { Job } from './schema/job.js';
 const SECRET_WORD =
   /passw(or)?d|passphrase|secret|credential|(api|access|private) ?key|token\b|\b(db|pg)?(pass|pwd?)\b/i;
 
-const isSecret = (name: string): boolean => SECRET_WORD.test(name.replace(/[_\d]|(?<=[a-z])(?=[A-Z])/g, ' '));
+export const isSecret = (name: string): boolean =>
+  SECRET_WORD.test(name.replace(/[_\d]|(?<=[a-z])(?=[A-Z])/g, ' '));
 
 /** Variables that are called like a secret, read an environment variable that is, or make up a password. */
 export function secretVariables(job: Partial<Job>, cluster?: Cluster): string[] {

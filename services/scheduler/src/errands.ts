@@ -1,6 +1,7 @@
 // Short work for agents that is no job and leaves no event. Only agents need a route to the database.
 import { Refusal } from '@benchyard/bus';
-import type { JobSubmission, Preview, PreviewedTransaction, ProfileTest } from '@benchyard/contracts';
+import type { ConnectionTest, JobSubmission, Preview, PreviewedTransaction } from '@benchyard/contracts';
+import type { Cluster } from '@benchyard/drivers';
 import { DEFAULT_SEED, loadStepsOf, loadsOf } from '@benchyard/jobfile';
 import { messageOf } from '@benchyard/text';
 import { Briefing } from './briefing.js';
@@ -38,14 +39,14 @@ async function withCrew<Answer>(
 }
 
 /** Every agent tries every node, since each has its own route, libraries and password files. */
-export async function testProfile(
+export async function testLogins(
   scheduler: Scheduler,
-  name: string,
+  target: Cluster,
   agents: JobSubmission['agents'],
   signal: AbortSignal,
-): Promise<ProfileTest> {
-  const briefing = new Briefing(await scheduler.profiles.open(name), DEFAULT_SEED);
-  const logInFrom = async (crew: Crew, hand: Hand): Promise<ProfileTest['logins']> => {
+): Promise<ConnectionTest> {
+  const briefing = new Briefing(target, DEFAULT_SEED);
+  const logInFrom = async (crew: Crew, hand: Hand): Promise<ConnectionTest['logins']> => {
     const reply = await crew.assign(hand, { type: 'login', login: {} }).done;
     if (reply?.type !== 'loginDone') throw Ending.of(hand, reply);
     return reply.loginDone.logins.map(({ node, cause, message, version, connectMs, warnings }) => ({
@@ -61,7 +62,7 @@ export async function testProfile(
   const logins = await withCrew(scheduler, briefing, agents, signal, async (crew) =>
     (await Promise.all(crew.hands.map((hand) => logInFrom(crew, hand)))).flat(),
   );
-  return { name, status: logins.some(({ cause }) => cause) ? 'failed' : 'ok', logins };
+  return { status: logins.some(({ cause }) => cause) ? 'failed' : 'ok', logins };
 }
 
 export async function previewJob(

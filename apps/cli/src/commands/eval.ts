@@ -1,15 +1,7 @@
 import { once } from 'node:events';
-import {
-  compile,
-  createContext,
-  createScope,
-  Globals,
-  ScriptError,
-  toText,
-  type Value,
-} from '@benchyard/bfscript';
-import { DEFAULT_SEED, JobFiles } from '@benchyard/jobfile';
-import { InputError, positionIn } from '@benchyard/text';
+import { toText, type Value } from '@benchyard/bfscript';
+import { evaluator, JobFiles } from '@benchyard/jobfile';
+import { InputError } from '@benchyard/text';
 import { printJson, showWarnings } from '../terminal/output.js';
 
 interface EvalFlags {
@@ -45,23 +37,14 @@ async function printLines(count: number, next: () => Value): Promise<void> {
 
 export async function evaluate(
   text: string,
-  { count, user, users = user, seed = DEFAULT_SEED, json, ...flags }: EvalFlags,
+  { count, user, users = user, seed, json, ...flags }: EvalFlags,
 ): Promise<void> {
   if (user > users) throw new InputError('--user is larger than --users.');
   if (json && count > MAX_JSON_VALUES)
     throw new InputError(`With --json, --count goes up to ${MAX_JSON_VALUES}.`);
   const files = JobFiles.inFolder('.', flags.encoding);
-  const context = createContext(createScope({ seed, users, globals: new Globals(flags.var) }), user);
-  try {
-    const template = compile(text, files);
-    showWarnings(files.warnings);
-    const next = (): Value => template.evaluate(context);
-    if (json) printJson(Array.from({ length: count }, next));
-    else await printLines(count, next);
-  } catch (error) {
-    if (!(error instanceof ScriptError)) throw error;
-    const { line, column } = positionIn(text, error.position);
-    const place = `${line > 1 ? `line ${line}, ` : ''}column ${column}`;
-    throw new InputError(`At ${place}: ${error.message}`);
-  }
+  const next = evaluator(text, files, { seed, user, users, variables: flags.var });
+  showWarnings(files.warnings);
+  if (json) printJson(Array.from({ length: count }, next));
+  else await printLines(count, next);
 }

@@ -7,7 +7,7 @@ import { checkOptions } from '../options.js';
 export const DEFAULT_PORT = '3306';
 
 /** They follow the options of the `mysql` client. */
-const OPTIONS = {
+export const OPTIONS = {
   ssl_mode: { values: ['disabled', 'preferred', 'required', 'verify_ca', 'verify_identity'] },
   ssl_ca: {},
   ssl_cert: {},

@@ -11,7 +11,7 @@ const ADDRESS_OPTIONS = {
   protocol: { values: ['tcp', 'tcps'] },
 };
 
-const OPTIONS = {
+export const OPTIONS = {
   ...ADDRESS_OPTIONS,
   role: { values: ['sysdba', 'sysoper'] },
   config_dir: {},

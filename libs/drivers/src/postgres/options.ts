@@ -8,7 +8,7 @@ import type { Environment, Target } from '../contract.js';
 import { checkOptions } from '../options.js';
 
 /** libpq's names for URL options, with the variable that stands in for each and the values it takes. */
-const OPTIONS: Record<string, { variable: string; values?: string[] }> = {
+export const OPTIONS: Record<string, { variable: string; values?: string[] }> = {
   sslmode: {
     variable: 'PGSSLMODE',
     values: ['disable', 'allow', 'prefer', 'require', 'verify-ca', 'verify-full'],

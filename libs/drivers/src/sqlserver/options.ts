@@ -5,7 +5,7 @@ import { checkOptions } from '../options.js';
 
 const BOOLEAN = { values: ['true', 'false'] };
 
-const OPTIONS = {
+export const OPTIONS = {
   instance: {},
   domain: {},
   encrypt: { values: ['true', 'false', 'strict'] },

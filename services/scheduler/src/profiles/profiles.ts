@@ -1,8 +1,16 @@
-import { type EventLog, ProfileStore, type StoredProfile } from '@benchyard/bus';
-import type { ProfileNode, ProfileSubmission, ProfileView } from '@benchyard/contracts';
+import { escapeScript } from '@benchyard/bfscript';
+import { type EventLog, ProfileStore, requireAllowed, type StoredProfile } from '@benchyard/bus';
+import type {
+  Permissions,
+  ProfileNode,
+  ProfileSubmission,
+  ProfileView,
+  TargetSubmission,
+} from '@benchyard/contracts';
 import { type Cluster, formatTarget, PROFILE_NAME, parseCluster, parseTarget } from '@benchyard/drivers';
-import { readNodes } from '@benchyard/jobfile';
 import { InputError } from '@benchyard/text';
+import { addressOf, writtenNodesOf } from './addresses.js';
+import { lacksPassword, refersToSecret, storedPasswordFor } from './passwords.js';
 
 function passwordSourceOf({ target, hasPassword }: ProfileNode): ProfileView['nodes'][number]['password'] {
   const { options } = parseTarget(target);
@@ -17,6 +25,7 @@ function toView({ name, nodes, addedAtMs }: StoredProfile): ProfileView {
     nodes: nodes.map((node) => ({
       name: node.name,
       url: node.target,
+      address: addressOf(node.target),
       weight: node.weight,
       password: passwordSourceOf(node),
     })),
@@ -31,12 +40,28 @@ export class Profiles {
     this.#store = new ProfileStore(log, secretKey);
   }
 
-  async add({ name, target, replace = false }: ProfileSubmission): Promise<ProfileView> {
+  /** With its passwords. Nothing is stored. */
+  async read(submission: TargetSubmission, allows: Permissions): Promise<Cluster> {
+    const { password, passwordOf } = submission;
+    const cluster = parseCluster(writtenNodesOf(submission));
+    const targets = cluster.nodes.map(({ target }) => target);
+    if (targets.some(refersToSecret)) requireAllowed(allows, 'secretReferences');
+    const stored =
+      password === undefined && passwordOf !== undefined ? await this.open(passwordOf) : undefined;
+    for (const target of targets.filter(lacksPassword))
+      target.password = stored ? storedPasswordFor(target, stored) : escapeScript(password ?? '');
+    return cluster;
+  }
+
+  async add(
+    { name, replace = false, ...submission }: ProfileSubmission,
+    allows: Permissions,
+  ): Promise<ProfileView> {
     if (!PROFILE_NAME.test(name))
       throw new InputError(
         "A profile's name is up to 64 letters, digits and the signs . _ -, such as shop-prod.",
       );
-    const nodes = parseCluster(readNodes(target)).nodes.map((node) => ({
+    const nodes = (await this.read(submission, allows)).nodes.map((node) => ({
       name: node.name,
       weight: node.weight,
       url: formatTarget(node.target),

@@ -1,9 +1,36 @@
 import { fields, pageFields, pageOf, presenceOf, route } from '@benchyard/bus';
-import type { JobOrder, ProfileSubmission } from '@benchyard/contracts';
+import type { JobOrder, ProfileSubmission, TargetSubmission } from '@benchyard/contracts';
 import type { FastifyInstance } from 'fastify';
-import { testProfile } from '../errands.js';
+import { testLogins } from '../errands.js';
+import { databaseKinds } from '../profiles/kinds.js';
 import type { Scheduler } from '../scheduler.js';
 import { agents, flag, text } from './schemas.js';
+
+const address = fields(
+  {
+    scheme: text,
+    host: text,
+    port: text,
+    database: text,
+    user: text,
+    options: { type: 'object', additionalProperties: text },
+  },
+  ['scheme'],
+);
+
+const target = {
+  target: { description: 'A URL, or a list of nodes as in a job file' },
+  nodes: {
+    type: 'array',
+    items: fields({ name: text, weight: { type: 'number' }, address }, ['address']),
+    description: 'In place of `target`: nodes whose URLs come in parts',
+  },
+  password: { ...text, description: 'For every node whose URL gives none' },
+  passwordOf: {
+    ...text,
+    description: 'A profile whose stored passwords are kept, for the same host, port and user',
+  },
+};
 
 export function addProfileRoutes(app: FastifyInstance, scheduler: Scheduler): void {
   const { profiles } = scheduler;
@@ -14,9 +41,9 @@ export function addProfileRoutes(app: FastifyInstance, scheduler: Scheduler): vo
       summary: 'Add a profile',
       answers: 'ProfileView',
       status: 201,
-      body: fields({ name: text, target: {}, replace: flag }, ['name', 'target']),
+      body: fields({ name: text, ...target, replace: flag }, ['name']),
     }),
-    async ({ body }, reply) => reply.code(201).send(await profiles.add(body)),
+    async ({ body, session }, reply) => reply.code(201).send(await profiles.add(body, session.allows)),
   );
   app.get(
     '/profiles',
@@ -38,6 +65,28 @@ export function addProfileRoutes(app: FastifyInstance, scheduler: Scheduler): vo
       answers: 'ProfileTest',
       body: { ...fields({ agents }), type: ['object', 'null'] },
     }),
-    ({ params, body }, reply) => testProfile(scheduler, params.name, body?.agents, presenceOf(reply)),
+    async ({ params: { name }, body }, reply) => ({
+      name,
+      ...(await testLogins(scheduler, await profiles.open(name), body?.agents, presenceOf(reply))),
+    }),
+  );
+  app.post<{ Body: TargetSubmission & Pick<JobOrder, 'agents'> }>(
+    '/connection-tests',
+    route({
+      summary: 'Log in to a target that is not saved, from each agent',
+      answers: 'ConnectionTest',
+      body: fields({ ...target, agents }),
+    }),
+    async ({ body, session }, reply) =>
+      testLogins(scheduler, await profiles.read(body, session.allows), body.agents, presenceOf(reply)),
+  );
+  app.get(
+    '/database-kinds',
+    route({
+      summary: 'List the kinds of database, with their options',
+      answers: 'DatabaseKind[]',
+      querystring: fields(pageFields()),
+    }),
+    async (_request, reply) => pageOf(reply, databaseKinds),
   );
 }
