@@ -14,9 +14,12 @@ const served = [];
 let engines, servers, proxy, remote;
 
 async function serve(key, ...args) {
-  const command = box.start(['serve', '--allow-sql', ...args, '--port', '0'], {
-    env: { ...servers, BENCHYARD_TOKEN: TOKEN },
-  });
+  const command = box.start(
+    ['serve', '--allow-sql', '--allow-password=DB_PASSWORD', ...args, '--port', '0'],
+    {
+      env: { ...servers, BENCHYARD_TOKEN: TOKEN },
+    },
+  );
   served.push(command);
   await command.says(/"Serving"/);
   urls[key] = /"url":"(.*?)"/.exec(command.output.stderr)[1];
