@@ -1,12 +1,76 @@
-import { fields, pageFields, pageOf, route } from '@benchyard/bus';
+import { Readable } from 'node:stream';
+import { BY_ID, fields, HttpError, pageFields, pageOf, route } from '@benchyard/bus';
+import { MAX_OUTPUT_LINES, MAX_STREAMS } from '@benchyard/contracts';
 import type { FastifyInstance } from 'fastify';
-import { toAgentView } from '../live/agents.js';
+import { readOutput, toAgentView } from '../live/agents.js';
+import { Feeds } from '../live/feeds.js';
+import { streamJob } from '../live/stream.js';
 import type { Scheduler } from '../scheduler.js';
 
+type ById = { Params: { id: string } };
+
+/** A caller that takes nothing for this long gives up its place. */
+const STALL_MS = 60_000;
+
+const RESUMING = {
+  type: 'object',
+  properties: { 'last-event-id': { type: 'string', description: 'The id of the last event that you have' } },
+};
+
 export function addLiveRoutes(app: FastifyInstance, scheduler: Scheduler): void {
+  const feeds = new Feeds(scheduler.bus);
+  app.addHook('onClose', async () => feeds.close());
+  let streams = 0;
+
+  app.get<ById & { Headers: { 'last-event-id'?: string } }>(
+    '/jobs/:id/live',
+    route({
+      summary: 'Follow a job until it ends, as the server-sent events job, second, counters, message and end',
+      produces: ['text/event-stream'],
+      params: BY_ID,
+      headers: RESUMING,
+      forViewers: true,
+    }),
+    async ({ params, headers, session }, reply) => {
+      if (streams >= MAX_STREAMS)
+        throw new HttpError(503, `${MAX_STREAMS} live views are open, which is the limit. Close one first.`);
+      streams++;
+      const gone = new AbortController();
+      reply.raw.setTimeout(STALL_MS).once('close', () => {
+        streams--;
+        gone.abort();
+      });
+      const events = streamJob(scheduler, feeds, {
+        jobId: (await scheduler.view(params.id, undefined, 0)).id,
+        lastEventId: headers['last-event-id'] ?? '',
+        isViewer: session.role === 'viewer',
+        signal: gone.signal,
+      });
+      // Without the header, nginx holds events back until its buffer is full.
+      reply.type('text/event-stream').header('x-accel-buffering', 'no');
+      return reply.send(Readable.from(events, { objectMode: false }));
+    },
+  );
   app.get(
     '/agents',
     route({ summary: 'List the agents', answers: 'AgentView[]', querystring: fields(pageFields()) }),
     async (_request, reply) => pageOf(reply, scheduler.fleet.list().map(toAgentView)),
+  );
+  app.get<ById & { Querystring: { after: number } }>(
+    '/agents/:id/output',
+    route({
+      summary: `An agent's latest ${MAX_OUTPUT_LINES} lines of output, oldest first`,
+      answers: 'OutputLine[]',
+      params: BY_ID,
+      querystring: fields({
+        after: {
+          type: 'integer',
+          minimum: 0,
+          default: 0,
+          description: 'The number of the last line that you have',
+        },
+      }),
+    }),
+    ({ params, query }) => readOutput(scheduler.bus, params.id, query.after),
   );
 }

@@ -1,0 +1,57 @@
+// Puts an iteration's seconds together from the heartbeats of its agents.
+import type { LiveSecond, LoadBeat, Second } from '@benchyard/contracts';
+import { mergeSecond } from './seconds.js';
+
+/** How far the others may be ahead before a second is given up. Agents' clocks may differ by nearly as much. */
+const PATIENCE_SECONDS = 3;
+
+interface Teller {
+  /** Those that are not yet assembled. */
+  seconds: Map<number, Second>;
+  latest: number;
+  ended: boolean;
+}
+
+export class Assembly {
+  headlines: string[] = [];
+  readonly #tellers = new Map<string, Teller>();
+  #next: number;
+
+  constructor(readonly first: LoadBeat) {
+    // A scheduler that starts in mid-load has not heard the earlier ones.
+    this.#next = Math.max(first.firstSecond, first.seconds[0]?.number ?? -Infinity);
+  }
+
+  /** Returns the seconds that the heartbeat completes. */
+  hear(agentId: string, { seconds, ended, headlines }: LoadBeat): LiveSecond[] {
+    if (headlines.length > 0) this.headlines = headlines;
+    const kept = this.#tellers.get(agentId)?.seconds ?? new Map<number, Second>();
+    for (const second of seconds) if (second.number >= this.#next) kept.set(second.number, second);
+    this.#tellers.set(agentId, { seconds: kept, latest: seconds.at(-1)?.number ?? -Infinity, ended });
+    const completed: LiveSecond[] = [];
+    while (this.#isSettled(this.#next)) completed.push(...this.#take(this.#next++));
+    return completed;
+  }
+
+  #isSettled(second: number): boolean {
+    const tellers = [...this.#tellers.values()];
+    const ahead = Math.max(...tellers.map(({ latest }) => latest)) - second;
+    const heard = tellers.filter(({ latest, ended }) => ended || latest >= second).length;
+    return ahead >= (heard === this.first.agents ? 0 : PATIENCE_SECONDS);
+  }
+
+  #take(second: number): LiveSecond[] {
+    const { runId, iteration, agents, allUsers: users, measureStartMs } = this.first;
+    const tellers = [...this.#tellers.values()];
+    const parts = tellers.flatMap(({ seconds }) => seconds.get(second) ?? []);
+    for (const { seconds } of tellers) seconds.delete(second);
+    // A part of a second would read as a lower rate.
+    if (parts.length > 0 && parts.every(({ partial }) => partial)) return [];
+    const finished = tellers.filter(({ latest, ended }) => ended && latest < second).length;
+    const missingAgents = agents - finished - parts.length;
+    const phase = second < 0 ? 'warmup' : 'measure';
+    const atMs = Math.round(measureStartMs + 1000 * second);
+    const figures = missingAgents === 0 ? mergeSecond(parts) : null;
+    return [{ runId, iteration, second, phase, atMs, users, missingAgents, figures }];
+  }
+}
