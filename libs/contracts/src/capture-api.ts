@@ -1,6 +1,13 @@
 // Bodies of the routes under /api/v1/captures.
 import type { Capture } from './generated/messages.js';
 
+export const MAX_CAPTURE_NAME_LENGTH = 1000;
+/** In one import. A zip file counts as one. */
+export const MAX_IMPORT_FILES = 1000;
+/** After its last use. */
+export const UPLOAD_KEPT_MS = 3_600_000;
+export const MAX_CAPTURE_MS = 7 * 86_400_000;
+
 export type CaptureView = Capture & { addedAt: string };
 
 export interface CaptureFilters {
@@ -54,6 +61,37 @@ export interface ServerImportRequest extends ServerRequest {
   timeZone?: string;
 }
 
+/** A log or an archive that waits to be imported. */
+export interface CaptureUpload {
+  id: string;
+  name: string;
+  bytes: number;
+}
+
+/** The options are those of `capture import`. */
+export interface FileImportRequest {
+  /** The ids of uploads. They are removed once the import has succeeded. */
+  uploads: string[];
+  name?: string;
+  format?: string;
+  dialect?: string;
+  encoding?: string;
+  timeZone?: string;
+  prefix?: string;
+  columns?: Record<string, string>;
+  delimiter?: string;
+  filters?: CaptureFilters;
+}
+
+/** What `format` and `method` take. */
+export interface CaptureFormats {
+  files: { format: string; title: string; dialect: string | null; weighted: boolean }[];
+  /** `argument` says what goes in `names`. A dialect's first without one is its default. */
+  servers: { format: string; dialect: string; argument: string | null }[];
+  /** A dialect's first is its default. */
+  methods: { method: string; dialect: string }[];
+}
+
 /** As `capture import --json` prints it. */
 export interface WorkloadSummary {
   format: string;
@@ -86,9 +124,18 @@ export interface RestoreRequest {
   forget?: boolean;
 }
 
-/** A live capture, or an import from a server. */
+/** A live capture, or an import from a server or of uploaded files. */
 export interface CaptureTask {
   id: string;
+  kind: 'live' | 'server' | 'files';
+  name: string | null;
+  /** Without the password. Null for files. */
+  target: string | null;
+  startedAt: string;
+  /** How long a live capture is to trace. */
+  durationMs: number | null;
+  /** Of files: how much text has been read, without compression. */
+  readBytes: number | null;
   /** With `stopped` and `incomplete`, the workload holds what was read until then. `invalid` is the request's fault. */
   status: 'running' | 'completed' | 'stopped' | 'incomplete' | 'failed' | 'invalid';
   phase: 'starting' | 'tracing' | 'reconnecting' | 'restoring' | 'reading' | 'storing';

@@ -24,3 +24,4 @@ export * from './results.js';
 export * from './samples.js';
 export { subjects } from './subjects.js';
 export { BENCHYARD_VERSION } from './version.js';
+export * from './workload-api.js';

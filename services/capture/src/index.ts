@@ -1,24 +1,41 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Bus, Journals, type Service } from '@benchyard/bus';
+import { addBrowsingRoutes } from './browse/routes.js';
+import { addEditingRoutes } from './edit/routes.js';
 import { Library } from './library/library.js';
 import { addLibraryRoutes } from './library/routes.js';
 import { type LoginSettings, Logins } from './live/logins.js';
 import { Restorer } from './live/restorer.js';
 import { addServerRoutes } from './live/routes.js';
 import type { Workshop } from './live/workshop.js';
+import { addTaskRoutes } from './tasks/routes.js';
+import { Tasks } from './tasks/tasks.js';
+import { Threads } from './threads/threads.js';
+import { addUploadRoutes } from './uploads/routes.js';
+import { Uploads } from './uploads/uploads.js';
 
 /** For a server that was away, and for the journals of another instance that has ended. */
 const SWEEP_MS = 30_000;
 /** What is not restored by then stays in its journal. */
 const STOP_PATIENCE_MS = 7000;
 
-export async function startCapture(bus: Bus, settings: LoginSettings = {}): Promise<Service> {
+export interface CaptureSettings extends LoginSettings {
+  /** For the threads that parse, which reach the file store by themselves. */
+  natsUrl: string;
+  /** A folder of this service's own. Without it, uploads wait in the system's temporary folder. */
+  uploadFolder?: string;
+}
+
+export async function startCapture(bus: Bus, settings: CaptureSettings): Promise<Service> {
   const library = new Library(bus);
   const restorer = new Restorer(new Journals(bus), new Logins(bus, settings));
+  const tasks = new Tasks();
+  const threads = new Threads(settings.natsUrl);
+  const uploads = new Uploads(settings.uploadFolder);
   let workshop: Workshop | undefined;
   const openWorkshop = async (): Promise<Workshop> => {
     const loaded = await import('./live/workshop.js');
-    workshop ??= new loaded.Workshop(library, restorer);
+    workshop ??= new loaded.Workshop(library, restorer, undefined, undefined, undefined, tasks);
     return workshop;
   };
 
@@ -37,14 +54,19 @@ export async function startCapture(bus: Bus, settings: LoginSettings = {}): Prom
   return {
     routes(app) {
       addLibraryRoutes(app, library);
+      addBrowsingRoutes(app, library, threads);
+      addEditingRoutes(app, library, threads);
+      addUploadRoutes(app, { library, tasks, threads, uploads });
+      addTaskRoutes(app, tasks);
       addServerRoutes(app, restorer, openWorkshop);
     },
     check: () => bus.check(),
-    metrics: () => ({ benchyard_capture_running_tasks: workshop?.runningTasks ?? 0 }),
+    metrics: () => ({ benchyard_capture_running_tasks: tasks.runningCount }),
     async stop() {
       clearInterval(sweeps);
-      const restored = Promise.all([sweeping, workshop?.stop()]);
+      const restored = Promise.all([sweeping, tasks.stop()]);
       await Promise.race([restored, sleep(STOP_PATIENCE_MS, undefined, { ref: false })]);
+      await Promise.all([threads.stop(), uploads.close()]);
     },
   };
 }

@@ -71,6 +71,7 @@ async function open(): Promise<Grant> {
     secretKey: process.env.BENCHYARD_SECRET_KEY || (await secretKeyOf(folder)),
     // Each door says what may be read through it.
     allowPasswords: 'any',
+    uploadFolder: join(folder, 'uploads'),
     logger: createLogger(),
   });
   const { url } = await services.open({ host: '127.0.0.1', port: 0, token, ...EVERYTHING });

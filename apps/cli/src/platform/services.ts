@@ -12,6 +12,8 @@ export interface ServiceSettings {
   allowPasswords?: AllowedPasswords;
   /** Encrypts the passwords of profiles and journals. */
   secretKey?: string;
+  /** Where logs wait to be imported. It is emptied at the start. */
+  uploadFolder?: string;
   logger: Logger;
 }
 
@@ -37,6 +39,8 @@ const SERVICES = {
     (await import('@benchyard/capture')).startCapture(await needs.bus(), {
       secretKey: needs.settings.secretKey,
       allowPasswords: needs.settings.allowPasswords,
+      natsUrl: required(needs.settings.natsUrl, 'NATS_URL'),
+      uploadFolder: needs.settings.uploadFolder,
     }),
   agent: async (needs: Needs) =>
     (await import('@benchyard/agent')).startAgent(await needs.bus(), {

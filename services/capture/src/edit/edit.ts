@@ -1,31 +1,11 @@
 // Streams a workload through an edit. Every other line is written as it was read.
+import type { EditedStatement, EditOptions, EditSummary } from '@benchyard/contracts';
 import type { Dialect } from '@benchyard/drivers';
 import { count, InputError } from '@benchyard/text';
 import { isMissing, type SqlEvent, TransactionTracker } from '@benchyard/workload';
-import { type Editable, type EditOptions, Editor } from './editor.js';
+import { type Editable, Editor } from './editor.js';
 import { type Identify, identifierFor, unknownId } from './identities.js';
 import type { WorkloadFile } from './workload-file.js';
-
-export interface Change {
-  line: number;
-  before: Editable & { id: string };
-  /** Null when it was removed. */
-  after: (Editable & { id: string }) | null;
-}
-
-/** Programs depend on it: add fields, and never rename or remove one. */
-export interface EditSummary {
-  statements: number;
-  changed: number;
-  removed: number;
-  /** Of the changed ones, those that a replay no longer skips. */
-  unskipped: number;
-  /** Of all that are left, those that still lack a parameter's value. */
-  incomplete: number;
-  /** The first change of each of the first fingerprints. */
-  examples: Change[];
-  warnings: string[];
-}
 
 const MAX_EXAMPLES = 10;
 
@@ -69,7 +49,10 @@ class Edit {
     this.#mergesTexts ||=
       this.editor.options.sql !== undefined && before.sql !== (first?.before ?? before).sql;
     if (summary.examples.length === MAX_EXAMPLES) return;
-    const withId = (own: Editable): Change['before'] => ({ id: this.#idOf(own.sql, dialect), ...own });
+    const withId = (own: Editable): EditedStatement['before'] => ({
+      id: this.#idOf(own.sql, dialect),
+      ...own,
+    });
     const old = withId(before);
     if (!summary.examples.some((known) => known.before.id === old.id))
       summary.examples.push({ line, before: old, after: after && withId(after) });

@@ -1,26 +1,13 @@
 // What an edit does to one statement.
+import type { EditOptions } from '@benchyard/contracts';
 import type { Dialect } from '@benchyard/drivers';
 import { InputError } from '@benchyard/text';
 import { type CapturedStatement, hasScripts, isMissing, type Param } from '@benchyard/workload';
 import { patternOf } from '../import/filters.js';
 import { Marked } from './marked.js';
 import { disagreementsOf, indexesOf, typedOf } from './parameters.js';
-import { compileReplacement, type Replace, type ReplaceOptions } from './replacement.js';
+import { compileReplacement, type Replace } from './replacement.js';
 import { aboutFlag, checkScript, checkStatement } from './script-checks.js';
-
-export interface EditOptions extends ReplaceOptions {
-  /** These two narrow the edit: by a fingerprint's id, and by a regular expression. */
-  statement?: string;
-  match?: string;
-  replace?: string;
-  with?: string;
-  in?: 'sql' | 'params';
-  sql?: string;
-  remove?: boolean;
-  /** BFScript by a parameter's number or name. */
-  param?: Record<string, string>;
-  dropParam?: string[];
-}
 
 export type Editable = Pick<CapturedStatement, 'sql' | 'script' | 'params' | 'skip'>;
 

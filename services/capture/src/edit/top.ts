@@ -1,55 +1,16 @@
 // A workload's statements by fingerprint.
+import type {
+  MissingParam,
+  StatementExample,
+  TopEntry,
+  TopFigures,
+  TopOptions,
+  TopSummary,
+} from '@benchyard/contracts';
 import { count, InputError } from '@benchyard/text';
 import { isMissing, type NumberedEvent, type SqlEvent, type TypedParam } from '@benchyard/workload';
 import { type Identify, type Identity, identifierFor, unknownId } from './identities.js';
 import { type WorkloadFile, weightOf } from './workload-file.js';
-
-export type Measure = 'time' | 'count' | 'rows' | 'errors';
-
-export interface TopOptions {
-  by?: Measure;
-  limit?: number;
-  /** The id of the only one to list, with examples. */
-  statement?: string;
-}
-
-/** A figure that the workload does not hold is null. */
-interface Figures {
-  count: number;
-  totalMs: number | null;
-  meanMs: number | null;
-  rows: number | null;
-  errors: number | null;
-}
-
-interface MissingParam extends Pick<TypedParam, 'name' | 'type' | 'sqlType'> {
-  number: number;
-}
-
-type Example = Pick<SqlEvent, 'sql' | 'params' | 'durationUs' | 'error' | 'skip' | 'script'> & {
-  line: number;
-};
-
-export interface TopEntry extends Identity, Figures {
-  /** Of the whole workload's measure, from 0 to 1. */
-  share: number | null;
-  /** Executions that lack a value, and the parameters that do. */
-  incomplete: number;
-  missing: MissingParam[];
-  /** Executions that a replay will skip, by the reason. */
-  skipped: Record<string, number>;
-  examples?: Example[];
-}
-
-/** Programs depend on it: add fields, and never rename or remove one. */
-export interface TopSummary {
-  dialect: string;
-  weighted: boolean;
-  by: Measure;
-  total: Figures & { fingerprints: number; incomplete: number; skipped: number };
-  statements: TopEntry[];
-  warnings: string[];
-}
 
 const MAX_FINGERPRINTS = 100_000;
 const MAX_CHARACTERS = 32 * 1024 * 1024;
@@ -95,7 +56,7 @@ class Tally {
   }
 
   /** A trace without any error may be of a kind that records none. */
-  figures(knowsErrors: boolean): Figures {
+  figures(knowsErrors: boolean): TopFigures {
     const { count, timed, totalUs, rows, errors } = this;
     return {
       count,
@@ -107,7 +68,7 @@ class Tally {
   }
 }
 
-function noteExample(examples: Example[], event: NumberedEvent & SqlEvent): void {
+function noteExample(examples: StatementExample[], event: NumberedEvent & SqlEvent): void {
   if (examples.length === EXAMPLES) return;
   const { line, sql, params, durationUs, error, skip, script } = event;
   const values = JSON.stringify(params);
@@ -119,7 +80,7 @@ export async function topOf(file: WorkloadFile, options: TopOptions = {}): Promi
   const { statement: wanted, limit = Infinity } = options;
   const whole = new Tally();
   const groups = new Map<string, Identity & { tally: Tally }>();
-  const examples: Example[] = [];
+  const examples: StatementExample[] = [];
   const kind = { dialect: '', weighted: false };
   let identify: Identify | undefined;
   let [characters, unlisted] = [0, 0];

@@ -63,17 +63,17 @@ function readPipe(path: string): Chunks {
 /** Such as `.DS_Store`, and what macOS adds to a zip file. */
 const isHidden = (path: string): boolean => /(^|\/)(\.(?!\.?\/)|__MACOSX\/)/.test(path);
 
-async function sourcesOfZip(path: string): Promise<Source[]> {
+async function sourcesOfZip(path: string, label: string): Promise<Source[]> {
   const { entries, isWhole } = await (await import('./compressed/zip.js')).entriesOfZip(path);
   if (entries.some(({ name }) => name === 'xl/workbook.xml' || name === 'content.xml'))
-    throw new InputError(`${path}: This is a spreadsheet or another office file. Save it as CSV.`);
+    throw new InputError(`${label}: This is a spreadsheet or another office file. Save it as CSV.`);
   const files = entries.filter(({ name }) => !name.endsWith('/') && !isHidden(name));
   if (files.length === 0)
     throw new InputError(
-      `${path}: The zip file ${isWhole ? 'holds no files' : 'is damaged, and nothing in it can be read'}.`,
+      `${label}: The zip file ${isWhole ? 'holds no files' : 'is damaged, and nothing in it can be read'}.`,
     );
   return files.map((entry) => ({
-    ...sourceOf(`${path}/${entry.name}`, true, async function* (warn) {
+    ...sourceOf(`${label}/${entry.name}`, true, async function* (warn) {
       yield* untilDamage(entry.open(), 'zip', warn);
       if (!isWhole && entry === files.at(-1))
         warn('The zip file is cut short or damaged, so any files after this one are missing.');
@@ -82,13 +82,14 @@ async function sourcesOfZip(path: string): Promise<Source[]> {
   }));
 }
 
-async function sourcesOfFile(path: string): Promise<Source[]> {
+/** `label` is what messages call it. */
+export async function sourcesOfFile(path: string, label = path): Promise<Source[]> {
   const bytes = new Bytes(createReadStream(path, { end: START_BYTES }));
-  const start = await bytes.peek(4).catch(refusal(path));
+  const start = await bytes.peek(4).catch(refusal(label));
   await bytes.close();
   return ZIP.test(start.toString('hex'))
-    ? sourcesOfZip(path)
-    : [sourceOf(path, true, () => createReadStream(path))];
+    ? sourcesOfZip(path, label)
+    : [sourceOf(label, true, () => createReadStream(path))];
 }
 
 const identityOf = ({ dev, ino }: Stats, path: string): string => (ino ? `${dev}:${ino}` : path);

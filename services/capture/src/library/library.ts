@@ -8,16 +8,10 @@ import {
   EVENT_FORMAT_VERSION,
   subjects,
 } from '@benchyard/contracts';
-import { InputError, type LineBatch, readLines } from '@benchyard/text';
-import {
-  compileScripts,
-  dialectNamed,
-  hasScripts,
-  onLine,
-  readWorkload,
-  STORED_WORKLOAD,
-} from '@benchyard/workload';
+import { InputError } from '@benchyard/text';
+import { STORED_WORKLOAD } from '@benchyard/workload';
 import { type LibraryCommand, type LibraryState, libraryDecider } from './decider.js';
+import { type Stored, storeWorkload } from './store.js';
 
 /** A command that was killed leaves its temporary capture. No step runs for longer than this. */
 const TEMPORARY_MS = 7 * 86_400_000;
@@ -30,70 +24,56 @@ const toView = ({ addedAtMs, ...capture }: Capture & { addedAtMs: number }): Cap
 /** The workloads that the platform holds. */
 export class Library {
   readonly #aggregate: Aggregate<LibraryState, LibraryCommand, CaptureEvent>;
-  readonly #files: FileStore;
+  readonly files: FileStore;
 
   constructor(bus: Bus) {
-    this.#files = new FileStore(bus);
+    this.files = new FileStore(bus);
     this.#aggregate = new Aggregate(new EventLog(bus), subjects.captureEvents, libraryDecider, {
       encode: (events) => codecs.captureCommit.encode({ formatVersion: EVENT_FORMAT_VERSION, events }),
       decode: (bytes) => codecs.captureCommit.decode(bytes).events,
     });
   }
 
-  /** Checks every line as it stores it, as UTF-8 and under the same number. */
-  async #store(capture: Capture, content: AsyncIterable<Buffer> | Iterable<Buffer>): Promise<void> {
-    const file = this.#files.create(capture.id, STORED_WORKLOAD);
-    async function* stored(): AsyncGenerator<LineBatch> {
-      for await (const batch of readLines(content)) {
-        const text = `${batch.lines.join('\n')}\n`;
-        capture.bytes += Buffer.byteLength(text);
-        yield batch;
-        await file.write(text);
-      }
+  /** `store` writes the workload under the id that it is given. When it fails, nothing is left. */
+  async addWith<Summary>(
+    about: Pick<Capture, 'name' | 'temporary' | 'editedFrom'>,
+    store: (id: string) => Promise<{ stored: Stored; summary: Summary }>,
+  ): Promise<{ capture: CaptureView; summary: Summary }> {
+    for (const old of await this.list())
+      if (old.temporary && Date.now() - Date.parse(old.addedAt) > TEMPORARY_MS) await this.remove(old.id);
+    const id = randomBytes(6).toString('hex');
+    let summaryOfAdded: Summary;
+    try {
+      const { stored, summary } = await store(id);
+      await this.#aggregate.execute({ type: 'add', capture: { ...stored, ...about, id } });
+      summaryOfAdded = summary;
+    } catch (error) {
+      await this.files.remove(id);
+      throw error;
     }
-    const open = new Set<string>();
-    for await (const { header, events } of readWorkload(stored())) {
-      Object.assign(capture, { dialect: header.dialect, weighted: header.weighted ?? false });
-      for (const event of events) {
-        const { kind, session, atUs, line } = event;
-        if (kind === 'sql') capture.statements++;
-        if (kind === 'sql' && hasScripts(event))
-          onLine(line, () => compileScripts(event, dialectNamed(header.dialect)));
-        if (kind === 'disconnect') open.delete(session);
-        else if (open.size < open.add(session).size) capture.sessions++;
-        capture.seconds = atUs / 1e6;
-      }
-    }
-    if (capture.statements === 0) throw new InputError('It has no statements.');
-    await file.end();
+    return { capture: await this.view(id), summary: summaryOfAdded };
   }
 
-  async add(
+  add(
     name: string,
     content: AsyncIterable<Buffer> | Iterable<Buffer>,
     temporary = false,
   ): Promise<CaptureView> {
-    for (const old of await this.list())
-      if (old.temporary && Date.now() - Date.parse(old.addedAt) > TEMPORARY_MS) await this.remove(old.id);
-    const id = randomBytes(6).toString('hex');
-    const capture = {
-      id,
-      name,
-      temporary,
-      dialect: '',
-      weighted: false,
-      sessions: 0,
-      statements: 0,
-      seconds: 0,
-      bytes: 0,
-    };
-    try {
-      await this.#store(capture, content);
-      await this.#aggregate.execute({ type: 'add', capture });
-    } catch (error) {
-      await this.#files.remove(id);
-      throw error instanceof InputError ? new InputError(`${name}: ${error.message}`) : error;
-    }
+    const store = async (id: string) => ({
+      stored: await storeWorkload(this.files, id, content),
+      summary: null,
+    });
+    return this.addWith({ name, temporary }, store).then(
+      ({ capture }) => capture,
+      (error) => {
+        throw error instanceof InputError ? new InputError(`${name}: ${error.message}`) : error;
+      },
+    );
+  }
+
+  async rename(id: string, name: string): Promise<CaptureView> {
+    await this.#aggregate.refresh();
+    await this.#aggregate.execute({ type: 'rename', id, name });
     return this.view(id);
   }
 
@@ -110,12 +90,12 @@ export class Library {
   }
 
   async content(id: string): Promise<AsyncIterable<Buffer>> {
-    return this.#files.read((await this.view(id)).id, STORED_WORKLOAD);
+    return this.files.read((await this.view(id)).id, STORED_WORKLOAD);
   }
 
   async remove(id: string): Promise<CaptureView> {
     const removed = await this.view(id);
-    await this.#files.remove(id);
+    await this.files.remove(id);
     await this.#aggregate.execute({ type: 'remove', id });
     return removed;
   }

@@ -1,7 +1,8 @@
 import { Readable } from 'node:stream';
 import { fields, pageFields, pageOf, route, uploadOf, withUploads } from '@benchyard/bus';
-import { MAX_UPLOAD_BYTES } from '@benchyard/contracts';
+import { MAX_CAPTURE_NAME_LENGTH, MAX_UPLOAD_BYTES } from '@benchyard/contracts';
 import type { FastifyInstance } from 'fastify';
+import { NAME } from '../schemas.js';
 import type { Library } from './library.js';
 
 const JSON_LINES = 'application/x-ndjson';
@@ -9,7 +10,7 @@ const JSON_LINES = 'application/x-ndjson';
 const querystring = {
   type: 'object',
   properties: {
-    name: { type: 'string', maxLength: 1000, default: 'workload' },
+    name: { type: 'string', maxLength: MAX_CAPTURE_NAME_LENGTH, default: 'workload' },
     temporary: { type: 'boolean', default: false },
   },
 };
@@ -51,6 +52,11 @@ export function addLibraryRoutes(app: FastifyInstance, library: Library): void {
       const content = await library.content(params.id);
       return reply.type(JSON_LINES).send(Readable.from(content));
     },
+  );
+  app.patch<ById & { Body: { name: string } }>(
+    '/captures/:id',
+    route({ summary: 'Rename a workload', answers: 'CaptureView', body: fields({ name: NAME }, ['name']) }),
+    ({ params, body }) => library.rename(params.id, body.name.trim()),
   );
   app.delete<ById>(
     '/captures/:id',

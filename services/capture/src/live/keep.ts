@@ -1,30 +1,17 @@
 import type { CaptureTask, LiveRequest } from '@benchyard/contracts';
-import { InputError } from '@benchyard/text';
 import type { Import } from '../import/import.js';
 import type { Library } from '../library/library.js';
-
-function* asBytes(chunks: Iterable<string>): Generator<Buffer> {
-  for (const chunk of chunks) yield Buffer.from(chunk);
-}
+import { storeImport } from '../library/store.js';
 
 /** Puts what was read from a server in the library. */
 export async function keep(
   work: Import,
   library: Library,
-  { name, temporary }: Pick<LiveRequest, 'name' | 'temporary'>,
-  { format, warnings }: { format: string; warnings: string[] },
+  { name, temporary = false }: Pick<LiveRequest, 'name' | 'temporary'>,
+  about: { format: string; warnings: string[] },
 ): Promise<Pick<CaptureTask, 'captureId' | 'summary'>> {
-  let captureId: string | null = null;
-  let refusal: InputError | undefined;
-  const summary = await work.write(async (chunks) => {
-    try {
-      captureId = (await library.add(name ?? format, asBytes(chunks), temporary)).id;
-    } catch (error) {
-      // The import explains a lack of statements better than the library does.
-      if (!(error instanceof InputError)) throw error;
-      refusal = error;
-    }
-  }, format);
-  if (refusal) throw refusal;
-  return { captureId, summary: { ...summary, warnings: [...warnings, ...summary.warnings] } };
+  const { capture, summary } = await library.addWith({ name: name ?? about.format, temporary }, (id) =>
+    storeImport(library.files, id, work, about),
+  );
+  return { captureId: capture.id, summary };
 }

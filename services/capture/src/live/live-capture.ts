@@ -5,13 +5,13 @@ import { DatabaseError } from '@benchyard/drivers';
 import { formatCount } from '@benchyard/text';
 import { type Import, NoStatements } from '../import/import.js';
 import type { Library } from '../library/library.js';
+import type { Task } from '../tasks/task.js';
 import type { Change, Intake } from './contract.js';
 import { intakeOf } from './intake.js';
 import { keep } from './keep.js';
 import type { Link } from './link.js';
 import type { Planned } from './planning.js';
 import { markedServerOn } from './server.js';
-import type { Task } from './task.js';
 import { CHANGE_TIMEOUT_MS, undoJournal, undoOf } from './undo.js';
 
 const POLL_MS = 1000;

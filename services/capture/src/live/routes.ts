@@ -1,84 +1,58 @@
-import { route } from '@benchyard/bus';
-import type { LiveRequest, RestoreRequest, ServerImportRequest } from '@benchyard/contracts';
-import { DIALECT_NAMES } from '@benchyard/drivers';
-import type { FastifyInstance } from 'fastify';
+import { fields, route } from '@benchyard/bus';
+import {
+  type LiveRequest,
+  MAX_CAPTURE_MS,
+  type RestoreRequest,
+  type ServerImportRequest,
+} from '@benchyard/contracts';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { READING, TABLE_READING, TEXT, TEXTS } from '../schemas.js';
+import { requireRightsFor } from './host-rights.js';
 import type { Restorer } from './restorer.js';
 import type { Workshop } from './workshop.js';
 
-const MAX_DURATION_MS = 7 * 86_400_000;
+const common = { ...READING, target: TEXT, temporary: { type: 'boolean' } };
 
-const text = { type: 'string' };
-const texts = { type: 'array', items: text };
-const object = (properties: object, required: string[] = []): object => ({
-  type: 'object',
-  properties,
-  required,
-});
-
-const common = {
-  target: text,
-  name: { ...text, maxLength: 1000 },
-  encoding: { ...text, maxLength: 100 },
-  temporary: { type: 'boolean' },
-  filters: object({
-    from: text,
-    to: text,
-    users: texts,
-    databases: texts,
-    applications: texts,
-    match: text,
-    exclude: text,
-  }),
-};
-
-const live = object(
+const live = fields(
   {
     ...common,
-    durationMs: { type: 'number', exclusiveMinimum: 0, maximum: MAX_DURATION_MS },
-    method: text,
+    durationMs: { type: 'number', exclusiveMinimum: 0, maximum: MAX_CAPTURE_MS },
+    method: TEXT,
     // The id becomes part of names in SQL.
-    agreed: object({ id: { ...text, pattern: '^[0-9a-f]{8}$' }, changes: texts }, ['id', 'changes']),
+    agreed: fields({ id: { ...TEXT, pattern: '^[0-9a-f]{8}$' }, changes: TEXTS }, ['id', 'changes']),
   },
   ['target', 'durationMs'],
 );
 
-const serverImport = object(
-  {
-    ...common,
-    format: text,
-    names: texts,
-    query: text,
-    columns: { type: 'object', additionalProperties: text },
-    dialect: { enum: DIALECT_NAMES },
-    timeZone: text,
-  },
-  ['target'],
-);
-
-const waiting = object({
-  phase: text,
-  waitMs: { type: 'integer', minimum: 0, maximum: 30_000, default: 1000 },
-});
+const serverImport = fields({ ...common, ...TABLE_READING, names: TEXTS, query: TEXT }, ['target']);
 
 export function addServerRoutes(
   app: FastifyInstance,
   restorer: Restorer,
   workshop: () => Promise<Workshop>,
 ): void {
-  type ById = { Params: { id: string } };
+  const preHandler = async ({ body, session }: FastifyRequest): Promise<void> => {
+    const { target } = body as { target?: string };
+    if (target !== undefined) requireRightsFor((await restorer.logins.open(target)).target, session);
+  };
+  const withTarget: typeof route = (declared) => ({ ...route(declared), preHandler });
   app.post<{ Body: LiveRequest }>(
     '/captures/plans',
-    route({ summary: 'What a live capture would change on the server', answers: 'LivePlan', body: live }),
+    withTarget({
+      summary: 'What a live capture would change on the server',
+      answers: 'LivePlan',
+      body: live,
+    }),
     async ({ body }) => (await workshop()).plan(body),
   );
   app.post<{ Body: LiveRequest }>(
     '/captures/live',
-    route({ summary: 'Start a live capture', answers: 'CaptureTask', status: 202, body: live }),
+    withTarget({ summary: 'Start a live capture', answers: 'CaptureTask', status: 202, body: live }),
     async ({ body }, reply) => reply.code(202).send((await (await workshop()).startLive(body)).view),
   );
   app.post<{ Body: ServerImportRequest }>(
     '/captures/imports',
-    route({
+    withTarget({
       summary: 'Start an import from a server',
       answers: 'CaptureTask',
       status: 202,
@@ -86,26 +60,12 @@ export function addServerRoutes(
     }),
     async ({ body }, reply) => reply.code(202).send((await (await workshop()).startImport(body)).view),
   );
-  app.get<ById & { Querystring: { phase?: string; waitMs: number } }>(
-    '/captures/tasks/:id',
-    route({ summary: 'Follow a capture or an import', answers: 'CaptureTask', querystring: waiting }),
-    async ({ params, query }) => (await workshop()).task(params.id).follow(query.phase, query.waitMs),
-  );
-  app.post<ById>(
-    '/captures/tasks/:id/stop',
-    route({ summary: 'End a capture early', answers: 'CaptureTask' }),
-    async ({ params }) => {
-      const task = (await workshop()).task(params.id);
-      task.stop();
-      return task.view;
-    },
-  );
   app.post<{ Body: RestoreRequest }>(
     '/captures/restore',
-    route({
+    withTarget({
       summary: 'Put back the settings that a capture left changed',
       answers: 'Restoration[]',
-      body: object({ target: text, forget: { type: 'boolean' } }),
+      body: fields({ target: TEXT, forget: { type: 'boolean' } }),
     }),
     ({ body }) => restorer.restore(body),
   );

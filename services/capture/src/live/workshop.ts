@@ -1,29 +1,26 @@
 // All that the service does on database servers. It is loaded when there is some, since it brings every importer.
-import { HttpError, Refusal } from '@benchyard/bus';
 import type { LivePlan, LiveRequest, ServerImportRequest } from '@benchyard/contracts';
 import type { DialectName } from '@benchyard/drivers';
 import { iconvFor } from '@benchyard/text';
 import { Import } from '../import/import.js';
 import type { ImportOptions } from '../importers/contract.js';
 import type { Library } from '../library/library.js';
+import type { Task } from '../tasks/task.js';
+import { Tasks } from '../tasks/tasks.js';
 import type { ServerReader, Tracer } from './contract.js';
 import { tracers as allTracers, serverReaders } from './index.js';
 import { intakeOf } from './intake.js';
 import { keep } from './keep.js';
 import { Link } from './link.js';
 import { LiveCapture } from './live-capture.js';
-import { newId, planCapture } from './planning.js';
+import { planCapture } from './planning.js';
 import type { Restorer } from './restorer.js';
 import { OWN_MARK } from './server.js';
 import { readerFor } from './server-import.js';
-import { Task } from './task.js';
 
 /** A command asks every second, so one that is silent for this long is gone. */
 const FOLLOWER_PATIENCE_MS = 15_000;
-const ENDED_KEPT_MS = 3_600_000;
 const PLANNING_TIMEOUT_MS = 60_000;
-/** Each may hold a result in memory. */
-const MAX_RUNNING = 8;
 
 /** It judges the options, which must not wait until the server has been traced. */
 function importWith(options: ImportOptions): Import {
@@ -32,21 +29,14 @@ function importWith(options: ImportOptions): Import {
 }
 
 export class Workshop {
-  readonly #tasks = new Map<string, Task>();
-  readonly #running = new Map<Task, Promise<void>>();
-  #isStopping = false;
-
   constructor(
     readonly library: Library,
     readonly restorer: Restorer,
     readonly tracers: readonly Tracer[] = allTracers,
     readonly readers: readonly ServerReader[] = serverReaders,
     readonly followerPatienceMs = FOLLOWER_PATIENCE_MS,
+    readonly tasks = new Tasks(),
   ) {}
-
-  get runningTasks(): number {
-    return this.#running.size;
-  }
 
   async #linkTo(target: string): Promise<Link> {
     const link = new Link(await this.restorer.logins.open(target));
@@ -70,29 +60,25 @@ export class Workshop {
   #start(
     link: Link,
     work: Import,
-    isTemporary: boolean | undefined,
+    { name, temporary, durationMs }: Partial<LiveRequest>,
     run: (task: Task) => Promise<void>,
   ): Task {
-    if (this.#isStopping) throw new HttpError(503, 'The capture service is stopping.');
-    if (this.#running.size >= MAX_RUNNING)
-      throw new Refusal(`The capture service is at work on ${MAX_RUNNING} servers. Wait for one to end.`);
-    const id = newId();
-    const task = new Task(id);
-    const watch = setInterval(() => {
-      if (isTemporary && task.unfollowedMs > this.followerPatienceMs) task.stop();
-    }, this.followerPatienceMs / 10);
-    const ended = run(task)
-      .catch((error) => task.fail(error, link.login.explain(error)))
-      .then(async () => {
-        clearInterval(watch);
-        work.close();
-        await link.close();
-        this.#running.delete(task);
-        setTimeout(() => this.#tasks.delete(id), ENDED_KEPT_MS).unref();
-      });
-    this.#tasks.set(id, task);
-    this.#running.set(task, ended);
-    return task;
+    const kind = durationMs === undefined ? 'server' : 'live';
+    const about = {
+      kind,
+      name: name ?? null,
+      target: link.login.url,
+      durationMs: durationMs ?? null,
+    } as const;
+    return this.tasks.start(about, async (task) => {
+      const watch = setInterval(() => {
+        if (temporary && task.unfollowedMs > this.followerPatienceMs) task.stop();
+      }, this.followerPatienceMs / 10);
+      await run(task).catch((error) => task.fail(error, link.login.explain(error)));
+      clearInterval(watch);
+      work.close();
+      await link.close();
+    });
   }
 
   async startLive(request: LiveRequest): Promise<Task> {
@@ -100,7 +86,7 @@ export class Workshop {
     const exclude = [filters?.exclude ?? [], OWN_MARK].flat().join('|');
     const work = importWith({ filters: { ...filters, exclude }, encoding });
     const link = await this.#linkTo(request.target);
-    return this.#start(link, work, request.temporary, async (task) => {
+    return this.#start(link, work, request, async (task) => {
       const planned = await planCapture(link, this, request, task.abandoned);
       await new LiveCapture(task, link, work, planned, request).run(this.library);
     });
@@ -116,7 +102,7 @@ export class Workshop {
       dialect: dialect as DialectName | undefined,
     });
     const link = new Link(await this.restorer.logins.open(request.target));
-    return this.#start(link, work, request.temporary, async (task) => {
+    return this.#start(link, work, request, async (task) => {
       const own = (await link.open()).dialect.name;
       const reader = readerFor(this.readers, own, request);
       work.collector.setDialect(own);
@@ -131,16 +117,8 @@ export class Workshop {
     });
   }
 
-  task(id: string): Task {
-    const task = this.#tasks.get(id);
-    if (task) return task;
-    throw new HttpError(404, `The capture service has no task "${id}". It may have restarted.`);
-  }
-
   /** Resolves once every server is as it was. */
-  async stop(): Promise<void> {
-    this.#isStopping = true;
-    for (const task of this.#running.keys()) task.abandon();
-    await Promise.all(this.#running.values());
+  stop(): Promise<void> {
+    return this.tasks.stop();
   }
 }

@@ -1,4 +1,5 @@
 // A workload as a job with a mix, which runs at any number of users.
+import type { MixSummary } from '@benchyard/contracts';
 import { count, formatCount, InputError } from '@benchyard/text';
 import type { WorkloadFile } from '../workload-file.js';
 import { DataFile } from './data-file.js';
@@ -13,30 +14,6 @@ export interface MixOptions extends Sampling {
   duration: string;
   /** Where the job is to find its data files. */
   dataFolder: string;
-}
-
-/** Programs depend on it: add fields, and never rename or remove one. */
-export interface MixSummary {
-  /** The workload's: those covered, those that became `setup`, and those left out add up to it. */
-  statements: number;
-  covered: number;
-  inSetup: number;
-  leftOut: Record<string, number>;
-  /** What the job covers, from 0 to 1. */
-  shareOfStatements: number;
-  shareOfTime: number | null;
-  setup: string[];
-  transactions: {
-    name: string;
-    executions: number;
-    /** Of its statements' fingerprints. */
-    ids: string[];
-    atomic: boolean;
-    file: string | null;
-    samples: number;
-    guessed: string[];
-  }[];
-  warnings: string[];
 }
 
 export interface Mix {

@@ -2,6 +2,8 @@ import { EventEmitter, once } from 'node:events';
 import type { CaptureTask } from '@benchyard/contracts';
 import { InputError } from '@benchyard/text';
 
+export type AboutTask = Pick<CaptureTask, 'kind' | 'name' | 'target' | 'durationMs'>;
+
 /** Work that outlasts its request, as its followers see it. */
 export class Task {
   readonly #view: Omit<CaptureTask, 'phaseMs'>;
@@ -12,9 +14,12 @@ export class Task {
   #followers = 0;
   #followedAtMs = performance.now();
 
-  constructor(id: string) {
+  constructor(id: string, about: AboutTask) {
     this.#view = {
       id,
+      ...about,
+      startedAt: new Date().toISOString(),
+      readBytes: null,
       status: 'running',
       phase: 'starting',
       message: null,

@@ -1,0 +1,36 @@
+// A target can name secrets and files of the machine that connects, which the caller may have no right to.
+import { resolve, sep } from 'node:path';
+import { type Access, HttpError, requireAllowed } from '@benchyard/bus';
+import type { Target } from '@benchyard/drivers';
+
+const VARIABLE_OPTIONS = ['password_env', 'wallet_password_env'];
+// biome-ignore format: a list
+const PATH_OPTIONS = [
+  'password_file', 'sslrootcert', 'sslcert', 'sslkey', 'ssl_ca', 'ssl_cert', 'ssl_key', 'server_public_key',
+  'wallet_location', 'config_dir',
+];
+
+export function requireRightsFor(
+  { scheme, options }: Target,
+  { allows, allowPasswords }: Pick<Access, 'allows' | 'allowPasswords'>,
+): void {
+  // A connection string chooses the library to load, and the files that it opens.
+  if (scheme === 'odbc' && !allows.programs)
+    throw new HttpError(
+      403,
+      "Reading a server through ODBC is off on this platform, because its driver runs with the host's rights. The operator can turn it on with --allow-programs.",
+    );
+  if (allowPasswords === 'any') return;
+  for (const [option, value] of Object.entries(options)) {
+    const isPath = PATH_OPTIONS.includes(option) && !(option === 'sslrootcert' && value === 'system');
+    if (!isPath && !VARIABLE_OPTIONS.includes(option)) continue;
+    requireAllowed(allows, 'secretReferences');
+    const covers = (entry: string): boolean =>
+      isPath ? `${resolve(value)}${sep}`.startsWith(`${resolve(entry)}${sep}`) : entry === value;
+    if (!allowPasswords.some(covers))
+      throw new HttpError(
+        403,
+        `This platform may not read the target's ${option}. The operator can allow it with --allow-password ${value}.`,
+      );
+  }
+}
