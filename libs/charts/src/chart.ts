@@ -1,3 +1,5 @@
+import { LIGHT, type Theme } from './theme.js';
+
 /** Null is a gap. */
 export type Point = [x: number, y: number | null];
 
@@ -38,21 +40,7 @@ export interface Chart {
   wide?: boolean;
 }
 
-/** The first six stay apart for the common kinds of colour blindness. */
-const PALETTE = [
-  '#1f6fb4',
-  '#e07b00',
-  '#009e73',
-  '#b5449c',
-  '#56b4e9',
-  '#6b4c1e',
-  '#c9a400',
-  '#6a51c9',
-  '#d1443c',
-  '#5f6b76',
-];
+export const MAX_SERIES = LIGHT.palette.length;
 
-export const MAX_SERIES = PALETTE.length;
-
-export const colorOf = ({ color }: Series, place: number): string =>
-  PALETTE[(color ?? place) % PALETTE.length] as string;
+export const colorOf = ({ color }: Series, place: number, { palette }: Theme = LIGHT): string =>
+  palette[(color ?? place) % palette.length] as string;

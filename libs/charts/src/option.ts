@@ -1,34 +1,37 @@
 // A chart as ECharts takes it. The legend is left to the page, where long names can wrap.
 import type { CustomSeriesOption, EChartsOption, LineSeriesOption, SeriesOption } from 'echarts';
 import { type Axis, type Chart, colorOf, type Series, type Tile } from './chart.js';
+import { LIGHT, type Theme } from './theme.js';
 
-const INK = '#4a5560';
-const RULE = '#e3e7eb';
-const ALARM = '#c62828';
 const LABEL_WIDTH = 7;
 /** Charts above one another share their margins, so that their time axes line up. */
 const GRID = { left: 62, right: 18, top: 26, bottom: 44, outerBoundsMode: 'none' } as const;
 
 const short = new Intl.NumberFormat('en-US', { notation: 'compact', maximumSignificantDigits: 4 });
 
-function toAxis({ label, log, max, whole, categories }: Axis, isX: boolean, room = 0): object {
+function toAxis(
+  { label, log, max, whole, categories }: Axis,
+  { ink, rule, axis }: Theme,
+  isX: boolean,
+  room = 0,
+): object {
   const common = {
     name: label,
     nameLocation: 'middle',
     nameGap: isX ? 28 : 48,
     nameMoveOverlap: false,
-    nameTextStyle: { color: INK },
-    axisLine: { show: isX, lineStyle: { color: '#aab3bc' } },
-    splitLine: { show: !isX, lineStyle: { color: RULE } },
+    nameTextStyle: { color: ink },
+    axisLine: { show: isX, lineStyle: { color: axis } },
+    splitLine: { show: !isX, lineStyle: { color: rule } },
   };
   if (categories)
     return {
       ...common,
       type: 'category',
       data: categories,
-      axisLabel: { color: INK, interval: 0, width: room / categories.length - 4, overflow: 'truncate' },
+      axisLabel: { color: ink, interval: 0, width: room / categories.length - 4, overflow: 'truncate' },
     };
-  const axisLabel = { color: INK, hideOverlap: true, formatter: (value: number) => short.format(value) };
+  const axisLabel = { color: ink, hideOverlap: true, formatter: (value: number) => short.format(value) };
   return log
     ? { ...common, type: 'log', axisLabel }
     : {
@@ -41,8 +44,8 @@ function toAxis({ label, log, max, whole, categories }: Axis, isX: boolean, room
       };
 }
 
-function toSeries(series: Series, place: number, { y }: Chart): SeriesOption[] {
-  const color = colorOf(series, place);
+function toSeries(series: Series, place: number, { y }: Chart, theme: Theme): SeriesOption[] {
+  const color = colorOf(series, place, theme);
   const data = series.points.map(([x, value]) => [x, y.log && value === 0 ? null : value]);
   if (series.style === 'bars') return [{ type: 'bar', data, color, barMaxWidth: 36, barGap: '8%' }];
   if (series.style === 'dots')
@@ -57,7 +60,7 @@ function toSeries(series: Series, place: number, { y }: Chart): SeriesOption[] {
   ];
 }
 
-function toHeat(tiles: Tile[]): CustomSeriesOption {
+function toHeat(tiles: Tile[], { heat: [rare, common] }: Theme): CustomSeriesOption {
   return {
     type: 'custom',
     data: tiles,
@@ -73,7 +76,7 @@ function toHeat(tiles: Tile[]): CustomSeriesOption {
       const [endX = 0, endY = 0] = api.coord([right, bottom]).map(Math.round);
       // By a root, or the rare slow ones would not show.
       const depth = Math.min(1, Math.cbrt(2 * share));
-      const fill = `hsl(${Math.round(195 + 35 * depth)},70%,${Math.round(88 - 68 * depth)}%)`;
+      const fill = `hsl(${Math.round(195 + 35 * depth)},70%,${Math.round(rare + (common - rare) * depth)}%)`;
       return {
         type: 'rect',
         shape: { x, y, width: Math.max(1, endX - x), height: endY - y },
@@ -83,7 +86,8 @@ function toHeat(tiles: Tile[]): CustomSeriesOption {
   };
 }
 
-function toMarks({ bands = [], marks = [], x }: Chart, width: number): LineSeriesOption {
+function toMarks({ bands = [], marks = [], x }: Chart, width: number, theme: Theme): LineSeriesOption {
+  const { ink } = theme;
   const room = (from: number, to: number): number => (width * (to - from)) / (x.max ?? to);
   return {
     type: 'line',
@@ -92,12 +96,12 @@ function toMarks({ bands = [], marks = [], x }: Chart, width: number): LineSerie
       data: bands.map(({ from, to, label, alarm }, place) => [
         {
           xAxis: from,
-          itemStyle: { color: alarm ? ALARM : '#5f6b76', opacity: alarm ? 0.2 : 0.07 * (place % 2) },
+          itemStyle: { color: alarm ? theme.alarm : theme.band, opacity: alarm ? 0.2 : 0.07 * (place % 2) },
           label: {
             show: alarm || room(from, to) > 3 * LABEL_WIDTH,
             formatter: () => label,
             position: alarm ? 'insideTop' : 'top',
-            color: alarm ? ALARM : INK,
+            color: alarm ? theme.alarm : ink,
             opacity: 1,
             fontSize: 11,
             ...(!alarm && { width: room(from, to), overflow: 'truncate' }),
@@ -108,27 +112,27 @@ function toMarks({ bands = [], marks = [], x }: Chart, width: number): LineSerie
     },
     markLine: {
       symbol: 'none',
-      lineStyle: { color: INK, type: 'dotted' },
+      lineStyle: { color: ink, type: 'dotted' },
       data: marks.map(({ at, label }) => ({
         xAxis: at,
-        label: { formatter: () => label, position: 'insideStartTop', color: INK, fontSize: 11 },
+        label: { formatter: () => label, position: 'insideStartTop', color: ink, fontSize: 11 },
       })),
     },
   };
 }
 
-export function toOption(chart: Chart, width: number): EChartsOption {
+export function toOption(chart: Chart, width: number, theme: Theme = LIGHT): EChartsOption {
   const room = width - GRID.left - GRID.right;
   return {
     animation: false,
     textStyle: { fontFamily: 'system-ui, sans-serif' },
     grid: GRID,
-    xAxis: toAxis(chart.x, true, room),
-    yAxis: toAxis(chart.y, false),
+    xAxis: toAxis(chart.x, theme, true, room),
+    yAxis: toAxis(chart.y, theme, false),
     series: [
-      toMarks(chart, room),
-      ...(chart.tiles ? [toHeat(chart.tiles)] : []),
-      ...chart.series.flatMap((series, place) => toSeries(series, place, chart)),
+      toMarks(chart, room, theme),
+      ...(chart.tiles ? [toHeat(chart.tiles, theme)] : []),
+      ...chart.series.flatMap((series, place) => toSeries(series, place, chart, theme)),
     ],
   };
 }

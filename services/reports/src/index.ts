@@ -1,11 +1,17 @@
 import type { Logger, Service } from '@benchyard/bus';
 import type { ClickHouse } from '@benchyard/repository';
 import { startHousekeeping } from './housekeeping.js';
+import { addConsole } from './routes/console.js';
 import { addReportRoutes } from './routes/reports.js';
 import { addRepositoryRoutes } from './routes/repository.js';
 import { addSqlRoute } from './routes/sql.js';
 
-export async function startReports(clickhouse: ClickHouse, logger: Logger): Promise<Service> {
+/** `consolePage` is the index.html of the built console. */
+export async function startReports(
+  clickhouse: ClickHouse,
+  logger: Logger,
+  consolePage?: URL,
+): Promise<Service> {
   let requests = 0;
   const stopHousekeeping = await startHousekeeping(clickhouse, logger);
   return {
@@ -16,6 +22,7 @@ export async function startReports(clickhouse: ClickHouse, logger: Logger): Prom
         });
         for (const add of [addReportRoutes, addRepositoryRoutes, addSqlRoute]) add(own, clickhouse);
       }),
+    pages: (app) => consolePage && addConsole(app, consolePage),
     check: () => clickhouse.check(),
     metrics: () => ({ benchyard_reports_requests_total: requests }),
     stop: async () => stopHousekeeping(),

@@ -26,7 +26,11 @@ interface Needs {
 /** They start in this order and stop in the reverse, so that ingest stores what the others send last. */
 const SERVICES = {
   reports: async (needs: Needs) =>
-    (await import('@benchyard/reports')).startReports(await needs.clickhouse(), needs.settings.logger),
+    (await import('@benchyard/reports')).startReports(
+      await needs.clickhouse(),
+      needs.settings.logger,
+      new URL(import.meta.resolve('@benchyard/console/index.html')),
+    ),
   ingest: async (needs: Needs) =>
     (await import('@benchyard/ingest')).startIngest(await needs.bus(), await needs.clickhouse()),
   scheduler: async (needs: Needs) =>

@@ -1,0 +1,48 @@
+import { expect, test } from 'vitest';
+import { check, READ_TOKEN } from './harness.js';
+
+export function frameSuite(app) {
+  test('any address gives the page under a strict policy, but for those of the API and the assets', async () => {
+    const deep = await fetch(`${app.up.url}/runs/a/b?c=d`);
+    expect(await deep.text()).toContain('<div id="root">');
+    expect(deep.headers.get('content-security-policy')).toMatch(
+      /^default-src 'none'.*frame-ancestors 'none'/,
+    );
+    expect(deep.headers.get('content-security-policy')).not.toContain('unsafe');
+    for (const path of ['/api/v1/nothing', '/assets/nothing.js']) {
+      const missing = await fetch(app.up.url + path);
+      expect([missing.status, (await missing.json()).error.code]).toEqual([404, 'not-found']);
+    }
+  });
+
+  test('a wrong token leads to the sign-in, and the right link to the page that was asked for', async () => {
+    const page = await app.open('/nowhere?x=1', { token: 'wrong', refusals: [401] });
+    await page.getByText('That token is not accepted').waitFor();
+    expect(page.url()).toBe(`${app.up.url}/nowhere?x=1`);
+    await check(page, 'sign-in');
+    await page.getByLabel('Token').fill(app.up.link);
+    await page.keyboard.press('Enter');
+    await page.getByRole('heading', { name: 'Page not found' }).waitFor();
+
+    await page.getByRole('button', { name: 'Dark theme' }).click();
+    await page.reload();
+    await page.getByRole('heading', { name: 'Page not found' }).waitFor();
+    expect(await page.title()).toBe('Page not found · Benchyard');
+    expect(await page.locator('html').getAttribute('data-theme')).toBe('dark');
+    await page.keyboard.press('Tab');
+    await page.keyboard.press('Enter');
+    await page.keyboard.press('Tab');
+    expect(await page.locator(':focus').innerText()).toBe('Go to the start');
+    await check(page, 'not-found');
+
+    await page.getByRole('button', { name: 'Sign out' }).click();
+    await page.getByLabel('Token').waitFor();
+    expect(await page.evaluate('JSON.stringify(localStorage)')).not.toContain(app.up.token);
+  });
+
+  test('a viewer is offered only results', async () => {
+    const page = await app.open('/', { token: READ_TOKEN });
+    const links = page.getByRole('navigation', { name: 'Main' }).getByRole('link');
+    await expect.poll(() => links.allInnerTexts()).toEqual(['Start', 'Runs']);
+  });
+}
