@@ -39,7 +39,9 @@ beforeAll(async () => {
   ]);
   servers = { NATS_URL: engines[0].url, CLICKHOUSE_URL: `${engines[1].url}/shared_results` };
   await Promise.all([
-    ...['ingest', 'scheduler', 'reports'].map((name) => serve(name, name)),
+    ...['ingest', 'reports'].map((name) => serve(name, name)),
+    // Its agents allow neither.
+    serve('scheduler', 'scheduler', '--allow-programs', '--allow-password', 'BENCHYARD_TOKEN'),
     ...['agent', 'twin'].map((key) => serve(key, 'agent', '--name', 'same-name')),
   ]);
   proxy = createServer((incoming, outgoing) => {
@@ -109,7 +111,7 @@ test("a submitted job can read no file of the platform's, and run no program unl
     ['run', box.job('null://', { execute: { command: ['true'] } })],
     remote,
   );
-  expect([code, stderr]).toEqual([1, expect.stringContaining('--allow-programs')]);
+  expect([code, stderr]).toEqual([1, expect.stringContaining('none of its agents allows that')]);
 });
 
 test('profiles are managed through the API, and agents read only the passwords that they allow', async () => {

@@ -1,5 +1,6 @@
 import type { Codec } from '@benchyard/contracts';
 import type { EventLog } from './event-log.js';
+import type { Snapshot, Snapshots } from './snapshots.js';
 
 /** Both functions are pure. */
 export interface Decider<State, Command, Event> {
@@ -11,23 +12,24 @@ export interface Decider<State, Command, Event> {
 
 export class Refusal extends Error {}
 
-export interface Snapshot<State> {
-  state: State;
-  /** The log's sequence of the last commit, or 0 when there is none. */
-  sequence: number;
+export function refuseUnless(condition: unknown, reason: string): asserts condition {
+  if (!condition) throw new Refusal(reason);
 }
 
+const COMMITS_TO_A_SNAPSHOT = 100;
 const MAX_CONFLICTS = 20;
 
 /** The shell around a decider: it loads, decides and appends at the expected sequence. */
 export class Aggregate<State, Command, Event> {
   #snapshot: Snapshot<State>;
+  #unsaved = 0;
 
   constructor(
     readonly log: EventLog,
     readonly subject: string,
     readonly decider: Decider<State, Command, Event>,
     readonly codec: Codec<Event[]>,
+    readonly snapshots?: Snapshots<State>,
   ) {
     this.#snapshot = { state: decider.initial, sequence: 0 };
   }
@@ -41,21 +43,35 @@ export class Aggregate<State, Command, Event> {
     // Calls may overlap, and each commit counts once.
     if (sequence <= this.#snapshot.sequence) return;
     this.#snapshot = { state: events.reduce(this.decider.evolve, this.#snapshot.state), sequence };
+    this.#unsaved++;
+  }
+
+  async #save(): Promise<void> {
+    if (this.#unsaved < COMMITS_TO_A_SNAPSHOT) return;
+    this.#unsaved = 0;
+    await this.snapshots?.save(this.#snapshot);
   }
 
   async refresh(): Promise<void> {
+    const saved = this.#snapshot.sequence === 0 ? await this.snapshots?.load() : undefined;
+    if (saved && saved.sequence > this.#snapshot.sequence) this.#snapshot = saved;
     for await (const { bytes, sequence } of this.log.read(this.subject, this.#snapshot.sequence)) {
       this.#apply(this.codec.decode(bytes), sequence);
     }
   }
 
-  async execute(command: Command): Promise<void> {
+  /** Resolves with whether the command changed anything. */
+  async execute(command: Command): Promise<boolean> {
     for (let conflicts = 0; conflicts < MAX_CONFLICTS; conflicts++) {
       const { state, sequence } = this.#snapshot;
       const events = this.decider.decide(state, command, Date.now());
-      if (events.length === 0) return;
+      if (events.length === 0) return false;
       const appended = await this.log.append(this.subject, this.codec.encode(events), sequence);
-      if (appended !== undefined) return this.#apply(events, appended);
+      if (appended !== undefined) {
+        this.#apply(events, appended);
+        await this.#save();
+        return true;
+      }
       await this.refresh();
     }
     throw new Error(`${this.subject} was changed by others ${MAX_CONFLICTS} times in a row.`);

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { subjects } from '@benchyard/contracts';
 import { startNats } from '@benchyard/embedded';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { Aggregate, Bus, Claims, createLogger, EventLog, KeyPair, seal } from './index.js';
+import { Aggregate, Bus, createLogger, EventLog, KeyPair, Snapshots, seal } from './index.js';
 
 const logger = createLogger('silent');
 const json = {
@@ -51,12 +51,23 @@ test('a follower gets earlier messages in order, and survives a bad one', async 
   stop();
 });
 
-test('claims are listed until removed', async () => {
-  const claims = new Claims(bus);
-  await claims.add({ schedulerId: 's', jobId: '1' });
-  await claims.add({ schedulerId: 's', jobId: '2' });
-  await claims.remove({ schedulerId: 's', jobId: '1' });
-  expect(await claims.list()).toEqual([{ schedulerId: 's', jobId: '2' }]);
+test('with snapshots, a start reads only the end of a long log, and comes to the same state', async () => {
+  const log = new EventLog(bus);
+  let decoded = 0;
+  const counting = { ...json, decode: (bytes) => ++decoded && json.decode(bytes) };
+  const open = (version) =>
+    new Aggregate(log, subjects.jobEvents('long'), counter, counting, new Snapshots(bus, 'long', version));
+  const writer = open(1);
+  for (let commit = 0; commit < 130; commit++) await writer.execute();
+  for (const [version, commits] of [
+    [1, 30],
+    [2, 130],
+  ]) {
+    decoded = 0;
+    const reader = open(version);
+    await reader.refresh();
+    expect([reader.snapshot, decoded]).toEqual([writer.snapshot, commits]);
+  }
 });
 
 test('a listener is told from nobody', async () => {

@@ -23,7 +23,7 @@ export class FileWriter {
   }
 
   /** Wait for one call before making the next. */
-  async write(text: string): Promise<void> {
+  async write(text: string | Uint8Array): Promise<void> {
     let held = Buffer.concat([this.#held, Buffer.from(text)]);
     for (; held.length >= PART_BYTES; held = held.subarray(PART_BYTES))
       await this.#store(held.subarray(0, PART_BYTES));
@@ -37,7 +37,7 @@ export class FileWriter {
   }
 }
 
-/** A file has a name among those of its owner, which is a job or a capture. */
+/** A file has a name among those of its owner, such as a job or a capture. */
 export class FileStore {
   constructor(readonly bus: Bus) {}
 

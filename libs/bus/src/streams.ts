@@ -13,7 +13,7 @@ export const STREAMS = {
   samples: 'BENCHYARD_SAMPLES',
   counters: 'BENCHYARD_COUNTERS',
   work: 'BENCHYARD_WORK',
-  claims: 'BENCHYARD_CLAIMS',
+  snapshots: 'BENCHYARD_SNAPSHOTS',
   files: 'BENCHYARD_FILES',
   journals: 'BENCHYARD_JOURNALS',
 } as const;
@@ -26,7 +26,7 @@ const CONFIGURATIONS: (Partial<StreamConfig> & { name: string })[] = [
   { name: STREAMS.samples, subjects: [subjects.samples('*')], ...UNTIL_STORED },
   { name: STREAMS.counters, subjects: [subjects.counters('*')], ...UNTIL_STORED },
   { name: STREAMS.work, subjects: [subjects.orders('*'), subjects.replies('*')], max_age: nanos(3_600_000) },
-  { name: STREAMS.claims, subjects: [subjects.claim('*', '*')] },
+  { name: STREAMS.snapshots, subjects: [subjects.snapshot('*')], max_msgs_per_subject: 1 },
   { name: STREAMS.files, subjects: [subjects.file('*', '*')], discard: DiscardPolicy.New },
   { name: STREAMS.journals, subjects: [subjects.journal('*')], max_msgs_per_subject: 1 },
 ];

@@ -13,9 +13,11 @@ import type {
   JobFileCommit,
   Order,
   ProfileCommit,
+  QueueCommit,
   Reply,
   Run,
   SampleBatch,
+  ScheduleCommit,
 } from './generated/messages.js';
 
 export const EVENT_FORMAT_VERSION = 1;
@@ -62,6 +64,8 @@ export class NewerFormatError extends Error {}
 
 export const codecs = {
   jobCommit: codec<JobCommit>('JobCommit', EVENT_FORMAT_VERSION),
+  queueCommit: codec<QueueCommit>('QueueCommit', EVENT_FORMAT_VERSION),
+  scheduleCommit: codec<ScheduleCommit>('ScheduleCommit', EVENT_FORMAT_VERSION),
   profileCommit: codec<ProfileCommit>('ProfileCommit', EVENT_FORMAT_VERSION),
   captureCommit: codec<CaptureCommit>('CaptureCommit', EVENT_FORMAT_VERSION),
   jobFileCommit: codec<JobFileCommit>('JobFileCommit', EVENT_FORMAT_VERSION),

@@ -198,6 +198,11 @@ export interface ScheduleSubmission extends JobOrder {
   timeZone?: string;
 }
 
+export interface ScheduleChanges {
+  paused?: boolean;
+  comment?: string;
+}
+
 export interface ScheduleView {
   id: string;
   name: string;

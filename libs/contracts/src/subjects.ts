@@ -1,6 +1,8 @@
 /** Every NATS subject. Passing `*` for an id gives the pattern that matches them all. */
 export const subjects = {
   jobEvents: (jobId: string): string => `benchyard.events.job.${jobId}`,
+  queueEvents: 'benchyard.events.queue',
+  scheduleEvents: 'benchyard.events.schedules',
   profileEvents: 'benchyard.events.profiles',
   captureEvents: 'benchyard.events.captures',
   jobFileEvents: 'benchyard.events.job-files',
@@ -12,7 +14,7 @@ export const subjects = {
   globals: (jobId: string): string => `benchyard.globals.${jobId}`,
   commits: (runId: string): string => `benchyard.commits.${runId}`,
   file: (owner: string, name: string): string => `benchyard.files.${owner}.${name}`,
-  claim: (schedulerId: string, jobId: string): string => `benchyard.claims.${schedulerId}.${jobId}`,
+  snapshot: (name: string): string => `benchyard.snapshots.${name}`,
   journal: (serverKey: string): string => `benchyard.journals.${serverKey}`,
   journalHolder: (holderId: string): string => `benchyard.journal-holders.${holderId}`,
   /** Someone is waiting for the rows that ingest has gathered. */

@@ -6,6 +6,7 @@ export { dialectNamed, dialects } from './dialects.js';
 export { dialectOf, driverFor, drivers } from './drivers.js';
 export { batchesOf, insertOf } from './insert-sql.js';
 export { isTransactSql } from './odbc/dialects.js';
-export { type AllowedPasswords, readPassword } from './password.js';
+export { type AllowedPasswords, isAllowedSource, readPassword } from './password.js';
+export { placeOf } from './place.js';
 export { expandEnvironment, formatTarget, parseTarget, resolveTarget, UnsetVariable } from './target.js';
 export { URL_OPTIONS } from './url-options.js';

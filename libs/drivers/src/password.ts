@@ -31,6 +31,15 @@ function fromFile(file: string, reader: string): string {
   }
 }
 
+export function isAllowedSource(
+  { variable, path = '' }: { variable?: string; path?: string },
+  allowed: AllowedPasswords,
+): boolean {
+  const covers = (entry: string): boolean =>
+    variable ? entry === variable : `${resolve(path)}${sep}`.startsWith(`${resolve(entry)}${sep}`);
+  return allowed === 'any' || allowed.some(covers);
+}
+
 /** Undefined when the target points to none. `reader` is what a refusal calls this process. */
 export function readPassword(
   { options }: Target,
@@ -40,9 +49,7 @@ export function readPassword(
   const { password_env: variable, password_file: path } = options;
   const source = variable ?? (path && resolve(path));
   if (source === undefined) return undefined;
-  const covers = (entry: string): boolean =>
-    variable ? entry === variable : `${source}${sep}`.startsWith(`${resolve(entry)}${sep}`);
-  if (allowed !== 'any' && !allowed.some(covers))
+  if (!isAllowedSource({ variable, path }, allowed))
     refuse(`The ${reader} may not read a password from ${source}: start it with --allow-password ${source}.`);
   if (variable === undefined) return fromFile(source, reader);
   return (

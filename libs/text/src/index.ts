@@ -6,4 +6,4 @@ export { type LineBatch, type LineOptions, readLines } from './lines.js';
 export { formatBytes, formatCount, formatMs, formatRate, formatShare } from './numbers.js';
 export { hidePasswords, hideSecrets } from './passwords.js';
 export { positionIn } from './position.js';
-export { count, describeLoad, nearest, suggest } from './words.js';
+export { adviceOnZone, count, describeLoad, nearest, suggest } from './words.js';

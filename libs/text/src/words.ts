@@ -21,6 +21,16 @@ export function suggest(word: string, valid: readonly string[]): string {
   return match === undefined ? `Use one of: ${valid.join(', ')}.` : `Did you mean "${match}"?`;
 }
 
+/** The sentence that follows "there is no such time zone". */
+export function adviceOnZone(timeZone: string): string {
+  const zones = Intl.supportedValuesOf('timeZone');
+  const ofCity = zones.find((zone) =>
+    zone.toLowerCase().endsWith(`/${timeZone.toLowerCase().replaceAll(' ', '_')}`),
+  );
+  const meant = ofCity ?? nearest(timeZone, zones);
+  return meant ? `Did you mean ${meant}?` : 'Give a name such as Europe/Berlin.';
+}
+
 /** "8 users", "2,000 a second from 8 users", "8 users of lookup", "1 user in the power test". */
 export function describeLoad({
   users,

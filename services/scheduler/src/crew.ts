@@ -1,4 +1,4 @@
-import { Bundles, type Bus } from '@benchyard/bus';
+import { Bundles, type Bus, newId } from '@benchyard/bus';
 import {
   codecs,
   type LiveFigures,
@@ -10,10 +10,8 @@ import {
   type TaskBeat,
 } from '@benchyard/contracts';
 import type { Briefing } from './briefing.js';
-import type { Fleet, Member } from './fleet.js';
-import { newId } from './ids.js';
+import type { Fleet, Holder, Member } from './fleet.js';
 import { latestFigures } from './live/seconds.js';
-import type { Plan } from './submission.js';
 
 type WithoutIds<Message> = Message extends unknown ? Omit<Message, 'jobId' | 'taskId'> : never;
 type Instruction = WithoutIds<Order>;
@@ -78,6 +76,7 @@ export class Crew {
   hands: Hand[] = [];
   readonly #assignments = new Map<string, Assignment>();
   #stopReplies: () => void = () => {};
+  #holder: Holder | undefined;
 
   constructor(
     readonly jobId: string,
@@ -89,21 +88,21 @@ export class Crew {
     signal.addEventListener('abort', () => this.stopAll());
   }
 
-  async gather(wanted: Plan['agents']): Promise<void> {
+  /** An errand is not in the queue, so the fleet tells jobs to wait for it. */
+  async gather(agentIds: string[], isErrand = false): Promise<void> {
+    const taken = new Set<string>();
+    this.#holder = { isErrand, onLost: (member) => this.#lose(member) };
+    this.hands = this.fleet.enlist(agentIds, this.#holder).map((member) => {
+      const { name, agentId } = member.heartbeat;
+      const unique = taken.has(name) ? `${name}-${agentId}` : name;
+      taken.add(unique);
+      return { name: unique, member, lost: false };
+    });
     this.#stopReplies = await this.bus.follow(subjects.replies(this.jobId), codecs.reply, (reply) => {
       const assignment = this.#assignments.get(reply.taskId);
       if (assignment) this.briefing.learn(reply);
       assignment?.hear(reply);
     });
-    const taken = new Set<string>();
-    this.hands = (await this.fleet.acquire(wanted, this.signal, (member) => this.#lose(member))).map(
-      (member) => {
-        const { name, agentId } = member.heartbeat;
-        const unique = taken.has(name) ? `${name}-${agentId}` : name;
-        taken.add(unique);
-        return { name: unique, member, lost: false };
-      },
-    );
   }
 
   #lose(member: Member): void {
@@ -175,7 +174,7 @@ export class Crew {
   async disband(): Promise<void> {
     this.stopAll();
     this.#stopReplies();
-    this.fleet.release(this.hands.map(({ member }) => member));
+    if (this.#holder) this.fleet.release(this.#holder);
     if (this.briefing.bundleKey) await new Bundles(this.bus).remove(this.jobId).catch(() => {});
   }
 }

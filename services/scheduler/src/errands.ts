@@ -1,50 +1,61 @@
 // Short work for agents that is no job and leaves no event. Only agents need a route to the database.
-import { Refusal } from '@benchyard/bus';
-import type { ConnectionTest, JobSubmission, Preview, PreviewedTransaction } from '@benchyard/contracts';
+import { newId, Refusal } from '@benchyard/bus';
+import type {
+  AgentChoice,
+  ConnectionTest,
+  JobOrder,
+  Preview,
+  PreviewedTransaction,
+} from '@benchyard/contracts';
 import type { Cluster } from '@benchyard/drivers';
 import { DEFAULT_SEED, loadStepsOf, loadsOf } from '@benchyard/jobfile';
-import { messageOf } from '@benchyard/text';
 import { Briefing } from './briefing.js';
 import { Crew, type Hand } from './crew.js';
-import { newId } from './ids.js';
+import { type Rights, requireRightsFor } from './rights.js';
 import type { Scheduler } from './scheduler.js';
 import { Ending } from './steps/context.js';
 import { bundleOf, readSubmission, workloadOf } from './submission.js';
 
-/** Someone is waiting for the answer, and a job may keep its agents for hours. */
-const GATHER_PATIENCE_MS = 40_000;
-
 async function withCrew<Answer>(
   { bus, fleet }: Scheduler,
   briefing: Briefing,
-  agents: JobSubmission['agents'],
+  agentIds: string[],
   signal: AbortSignal,
   work: (crew: Crew) => Promise<Answer>,
 ): Promise<Answer> {
-  const stop = new AbortController();
-  signal.addEventListener('abort', () => stop.abort());
-  const patience = setTimeout(
-    () => stop.abort(new Error('The agents are working for a job: try again when it has ended.')),
-    GATHER_PATIENCE_MS,
-  );
-  const crew = new Crew(newId(), bus, fleet, briefing, stop.signal);
+  const crew = new Crew(newId(), bus, fleet, briefing, signal);
   try {
-    await crew.gather(agents).catch((error) => Promise.reject(new Refusal(messageOf(error))));
-    clearTimeout(patience);
+    await crew.gather(agentIds, true);
     return await work(crew);
   } finally {
-    clearTimeout(patience);
     await crew.disband();
   }
+}
+
+/** A preview is work enough to show in a running job's figures, and someone is waiting for it. */
+async function findFreeAgent(
+  { fleet, queue }: Scheduler,
+  { agents = {}, share }: JobOrder,
+  signal: AbortSignal,
+): Promise<string> {
+  const pool = await fleet.poolOf(agents, signal);
+  const taken = new Set((await queue.current()).open.flatMap(({ agentIds }) => agentIds));
+  const slot = pool.find(({ id }) => !taken.has(id)) ?? (share?.agents ? pool[0] : undefined);
+  if (slot) return slot.id;
+  throw new Refusal(
+    'Every agent is working for a job, whose figures a preview would disturb: try again when it has ended.',
+  );
 }
 
 /** Every agent tries every node, since each has its own route, libraries and password files. */
 export async function testLogins(
   scheduler: Scheduler,
   target: Cluster,
-  agents: JobSubmission['agents'],
+  agents: AgentChoice | undefined,
+  rights: Rights,
   signal: AbortSignal,
 ): Promise<ConnectionTest> {
+  requireRightsFor(rights, target);
   const briefing = new Briefing(target, DEFAULT_SEED);
   const logInFrom = async (crew: Crew, hand: Hand): Promise<ConnectionTest['logins']> => {
     const reply = await crew.assign(hand, { type: 'login', login: {} }).done;
@@ -59,7 +70,11 @@ export async function testLogins(
       warnings,
     }));
   };
-  const logins = await withCrew(scheduler, briefing, agents, signal, async (crew) =>
+  // A login is too little work to disturb a job.
+  const agentIds = (await scheduler.fleet.poolOf(agents ?? {}, signal))
+    .slice(0, agents?.count)
+    .map(({ id }) => id);
+  const logins = await withCrew(scheduler, briefing, agentIds, signal, async (crew) =>
     (await Promise.all(crew.hands.map((hand) => logInFrom(crew, hand)))).flat(),
   );
   return { status: logins.some(({ cause }) => cause) ? 'failed' : 'ok', logins };
@@ -67,31 +82,38 @@ export async function testLogins(
 
 export async function previewJob(
   scheduler: Scheduler,
-  submission: JobSubmission,
+  submission: JobOrder,
+  rights: Rights,
   signal: AbortSignal,
 ): Promise<Preview> {
-  const plan = await readSubmission(submission, scheduler.profiles);
+  const plan = await readSubmission(submission, scheduler, rights);
   const briefing = new Briefing(plan.target, plan.seed);
   const transactions: Preview['transactions'] = [];
-  await withCrew(scheduler, briefing, plan.agents, signal, async (crew) => {
-    await crew.share(bundleOf(plan));
-    const hand = crew.hands[0] as Hand;
-    for (const [kind, entry] of loadStepsOf(plan.job)) {
-      // A workload is previewed by reading it.
-      if ('workload' in entry) continue;
-      const step = plan.job.steps.findIndex((candidate) => candidate[kind] === entry) + 1;
-      const loads = loadsOf(kind, entry);
-      briefing.beginRun('preview', loads.length);
-      briefing.beginIteration(loads[0]?.users ?? 1, loads[1]?.users ?? 0);
-      const load = { ...workloadOf(entry, plan), iteration: 1, agentName: hand.name, groups: [], rate: 0 };
-      const reply = await crew.assign(hand, {
-        type: 'preview',
-        preview: { load, benchmark: entry.benchmark ?? '' },
-      }).done;
-      if (reply?.type !== 'previewDone') throw Ending.of(hand, reply);
-      const shown: PreviewedTransaction[] = JSON.parse(reply.previewDone.json);
-      transactions.push(...shown.map((transaction) => ({ step, kind, ...transaction })));
-    }
-  });
+  await withCrew(
+    scheduler,
+    briefing,
+    [await findFreeAgent(scheduler, submission, signal)],
+    signal,
+    async (crew) => {
+      await crew.share(bundleOf(plan));
+      const hand = crew.hands[0] as Hand;
+      for (const [kind, entry] of loadStepsOf(plan.job)) {
+        // A workload is previewed by reading it.
+        if ('workload' in entry) continue;
+        const step = plan.job.steps.findIndex((candidate) => candidate[kind] === entry) + 1;
+        const loads = loadsOf(kind, entry);
+        briefing.beginRun('preview', loads.length);
+        briefing.beginIteration(loads[0]?.users ?? 1, loads[1]?.users ?? 0);
+        const load = { ...workloadOf(entry, plan), iteration: 1, agentName: hand.name, groups: [], rate: 0 };
+        const reply = await crew.assign(hand, {
+          type: 'preview',
+          preview: { load, benchmark: entry.benchmark ?? '' },
+        }).done;
+        if (reply?.type !== 'previewDone') throw Ending.of(hand, reply);
+        const shown: PreviewedTransaction[] = JSON.parse(reply.previewDone.json);
+        transactions.push(...shown.map((transaction) => ({ step, kind, ...transaction })));
+      }
+    },
+  );
   return { status: transactions.some(({ error }) => error !== null) ? 'failed' : 'completed', transactions };
 }

@@ -1,13 +1,18 @@
-import type { Bus } from '@benchyard/bus';
-import { codecs, type Heartbeat, type JobSubmission, subjects } from '@benchyard/contracts';
-import { count } from '@benchyard/text';
+import { type Bus, Refusal } from '@benchyard/bus';
+import { type AgentChoice, codecs, type Heartbeat, subjects } from '@benchyard/contracts';
+import { agentsLacking, type Slot } from './queue/turns.js';
 import { Changes } from './waiting.js';
+
+/** A job or an errand that has agents. */
+export interface Holder {
+  isErrand: boolean;
+  onLost(member: Member): void;
+}
 
 export interface Member {
   /** Its latest. */
   heartbeat: Heartbeat;
-  /** Set while a job has the agent. */
-  onLost?: () => void;
+  holders: Set<Holder>;
   sweepsLeft: number;
 }
 
@@ -17,27 +22,50 @@ const SWEEPS_UNTIL_LOST = 20;
 /** An agent's last reply travels by another route than its farewell, and may come after it. */
 const SWEEPS_AFTER_LEAVING = 3;
 
-const JOIN_PATIENCE_MS = 30_000;
+/** A command starts the agents of its own pool as it asks. Standing ones are there, or nearly. */
+export const JOIN_PATIENCE_MS = 30_000;
+const STANDING_PATIENCE_MS = 3000;
 /** Time for every agent to answer the roll call. */
 const ROLL_CALL_MS = 300;
+
+const byName = new Intl.Collator('en', { numeric: true });
 
 /** The agents that are alive, known from their heartbeats. */
 export class Fleet {
   readonly #members = new Map<string, Member>();
   readonly #changes = new Changes();
-  readonly #createdAtMs = Date.now();
+  #hasHeardAll = false;
   readonly close: () => void;
 
-  constructor(readonly bus: Bus) {
+  /** `onChange` is called when an agent may have become free for a job. */
+  constructor(
+    readonly bus: Bus,
+    readonly onChange: () => void,
+  ) {
     const stopListening = bus.listen(subjects.heartbeats, codecs.heartbeat, (heartbeat) =>
       this.#hear(heartbeat),
     );
     const sweeper = setInterval(() => this.#sweep(), SWEEP_MS);
     bus.nats.publish(subjects.rollCall);
+    const rollCall = setTimeout(() => {
+      this.#hasHeardAll = true;
+      this.#announce();
+    }, ROLL_CALL_MS);
     this.close = () => {
+      clearTimeout(rollCall);
       stopListening();
       clearInterval(sweeper);
     };
+  }
+
+  /** Until then, "every agent" might be only the first few. */
+  get hasHeardAll(): boolean {
+    return this.#hasHeardAll;
+  }
+
+  #announce(): void {
+    this.#changes.announce();
+    this.onChange();
   }
 
   #hear(heartbeat: Heartbeat): void {
@@ -47,9 +75,9 @@ export class Fleet {
       Object.assign(known, { heartbeat, sweepsLeft });
       return;
     }
-    this.#members.set(heartbeat.agentId, { heartbeat, sweepsLeft });
+    this.#members.set(heartbeat.agentId, { heartbeat, sweepsLeft, holders: new Set() });
     this.bus.logger.info({ agent: heartbeat.name }, 'An agent registered');
-    this.#changes.announce();
+    this.#announce();
   }
 
   #sweep(): void {
@@ -58,12 +86,11 @@ export class Fleet {
       this.#members.delete(id);
       if (!member.heartbeat.leaving)
         this.bus.logger.warn({ agent: member.heartbeat.name }, 'An agent went silent');
-      member.onLost?.();
+      for (const holder of member.holders) holder.onLost(member);
     }
   }
 
   #present(): Member[] {
-    const byName = new Intl.Collator('en', { numeric: true });
     return [...this.#members.values()]
       .filter(({ heartbeat }) => !heartbeat.leaving)
       .sort((a, b) => byName.compare(a.heartbeat.name, b.heartbeat.name));
@@ -71,34 +98,40 @@ export class Fleet {
 
   /** The agents that are present, by name. One is `held` while a job has it. */
   list(): { heartbeat: Heartbeat; held: boolean }[] {
-    return this.#present().map(({ heartbeat, onLost }) => ({ heartbeat, held: onLost !== undefined }));
+    return this.#present().map(({ heartbeat, holders }) => ({ heartbeat, held: holders.size > 0 }));
   }
 
-  /** Waits for the agents that a job asks for, and gives them to that job alone until `release`. */
-  async acquire(
-    wanted: JobSubmission['agents'],
-    signal: AbortSignal,
-    onLost: (member: Member) => void,
-  ): Promise<Member[]> {
-    for (const deadline = Date.now() + JOIN_PATIENCE_MS; ; await this.#changes.next(ROLL_CALL_MS)) {
+  slots(): Slot[] {
+    return this.#present().map(({ heartbeat: { agentId, pool }, holders }) => ({
+      id: agentId,
+      pool,
+      onErrand: [...holders].some(({ isErrand }) => isErrand),
+    }));
+  }
+
+  /** Every agent of a pool, once as many as are wanted have joined. */
+  async poolOf({ pool = '', count }: AgentChoice, signal: AbortSignal): Promise<Slot[]> {
+    const deadline = Date.now() + (pool ? JOIN_PATIENCE_MS : STANDING_PATIENCE_MS);
+    for (; ; await this.#changes.next(ROLL_CALL_MS)) {
       signal.throwIfAborted();
-      const pool = this.#present().filter(({ heartbeat }) => heartbeat.pool === (wanted?.pool ?? ''));
-      const free = pool.filter((member) => !member.onLost);
-      const needed = wanted?.count ?? Math.max(pool.length, 1);
-      if (free.length >= needed && (wanted || Date.now() - this.#createdAtMs >= ROLL_CALL_MS)) {
-        return free.slice(0, needed).map((member) => Object.assign(member, { onLost: () => onLost(member) }));
-      }
-      // Agents that are busy will come free, so only missing ones end the wait.
-      if (pool.length < needed && Date.now() > deadline) {
-        throw new Error(
-          `The job needs ${count(needed, 'agent')} and ${pool.length} joined: start more with "benchyard serve agent".`,
+      const slots = this.slots().filter((slot) => slot.pool === pool);
+      if (slots.length >= (count ?? 1) && (count || this.#hasHeardAll)) return slots;
+      if (Date.now() > deadline)
+        throw new Refusal(
+          `This needs ${agentsLacking(count ?? 1, slots.length)}: start more with "benchyard serve agent".`,
         );
-      }
     }
   }
 
-  release(members: Member[]): void {
-    for (const member of members) member.onLost = undefined;
-    this.#changes.announce();
+  enlist(agentIds: string[], holder: Holder): Member[] {
+    const members = agentIds.flatMap((id) => this.#members.get(id) ?? []);
+    if (members.length < agentIds.length) throw new Error('An agent went silent just as the work began.');
+    for (const { holders } of members) holders.add(holder);
+    return members;
+  }
+
+  release(holder: Holder): void {
+    for (const { holders } of this.#members.values()) holders.delete(holder);
+    this.#announce();
   }
 }

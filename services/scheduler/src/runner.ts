@@ -6,17 +6,15 @@ import { count, messageOf } from '@benchyard/text';
 import { Briefing } from './briefing.js';
 import { Crew } from './crew.js';
 import type { Fleet } from './fleet.js';
-import type { JobAggregate, JobCommand } from './job.js';
+import type { JobAggregate, JobCommand } from './jobs/job.js';
 import { Ending, type JobContext } from './steps/context.js';
 import { prepareStep } from './steps/kinds.js';
 import { bundleOf, type Plan } from './submission.js';
-import { Changes } from './waiting.js';
 
 type Verdict = Pick<StepEnded, 'status' | 'message'>;
 
 /** Carries one job through its steps. */
 export class Runner implements JobContext {
-  readonly changes = new Changes();
   readonly results = new Map<string, IterationView['result'][]>();
   readonly crew: Crew;
   readonly clickhouse: ClickHouse;
@@ -24,10 +22,13 @@ export class Runner implements JobContext {
 
   readonly #bus: Bus;
   readonly #stop = new AbortController();
+  /** Sentences on the jobs that run beside this one. */
+  #neighbours: string[] = [];
 
   constructor(
     readonly jobId: string,
     readonly plan: Plan,
+    readonly agentIds: string[],
     readonly aggregate: JobAggregate,
     { bus, clickhouse, fleet }: { bus: Bus; clickhouse: ClickHouse; fleet: Fleet },
   ) {
@@ -41,20 +42,24 @@ export class Runner implements JobContext {
   }
 
   get progress(): Progress | null {
-    return this.crew.hands.length === 0
-      ? { activity: 'waiting for agents', done: 0, total: 0 }
-      : (this.ownProgress?.() ?? this.crew.progress);
+    return this.ownProgress?.() ?? this.crew.progress;
   }
 
   stop(): void {
     this.#stop.abort(Ending.stopped());
   }
 
+  /** The run under way says so, and so does each later one while they last. */
+  async setNeighbours(warnings: string[]): Promise<void> {
+    this.#neighbours = warnings;
+    await this.aggregate.execute({ type: 'warn', texts: warnings });
+  }
+
   async record(command: JobCommand): Promise<void> {
     await this.aggregate.execute(command);
+    if (command.type === 'startRun') await this.setNeighbours(this.#neighbours);
     // A request that this runner did not hear shows when its next append conflicts.
     if (this.aggregate.snapshot.state.stopRequested) this.stop();
-    this.changes.announce();
   }
 
   async run(): Promise<void> {
@@ -77,7 +82,7 @@ export class Runner implements JobContext {
   /** A crew that cannot do all the steps fails the job before the first. */
   async #prepare(): Promise<void> {
     const { crew, plan } = this;
-    await crew.gather(plan.agents);
+    await crew.gather(this.agentIds);
     const needed = agentsNeeded(plan.job);
     if (crew.hands.length < needed)
       throw new Ending(

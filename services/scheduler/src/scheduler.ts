@@ -1,134 +1,132 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { Bundles, type Bus, type Claim, Claims, EventLog, FileStore, HttpError } from '@benchyard/bus';
-import { BENCHYARD_VERSION, type JobSubmission, type JobView, subjects } from '@benchyard/contracts';
-import { describeCluster } from '@benchyard/drivers';
-import { workloadStepsOf } from '@benchyard/jobfile';
+import { type Bus, type Duty, EventLog } from '@benchyard/bus';
+import { codecs, type JobListing, type JobView, MAX_ENDED_JOBS, subjects } from '@benchyard/contracts';
 import type { ClickHouse } from '@benchyard/repository';
-import { InputError } from '@benchyard/text';
-import { STORED_WORKLOAD } from '@benchyard/workload';
+import { Courier } from './alerts/courier.js';
 import { Fleet } from './fleet.js';
-import { newId } from './ids.js';
-import { type JobAggregate, openJob } from './job.js';
+import { Jobs } from './jobs/jobs.js';
+import { Orders } from './jobs/orders.js';
+import { toJobListing, toJobView } from './jobs/view.js';
 import { Profiles } from './profiles/profiles.js';
-import { Runner } from './runner.js';
-import { type Plan, readSubmission, withoutSecrets } from './submission.js';
-import { toJobView } from './view.js';
-import { within } from './waiting.js';
+import { Dispatcher } from './queue/dispatcher.js';
+import { Queue } from './queue/queue.js';
+import { Rounds } from './rounds.js';
+import { Schedules } from './schedules/schedules.js';
+import { Changes, within } from './waiting.js';
 
-const STOP_PATIENCE_MS = 6000;
+/** Between rounds. A step of the wall clock, or a message that was missed, is noticed within it. */
+const ROUND_MS = 1000;
+const CLOSE_PATIENCE_MS = 2000;
 
-/** Takes jobs, and runs each one that it took. */
+/** The parts of the service, and the rounds that drive them. */
 export class Scheduler {
   readonly fleet: Fleet;
   readonly profiles: Profiles;
-  readonly #id = newId();
-  readonly #log: EventLog;
-  readonly #claims: Claims;
-  readonly #running = new Map<string, { runner: Runner; ended: Promise<void> }>();
+  readonly queue: Queue;
+  readonly orders: Orders;
+  readonly jobs: Jobs;
+  readonly schedules: Schedules;
+  readonly dispatcher = new Dispatcher(this);
+  readonly #courier = new Courier(this);
+  readonly #rounds: Rounds;
+  readonly #duties = new Set<Duty>();
 
   constructor(
     readonly bus: Bus,
     readonly clickhouse: ClickHouse,
-    secretKey: string | undefined,
+    readonly secretKey: string | undefined,
   ) {
-    this.fleet = new Fleet(bus);
-    this.#log = new EventLog(bus);
-    this.profiles = new Profiles(this.#log, secretKey);
-    this.#claims = new Claims(bus);
+    const log = new EventLog(bus);
+    this.#rounds = new Rounds(() => this.#goRound(), bus.logger);
+    this.fleet = new Fleet(bus, this.#rounds.wake);
+    this.profiles = new Profiles(log, secretKey);
+    this.queue = new Queue(log);
+    this.orders = new Orders(bus, secretKey);
+    this.jobs = new Jobs(this, log);
+    this.schedules = new Schedules(this, log);
   }
 
-  get runningJobs(): number {
-    return this.#running.size;
+  /** Undefined on a platform that a command started for itself. */
+  get duty(): Duty | undefined {
+    return [...this.#duties].at(-1);
   }
 
-  /** A job whose scheduler is gone is ended with what it stored. Its load never resumes unasked. */
+  takeDuty(duty: Duty): () => void {
+    this.#duties.add(duty);
+    this.#rounds.wake();
+    return () => void this.#duties.delete(duty);
+  }
+
   async start(): Promise<void> {
-    this.bus.answer(subjects.schedulerPing(this.#id));
-    for (const claim of await this.#claims.list()) {
-      if (!(await this.bus.isAnswered(subjects.schedulerPing(claim.schedulerId)))) await this.#abandon(claim);
+    this.bus.answer(subjects.schedulerPing(this.dispatcher.id));
+    await this.queue.current();
+    await this.dispatcher.clearOrphans(0);
+    this.bus.listen(subjects.queueEvents, codecs.queueCommit, this.#rounds.wake);
+    this.bus.listen(subjects.scheduleEvents, codecs.scheduleCommit, this.#rounds.wake);
+    this.#rounds.wake();
+  }
+
+  async #goRound(): Promise<number> {
+    await this.queue.current();
+    await this.dispatcher.clearOrphans();
+    const nextTimesMs: number[] = [];
+    if (this.duty) {
+      nextTimesMs.push(await this.schedules.fireDue());
+      await this.dispatcher.admitDue();
+      nextTimesMs.push(...this.queue.state.open.map(({ dueAtMs }) => dueAtMs || Infinity));
     }
+    await this.dispatcher.dispatch(this.duty !== undefined);
+    if (this.duty) await this.#courier.sendDue(this.duty);
+    return Math.min(ROUND_MS, Math.min(...nextTimesMs) - Date.now());
   }
 
-  async #abandon(claim: Claim): Promise<void> {
-    const job = openJob(this.#log, claim.jobId);
-    await job.refresh();
-    if (job.snapshot.state.submitted) {
-      await job.execute({
-        type: 'end',
-        status: 'incomplete',
-        message: 'The scheduler ended while the job was running. The figures are those stored until then.',
-      });
-    }
-    await new Bundles(this.bus).remove(claim.jobId);
-    await new FileStore(this.bus).remove(claim.jobId);
-    await this.#claims.remove(claim);
+  /** Removes a stored order, unless a listed job or a schedule has it. */
+  async releaseOrder(orderId: string): Promise<void> {
+    if (orderId === '') return;
+    const { open, ended } = await this.queue.current();
+    const isUsedBy = (holders: { orderId: string }[]): boolean =>
+      holders.some((holder) => holder.orderId === orderId);
+    if (!isUsedBy([...open, ...ended]) && !isUsedBy(await this.schedules.all()))
+      await this.orders.remove(orderId);
   }
 
-  async #requireWorkloads({ job, workloads }: Plan): Promise<void> {
-    for (const { workload = '' } of workloadStepsOf(job)) {
-      const id = Object.hasOwn(workloads, workload) ? workloads[workload] : undefined;
-      if (!id || !(await new FileStore(this.bus).has(id, STORED_WORKLOAD)))
-        throw new InputError(`${workload}: Upload it to /captures, and give its id under "workloads".`);
-    }
+  /** For a job that has ended. It may push the oldest one off the list. */
+  async leaveQueue(jobId: string): Promise<void> {
+    const oldest = (await this.queue.current()).ended[MAX_ENDED_JOBS - 1];
+    await this.queue.execute({ type: 'leave', jobId });
+    await this.releaseOrder(oldest?.orderId ?? '');
   }
 
-  async submit(submission: JobSubmission): Promise<JobView> {
-    const plan = await readSubmission(submission, this.profiles);
-    await this.#requireWorkloads(plan);
-    const claim = { schedulerId: this.#id, jobId: newId() };
-    const aggregate = openJob(this.#log, claim.jobId);
-    const target = describeCluster(plan.target);
-    await this.#claims.add(claim);
-    await aggregate.execute({
-      type: 'submit',
-      job: {
-        name: plan.name,
-        document: withoutSecrets(plan),
-        target,
-        seed: plan.seed,
-        stepCount: plan.job.steps.length,
-        benchyardVersion: BENCHYARD_VERSION,
-      },
-    });
-    const runner = new Runner(claim.jobId, plan, aggregate, this);
-    const ended = runner
-      .run()
-      .then(() => this.#claims.remove(claim))
-      .catch((err) => this.bus.logger.error({ err, jobId: claim.jobId }, 'The end of a job was not recorded'))
-      .finally(() => this.#running.delete(claim.jobId));
-    this.#running.set(claim.jobId, { runner, ended });
-    return toJobView(claim.jobId, aggregate.snapshot);
-  }
-
-  async #load(jobId: string): Promise<JobAggregate> {
-    const job = openJob(this.#log, jobId);
-    await job.refresh();
-    if (!job.snapshot.state.submitted) throw new HttpError(404, `There is no job "${jobId}".`);
-    return job;
+  async list(jobIds: string[]): Promise<JobListing[]> {
+    const turns = this.dispatcher.turns();
+    return Promise.all(
+      jobIds.map(async (id) => toJobListing(id, (await this.jobs.open(id)).snapshot.state, turns)),
+    );
   }
 
   /** Given the version that the caller has, it waits up to `waitMs` for a newer one. */
-  async view(jobId: string, knownVersion: number | undefined, waitMs: number): Promise<JobView> {
-    const { runner } = this.#running.get(jobId) ?? {};
-    const job = runner?.aggregate ?? (await this.#load(jobId));
-    if (job.snapshot.sequence === knownVersion) await (runner?.changes.next(waitMs) ?? sleep(waitMs));
-    return toJobView(jobId, job.snapshot, runner);
-  }
-
-  /** Any scheduler can ask. The one that runs the job hears of it through the log. */
-  async requestStop(jobId: string): Promise<JobView> {
-    const job = await this.#load(jobId);
-    await job.execute({ type: 'requestStop' });
-    return toJobView(jobId, job.snapshot);
+  async view(reference: string, knownVersion?: number, waitMs = 0): Promise<JobView> {
+    const [id, job] = await this.jobs.find(reference);
+    if (job.snapshot.sequence === knownVersion) {
+      const changes = new Changes();
+      const stopListening = this.bus.listen(subjects.jobEvents(id), codecs.jobCommit, () =>
+        changes.announce(),
+      );
+      const change = changes.next(waitMs);
+      try {
+        await job.refresh();
+        if (job.snapshot.sequence === knownVersion) await change;
+        await job.refresh();
+      } finally {
+        changes.announce();
+        stopListening();
+      }
+    }
+    return toJobView(id, job.snapshot, this.dispatcher.turns(), this.dispatcher.runnerOf(id));
   }
 
   async stop(): Promise<void> {
-    for (const { runner } of this.#running.values()) runner.stop();
-    await within(STOP_PATIENCE_MS, Promise.all([...this.#running.values()].map(({ ended }) => ended)));
-    const abandoning = [...this.#running.keys()].map((jobId) =>
-      this.#abandon({ schedulerId: this.#id, jobId }),
-    );
-    await within(1000, Promise.allSettled(abandoning));
+    await within(CLOSE_PATIENCE_MS, this.#rounds.close());
+    await Promise.all([this.dispatcher.stop(), within(CLOSE_PATIENCE_MS, this.#courier.finish())]);
     this.fleet.close();
   }
 }

@@ -1,5 +1,6 @@
 import type { Table, Value } from '@benchyard/bfscript';
-import type { Bundle, JobSubmission } from '@benchyard/contracts';
+import { FileStore } from '@benchyard/bus';
+import type { Bundle, JobSource } from '@benchyard/contracts';
 import { type Cluster, dialectOf, PROFILE_NAME, parseCluster, writeCluster } from '@benchyard/drivers';
 import {
   checkJob,
@@ -9,14 +10,18 @@ import {
   JobFiles,
   type LoadStep,
   planWorkload,
+  readJobText,
   readNodes,
   secretVariables,
   urlsIn,
   type WorkloadPlan,
   withoutLogin,
+  workloadStepsOf,
 } from '@benchyard/jobfile';
 import { InputError } from '@benchyard/text';
-import type { Profiles } from './profiles/profiles.js';
+import { STORED_WORKLOAD } from '@benchyard/workload';
+import { type Rights, requireRightsFor } from './rights.js';
+import type { Scheduler } from './scheduler.js';
 
 /** A valid submission. It holds secrets, so it stays in memory. */
 export interface Plan {
@@ -30,17 +35,49 @@ export interface Plan {
   /** Names of variables. */
   secrets: string[];
   folder: string;
-  agents: JobSubmission['agents'];
 }
 
+/** A text becomes the JSON that a caller could have sent in its place. */
+async function fromText(source: JobSource, { profiles }: Scheduler): Promise<JobSource> {
+  const { text, environment = {}, secrets = [] } = source;
+  if ((text === undefined) === (source.job === undefined))
+    throw new InputError('Give the job as either "job" or "text".');
+  if (text === undefined) return source;
+  const read = await readJobText('job', text, {
+    environment,
+    files: JobFiles.sent(source.files),
+    findProfile: (name) => profiles.open(name),
+  });
+  const target = writeCluster(read.target as Cluster, { withPassword: true });
+  return { ...source, job: { ...read.job, target }, secrets: [...secrets, ...read.secrets] };
+}
+
+export async function requireWorkloads({ job, workloads }: Plan, { bus }: Scheduler): Promise<void> {
+  for (const { workload = '' } of workloadStepsOf(job)) {
+    const id = Object.hasOwn(workloads, workload) ? workloads[workload] : undefined;
+    if (!id) throw new InputError(`${workload}: Upload it to /captures, and give its id under "workloads".`);
+    if (!(await new FileStore(bus).has(id, STORED_WORKLOAD)))
+      throw new InputError(`${workload}: The platform does not have the workload ${id}. Upload it again.`);
+  }
+}
+
+/** `rights` is 'checked' for a job that was taken earlier. */
 export async function readSubmission(
-  { job: document, agents, files: texts, workloads = {}, secrets = [], folder = '' }: JobSubmission,
-  profiles: Profiles,
+  source: JobSource,
+  scheduler: Scheduler,
+  rights: Rights | 'checked',
 ): Promise<Plan> {
+  const {
+    job: document,
+    files: texts,
+    workloads = {},
+    secrets = [],
+    folder = '',
+  } = await fromText(source, scheduler);
   const written = (document as Job | null)?.target;
   if (written === undefined) throw new InputError('The job has no target.');
   const isProfile = typeof written === 'string' && PROFILE_NAME.test(written);
-  const target = isProfile ? await profiles.open(written) : parseCluster(readNodes(written));
+  const target = isProfile ? await scheduler.profiles.open(written) : parseCluster(readNodes(written));
   const files = JobFiles.sent(texts);
   const problems = checkJob(document, { target, files }).filter(({ warning }) => !warning);
   if (problems.length > 0)
@@ -52,6 +89,7 @@ export async function readSubmission(
     throw new InputError(
       'job.counters.prometheus: A variable is read by the submitter, so fill it in first.',
     );
+  if (rights !== 'checked') requireRightsFor(rights, target, job);
   return {
     job,
     name: job.name ?? 'job',
@@ -59,9 +97,8 @@ export async function readSubmission(
     target,
     files,
     workloads,
-    secrets: [...secrets, ...secretVariables(job, target)],
+    secrets: [...new Set([...secrets, ...secretVariables(job, target)])],
     folder,
-    agents,
   };
 }
 
@@ -79,6 +116,17 @@ export function withoutSecrets({ job, target, secrets }: Plan): string {
     counters,
     variables: job.variables && Object.fromEntries(variables),
   });
+}
+
+/** What `withoutSecrets` lacks of the job. */
+export function omittedFrom({ job, target, secrets, files, workloads }: Plan): string[] {
+  const parts = {
+    password: !target.profile && target.nodes.some((node) => node.target.password !== ''),
+    variables: secrets.some((name) => Object.hasOwn(job.variables ?? {}, name)),
+    endpoint: urlsIn(job).some(({ url }) => withoutLogin(url) !== new URL(url).href),
+    files: files.texts.size + Object.keys(workloads).length > 0,
+  };
+  return Object.entries(parts).flatMap(([part, isOmitted]) => (isOmitted ? part : []));
 }
 
 /** Undefined when the job has nothing for one. */

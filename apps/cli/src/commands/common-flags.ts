@@ -3,6 +3,7 @@ import { type Command, Option } from 'commander';
 import { MAX_LOCAL_AGENTS } from '../platform/local-agents.js';
 import {
   addVariable,
+  delayFactor,
   gather,
   gatherTags,
   positive,
@@ -46,8 +47,13 @@ export const AGENTS = [
 ] as const;
 
 export function withAgents(command: Command): Command {
+  return withRunSettings(command.option(...AGENTS));
+}
+
+export function withRunSettings(command: Command): Command {
   return command
-    .option(...AGENTS)
+    .option('--share-target', 'do not wait for another job that loads the same database')
+    .option('--share-agents', "do not wait for another job that has the platform's agents")
     .option(...SEED)
     .option('--tag <tag>', 'a word by which to find the run', gatherTags)
     .option('--prometheus <url>', "also sample this endpoint, such as the database host's exporter", gather);
@@ -74,4 +80,20 @@ export function withFiles(command: Command): Command {
   return command
     .option('--var <name=value>', 'set a variable, for $BFGetGlobalVar', addVariable)
     .option('--encoding <name>', 'the code page of files that are not Unicode');
+}
+
+export const DELAYS = [
+  '--delays <factor>',
+  'scale every delay, or remove them with none',
+  delayFactor,
+] as const;
+
+export function jobCommand(program: Command, name: string, description: string): Command {
+  return withFiles(
+    program
+      .command(name)
+      .description(description)
+      .argument('<job>')
+      .option(...TARGET),
+  );
 }

@@ -5,29 +5,21 @@ import { addEditCommands } from './capture-edit-flags.js';
 import { addImportCommands } from './capture-import-flags.js';
 import {
   AGENTS,
+  DELAYS,
   JSON_OUTPUT,
+  jobCommand,
   SCALE,
   SEED,
-  TARGET,
   withAgents,
   withFiles,
   withLoad,
   withPlatform,
 } from './common-flags.js';
-import { delayFactor, gather, positive, whole, wholeList } from './flag-values.js';
+import { gather, positive, whole, wholeList } from './flag-values.js';
 import { addPlatformCommands } from './platform-flags.js';
+import { addQueueCommands } from './queue-flags.js';
 import { addReplayCommand } from './replay-flags.js';
 import { addResultCommands } from './result-flags.js';
-
-function jobCommand(program: Command, name: string, description: string): Command {
-  return withFiles(
-    program
-      .command(name)
-      .description(description)
-      .argument('<job>')
-      .option(...TARGET),
-  );
-}
 
 function addProfileCommands(parent: Command): void {
   const profile = () => import('./profile.js');
@@ -78,7 +70,7 @@ export function addCommands(program: Command): void {
     ),
   ).action(async (flags) => (await benchmark()).demo(flags));
   withPlatform(withAgents(jobCommand(program, 'run', 'run a job file')))
-    .option('--delays <factor>', 'scale every delay, or remove them with none', delayFactor)
+    .option(...DELAYS)
     .action(async (file, flags) => (await jobFile()).run(file, flags));
   addBenchCommand(program);
   program.commandsGroup('Write a job:');
@@ -112,6 +104,9 @@ export function addCommands(program: Command): void {
 
   program.commandsGroup('Read results:');
   addResultCommands(program);
+
+  program.commandsGroup("Use a platform's queue:");
+  addQueueCommands(program);
 
   program.commandsGroup('Set up:');
   addProfileCommands(program.command('profile').description('keep databases under a name'));

@@ -1,6 +1,7 @@
 import { dirname, parse, resolve } from 'node:path';
+import type { JobSource } from '@benchyard/contracts';
 import type { Cluster } from '@benchyard/drivers';
-import { type JobFile, type ReadOptions, readJobFile } from '@benchyard/jobfile';
+import { type Job, type JobFile, type ReadOptions, readJobFile } from '@benchyard/jobfile';
 import { count } from '@benchyard/text';
 import { type JobFlags, runJob } from '../job/run-job.js';
 import { withTargets } from '../job/targets.js';
@@ -33,15 +34,19 @@ export function withJobFile(
   });
 }
 
+/** The job as the flags have it, and what goes with it to the platform. */
+export function partsOf(file: string, { job, files, secrets }: JobFile, flags: FileFlags): [Job, JobSource] {
+  return [
+    { name: parse(file).name.slice(0, 100), ...job, delays: flags.delays ?? job.delays },
+    { files: Object.fromEntries(files.texts), secrets, folder: resolve(dirname(file)) },
+  ];
+}
+
 export function run(file: string, flags: FileFlags): Promise<void> {
-  return withJobFile(file, flags, ({ job, target, files, secrets }) =>
-    runJob(
-      { name: parse(file).name.slice(0, 100), ...job, delays: flags.delays ?? job.delays },
-      target as Cluster,
-      flags,
-      { files: Object.fromEntries(files.texts), secrets, folder: resolve(dirname(file)) },
-    ),
-  );
+  return withJobFile(file, flags, (jobFile) => {
+    const [job, belongings] = partsOf(file, jobFile, flags);
+    return runJob(job, jobFile.target as Cluster, flags, belongings);
+  });
 }
 
 export function validate(file: string, flags: FileFlags): Promise<void> {

@@ -2,22 +2,20 @@ import { open } from 'node:fs/promises';
 import type { ImportedRun, Retention, RunChanges, RunFilters, RunListing } from '@benchyard/contracts';
 import { count, formatBytes, formatRate, InputError, inert, messageOf, shorten } from '@benchyard/text';
 import { withOutputFile } from '@benchyard/text/output-file';
-import { formatTable } from '@benchyard/text/table';
-import { Rejected } from '../platform/api.js';
-import type { PlatformFlags } from '../platform/join.js';
-import { ask } from '../platform/session.js';
-import { print, printJson, stdoutColors } from '../terminal/output.js';
-import { runPath } from './results.js';
 
-type Flags = PlatformFlags & { json?: boolean };
+import { Rejected } from '../platform/api.js';
+
+import { ask, type Flags } from '../platform/session.js';
+import { formatColumns, formatTime } from '../terminal/columns.js';
+import { print, printJson } from '../terminal/output.js';
+import { runPath } from './results.js';
 
 const FILTERS = ['profile', 'status', 'benchmark', 'tag', 'since', 'until'] as const;
 const COMMENT_COLUMNS = 40;
 
 const COLUMNS: Record<string, (run: RunListing) => string> = {
   Run: ({ id }) => id,
-  // Swedish dates are ISO dates.
-  Started: ({ startedAt }) => new Date(startedAt).toLocaleString('sv').slice(0, 16),
+  Started: ({ startedAt }) => formatTime(startedAt).slice(0, 16),
   Name: ({ name }) => name,
   Kind: ({ kind }) => kind,
   Status: ({ status }) => status,
@@ -29,14 +27,7 @@ const COLUMNS: Record<string, (run: RunListing) => string> = {
   Comment: ({ comment }) => shorten(comment ?? '', COMMENT_COLUMNS),
 };
 
-function formatRuns(runs: RunListing[]): string {
-  const used = Object.entries(COLUMNS).filter(([, cell]) => runs.some(cell));
-  return formatTable(
-    used.map(([heading]) => heading),
-    runs.map((run) => used.map(([, cell]) => cell(run))),
-    stdoutColors,
-  );
-}
+const formatRuns = (runs: RunListing[]): string => formatColumns(runs, COLUMNS);
 
 export async function list(flags: Flags & RunFilters): Promise<void> {
   const filters = FILTERS.flatMap((name) =>

@@ -37,7 +37,9 @@ export async function up(flags: Flags): Promise<void> {
   try {
     platform = await joinPlatform({ data, natsUrl, clickhouseUrl });
     agents.connect(platform.natsUrl ?? '');
-    [front] = await Promise.all([joinPlatform({ data, natsUrl, clickhouseUrl }, door), agents.registered]);
+    // The door sets the queue going, and a job that wants every agent must not start on the first few.
+    await agents.registered;
+    front = await joinPlatform({ data, natsUrl, clickhouseUrl }, door);
     announce(front, flags, generatedToken);
     await Promise.race([signalled, platform.lost]);
   } finally {

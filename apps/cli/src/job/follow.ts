@@ -1,5 +1,11 @@
 // Follows a job to its end, telling on standard error what it is doing.
-import type { IterationView, JobView, LiveFigures, Progress } from '@benchyard/contracts';
+import {
+  type IterationView,
+  type JobView,
+  type LiveFigures,
+  type Progress,
+  phaseOf,
+} from '@benchyard/contracts';
 import {
   count,
   describeLoad,
@@ -17,6 +23,8 @@ import { clearStatus, showStatus, statusPauseMs, stderrColors, warn } from '../t
 
 /** A little after the agents have told of each second. */
 const LIVE_OFFSET_MS = 200;
+
+const QUIET_WAIT_MS = 10_000;
 
 function figuresText({ tps, p95Ms, errors, dropped = 0 }: LiveFigures & { dropped?: number }): string {
   const p95 = p95Ms === null ? 'no data' : `${formatMs(p95Ms)} ms`;
@@ -45,6 +53,10 @@ function progressText({ activity, done, total, inBytes, secondsLeft }: Progress)
 
 /** The lines that stay on the screen, each under a key of its own. */
 function historyOf(job: JobView): [key: string, line: string][] {
+  // Its own agents are starting at first, which is no news.
+  const isNews =
+    job.waitingFor?.startsWith('job ') || Date.now() - Date.parse(job.submittedAt) > QUIET_WAIT_MS;
+  if (job.waitingFor && isNews) return [[job.waitingFor, `Waiting for ${job.waitingFor}.`]];
   return job.steps.flatMap((step, index) => {
     const lines = {
       title: [stderrColors.bold(inert(step.title))],
@@ -94,7 +106,7 @@ export async function followJob(api: Api, submitted: JobView, interrupt: AbortSi
         warn(line);
         told.add(key);
       }
-      if (job.status !== 'running') return job;
+      if (phaseOf(job.status) === 'ended') return job;
       const waitMs = showProgress(job);
       job = await api.get<JobView>(`/jobs/${job.id}?after=${job.version}&waitMs=${waitMs}`);
     }

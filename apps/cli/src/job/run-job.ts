@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { JobSubmission, JobView, RunReport } from '@benchyard/contracts';
+import type { JobSubmission, JobView, RunReport, Sharing } from '@benchyard/contracts';
 import { type Cluster, writeCluster } from '@benchyard/drivers';
 import { agentsNeeded, expandUrl, type Job } from '@benchyard/jobfile';
 import { render } from '@benchyard/reports/formats';
@@ -9,7 +9,7 @@ import { type Api, Rejected } from '../platform/api.js';
 import { MAX_LOCAL_AGENTS } from '../platform/local-agents.js';
 import { type AgentFlags, withAgents } from '../platform/session.js';
 import { formatChecks } from '../terminal/checks.js';
-import { fail, print, printJson, stdoutColors } from '../terminal/output.js';
+import { fail, print, printJson, stdoutColors, warn } from '../terminal/output.js';
 import { followJob } from './follow.js';
 import { catchInterrupts } from './interrupts.js';
 import { withWorkloads } from './workloads.js';
@@ -19,7 +19,14 @@ export interface JobFlags extends AgentFlags {
   seed?: number;
   tag?: string[];
   json?: boolean;
+  shareTarget?: boolean;
+  shareAgents?: boolean;
 }
+
+export const sharingOf = ({ shareTarget, shareAgents }: JobFlags): Sharing => ({
+  target: shareTarget,
+  agents: shareAgents,
+});
 
 const PROJECTION_PATIENCE_MS = 30_000;
 
@@ -73,19 +80,23 @@ async function show(job: JobView, runs: RunReport[], json: boolean): Promise<voi
     for (const part of parts) print(`\n${part}`);
   }
   if (job.status !== 'completed' && job.status !== 'stopped') fail(job.message);
+  else if (job.startedAt === null) warn(job.message);
 }
 
-async function submitAndReport(
+/** Follows a job to its end, prints the result and sets the exit code. */
+export async function seeThrough(
   api: Api,
-  submission: JobSubmission,
+  submitted: JobView,
   interrupt: AbortSignal,
-): Promise<[JobView, RunReport[]]> {
-  const job = await followJob(api, await api.post<JobView>('/jobs', submission), interrupt);
+  json = false,
+): Promise<void> {
+  const job = await followJob(api, submitted, interrupt);
   const runs: RunReport[] = [];
   const shared = job.steps.reduce((sum, { runId, messages }) => sum + (runId ? 0 : messages), 0);
   for (const { runId, messages } of job.steps)
     if (runId) runs.push(await finalReport(api, runId, shared + messages));
-  return [job, runs];
+  await show(job, runs, json);
+  process.exitCode = exitCodeOf(job, interrupt.aborted);
 }
 
 function localAgentCount(job: Job, { agents, url }: JobFlags): number {
@@ -112,7 +123,6 @@ export function toSubmitted(
   return { ...job, seed, tags, counters, target: writeCluster(target, { withPassword: true }) };
 }
 
-/** Runs a job to its end, prints the result and sets the exit code. */
 export async function runJob(
   job: Job,
   target: Cluster,
@@ -122,11 +132,17 @@ export async function runJob(
   const agentCount = localAgentCount(job, flags);
   const submitted = toSubmitted(job, target, flags);
   const interrupt = catchInterrupts();
-  await withAgents(flags, agentCount, async (api, agents) => {
-    const [ended, runs] = await withWorkloads(api, job, belongings.folder ?? '.', interrupt, (workloads) =>
-      submitAndReport(api, { ...belongings, job: submitted, agents, workloads }, interrupt),
-    );
-    await show(ended, runs, flags.json ?? false);
-    process.exitCode = exitCodeOf(ended, interrupt.aborted);
-  });
+  await withAgents(flags, agentCount, (api, agents) =>
+    withWorkloads(api, job, { folder: belongings.folder ?? '.', interrupt }, async (workloads) => {
+      const submission = {
+        ...belongings,
+        job: submitted,
+        agents,
+        workloads,
+        share: sharingOf(flags),
+        attached: true,
+      };
+      await seeThrough(api, await api.post('/jobs', submission), interrupt, flags.json);
+    }),
+  );
 }

@@ -23,19 +23,18 @@ async function* contentOf(name: string, folder: string, interrupt: AbortSignal):
   clearStatus();
 }
 
-/** Lends the job's workload files to the platform for the length of `work`, which gets their ids by name. */
+/** Lends the job's workload files to the platform for `work`, which gets their ids by name. With `keep` they stay, if it succeeds. */
 export async function withWorkloads<Answer>(
   api: Api,
   job: Job,
-  folder: string,
-  interrupt: AbortSignal,
+  { folder, interrupt, keep = false }: { folder: string; interrupt: AbortSignal; keep?: boolean },
   work: (ids: Record<string, string>) => Promise<Answer>,
 ): Promise<Answer> {
   const ids = new Map<string, string>();
   try {
     for (const name of new Set(workloadStepsOf(job).map(({ workload = '' }) => workload))) {
       const { id, weighted } = await api.upload<CaptureView>(
-        `/captures?temporary=true&name=${encodeURIComponent(name)}`,
+        `/captures?temporary=${!keep}&name=${encodeURIComponent(name)}`,
         contentOf(name, folder, interrupt),
       );
       ids.set(name, id);
@@ -44,7 +43,9 @@ export async function withWorkloads<Answer>(
           `${name}: It has a server's totals, and no order to replay. Make a job of it with "benchyard capture mix".`,
         );
     }
-    return await work(Object.fromEntries(ids));
+    const answer = await work(Object.fromEntries(ids));
+    if (keep) ids.clear();
+    return answer;
   } finally {
     for (const id of ids.values()) await api.delete(`/captures/${id}`).catch(() => {});
   }

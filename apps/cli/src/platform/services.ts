@@ -2,7 +2,7 @@ import { Bus, type HttpServer, type Logger, type Service, serveHttp } from '@ben
 import type { AllowedPasswords } from '@benchyard/drivers';
 import type { ClickHouse } from '@benchyard/repository';
 import { InputError } from '@benchyard/text';
-import type { Door } from './door.js';
+import { type Door, isLoopback } from './door.js';
 
 export interface ServiceSettings {
   natsUrl?: string;
@@ -109,7 +109,9 @@ export async function startServices(
         Promise.reject(explainListening(error, door)),
       );
       servers.add(http);
-      const reliefs = duty ? services.map((service) => service.takeDuty?.(duty)) : [];
+      const publicUrl =
+        duty?.publicUrl ?? (isLoopback(door.host) && names.includes('reports') ? http.url : undefined);
+      const reliefs = duty ? services.map((service) => service.takeDuty?.({ ...duty, publicUrl })) : [];
       return {
         url: http.url,
         close() {

@@ -9,6 +9,13 @@ import { LocalAgents } from './local-agents.js';
 
 export type AgentFlags = PlatformFlags & { agents?: number };
 
+export type Flags = PlatformFlags & { json?: boolean };
+
+export function pathOf(kind: 'jobs' | 'schedules', reference: string): string {
+  if (/^\w{1,64}$/.test(reference)) return `/${kind}/${reference}`;
+  throw new InputError(`"${reference}" is no id. "benchyard ${kind}" lists them.`);
+}
+
 export async function ask<Answer>(
   flags: PlatformFlags,
   request: (api: Api) => Promise<Answer>,

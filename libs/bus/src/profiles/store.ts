@@ -79,8 +79,8 @@ export class ProfileStore {
     await this.#aggregate.execute({ type: 'add', profile, replace });
   }
 
-  remove(name: string): Promise<void> {
-    return this.#aggregate.execute({ type: 'remove', name });
+  async remove(name: string): Promise<void> {
+    await this.#aggregate.execute({ type: 'remove', name });
   }
 
   async open(name: string): Promise<OpenNode[]> {

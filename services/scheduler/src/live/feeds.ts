@@ -1,6 +1,6 @@
 // The recent seconds and counters of each job. Every scheduler hears all agents, so any of them can serve a stream.
 import { EventEmitter } from 'node:events';
-import type { Bus } from '@benchyard/bus';
+import { type Bus, newId } from '@benchyard/bus';
 import {
   type CounterBatch,
   codecs,
@@ -9,7 +9,6 @@ import {
   MAX_PAST_SECONDS,
   subjects,
 } from '@benchyard/contracts';
-import { newId } from '../ids.js';
 import { Assembly } from './assembly.js';
 import { Backlog, type Entry } from './backlog.js';
 

@@ -15,9 +15,6 @@ function loginOf({ scheme, host, port, user, database, options }: Target): strin
   return JSON.stringify([scheme, host, port, user, isOdbc && database, steering.sort()]);
 }
 
-export const refersToSecret = ({ options }: Target): boolean =>
-  ['password_env', 'password_file', 'wallet_password_env'].some((key) => key in options);
-
 export const lacksPassword = ({ password, options }: Target): boolean =>
   password === '' && !('password_env' in options || 'password_file' in options);
 

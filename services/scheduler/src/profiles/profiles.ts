@@ -1,16 +1,11 @@
 import { escapeScript } from '@benchyard/bfscript';
-import { type EventLog, ProfileStore, requireAllowed, type StoredProfile } from '@benchyard/bus';
-import type {
-  Permissions,
-  ProfileNode,
-  ProfileSubmission,
-  ProfileView,
-  TargetSubmission,
-} from '@benchyard/contracts';
+import { type EventLog, ProfileStore, type StoredProfile } from '@benchyard/bus';
+import type { ProfileNode, ProfileSubmission, ProfileView, TargetSubmission } from '@benchyard/contracts';
 import { type Cluster, formatTarget, PROFILE_NAME, parseCluster, parseTarget } from '@benchyard/drivers';
 import { InputError } from '@benchyard/text';
+import { type Rights, requireRightsFor } from '../rights.js';
 import { addressOf, writtenNodesOf } from './addresses.js';
-import { lacksPassword, refersToSecret, storedPasswordFor } from './passwords.js';
+import { lacksPassword, storedPasswordFor } from './passwords.js';
 
 function passwordSourceOf({ target, hasPassword }: ProfileNode): ProfileView['nodes'][number]['password'] {
   const { options } = parseTarget(target);
@@ -41,11 +36,11 @@ export class Profiles {
   }
 
   /** With its passwords. Nothing is stored. */
-  async read(submission: TargetSubmission, allows: Permissions): Promise<Cluster> {
+  async read(submission: TargetSubmission): Promise<Cluster> {
     const { password, passwordOf } = submission;
     const cluster = parseCluster(writtenNodesOf(submission));
     const targets = cluster.nodes.map(({ target }) => target);
-    if (targets.some(refersToSecret)) requireAllowed(allows, 'secretReferences');
+
     const stored =
       password === undefined && passwordOf !== undefined ? await this.open(passwordOf) : undefined;
     for (const target of targets.filter(lacksPassword))
@@ -55,13 +50,15 @@ export class Profiles {
 
   async add(
     { name, replace = false, ...submission }: ProfileSubmission,
-    allows: Permissions,
+    rights: Rights,
   ): Promise<ProfileView> {
     if (!PROFILE_NAME.test(name))
       throw new InputError(
         "A profile's name is up to 64 letters, digits and the signs . _ -, such as shop-prod.",
       );
-    const nodes = (await this.read(submission, allows)).nodes.map((node) => ({
+    const cluster = await this.read(submission);
+    requireRightsFor(rights, cluster);
+    const nodes = cluster.nodes.map((node) => ({
       name: node.name,
       weight: node.weight,
       url: formatTarget(node.target),

@@ -6,9 +6,10 @@ import { evaluate, listFunctions } from '../authoring/scripts.js';
 import { type Draft, validate } from '../authoring/validate.js';
 import { previewJob } from '../errands.js';
 import type { Scheduler } from '../scheduler.js';
+
 import { addBenchmarkRoutes } from './benchmarks.js';
 import { addJobFileRoutes } from './job-files.js';
-import { agents, jobSource, MAX_JOB_BODY_BYTES, text } from './schemas.js';
+import { agents, jobSource, MAX_JOB_BODY_BYTES, share, text } from './schemas.js';
 
 const userNumber = { type: 'integer', minimum: 1, maximum: 1_000_000 };
 
@@ -18,10 +19,10 @@ export function addAuthoringRoutes(app: FastifyInstance, scheduler: Scheduler): 
     route({
       summary: 'Run each transaction once on an agent, and roll it back',
       answers: 'Preview',
-      body: fields({ ...jobSource, agents }),
+      body: fields({ ...jobSource, agents, share }),
       bodyLimit: MAX_JOB_BODY_BYTES,
     }),
-    ({ body }, reply) => previewJob(scheduler, body, presenceOf(reply)),
+    ({ body, session }, reply) => previewJob(scheduler, body, session, presenceOf(reply)),
   );
   app.post<{ Body: Draft }>(
     '/validations',

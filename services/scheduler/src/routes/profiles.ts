@@ -43,7 +43,7 @@ export function addProfileRoutes(app: FastifyInstance, scheduler: Scheduler): vo
       status: 201,
       body: fields({ name: text, ...target, replace: flag }, ['name']),
     }),
-    async ({ body, session }, reply) => reply.code(201).send(await profiles.add(body, session.allows)),
+    async ({ body, session }, reply) => reply.code(201).send(await profiles.add(body, session)),
   );
   app.get(
     '/profiles',
@@ -65,9 +65,9 @@ export function addProfileRoutes(app: FastifyInstance, scheduler: Scheduler): vo
       answers: 'ProfileTest',
       body: { ...fields({ agents }), type: ['object', 'null'] },
     }),
-    async ({ params: { name }, body }, reply) => ({
+    async ({ params: { name }, body, session }, reply) => ({
       name,
-      ...(await testLogins(scheduler, await profiles.open(name), body?.agents, presenceOf(reply))),
+      ...(await testLogins(scheduler, await profiles.open(name), body?.agents, session, presenceOf(reply))),
     }),
   );
   app.post<{ Body: TargetSubmission & Pick<JobOrder, 'agents'> }>(
@@ -78,7 +78,7 @@ export function addProfileRoutes(app: FastifyInstance, scheduler: Scheduler): vo
       body: fields({ ...target, agents }),
     }),
     async ({ body, session }, reply) =>
-      testLogins(scheduler, await profiles.read(body, session.allows), body.agents, presenceOf(reply)),
+      testLogins(scheduler, await profiles.read(body), body.agents, session, presenceOf(reply)),
   );
   app.get(
     '/database-kinds',

@@ -1,5 +1,6 @@
 // The parts of a request that name a job.
 import { fields } from '@benchyard/bus';
+import { MAX_ALERTS } from '@benchyard/contracts';
 import { MAX_FILES_BYTES } from '@benchyard/jobfile';
 
 /** JSON writes a quote or a line's end as two characters. */
@@ -24,4 +25,43 @@ export const jobSource = {
   },
   secrets: { type: 'array', items: text, description: 'Variables to keep out of the log' },
   folder: { ...text, description: 'Where programs run, on the agent' },
+};
+
+export const comment = { ...text, maxLength: 2000 };
+
+const alert = fields(
+  {
+    to: { ...text, maxLength: 2000, description: "An e-mail address, or a webhook's URL" },
+    on: { enum: ['end', 'failure'] },
+  },
+  ['to'],
+);
+
+export const jobOrder = {
+  ...jobSource,
+  agents,
+  share,
+  comment,
+  alerts: { type: 'array', items: alert, maxItems: MAX_ALERTS },
+  start: { enum: ['now', 'idle'], description: '`idle` waits until no other job runs or can' },
+  graceMs: {
+    type: 'integer',
+    minimum: 1000,
+    maximum: 1e12,
+    description: 'How late after its time it may still be queued',
+  },
+};
+
+export type Idempotent = { Headers: { 'idempotency-key'?: string } };
+
+export const IDEMPOTENT = {
+  type: 'object',
+  properties: {
+    'idempotency-key': {
+      ...text,
+      minLength: 1,
+      maxLength: 200,
+      description: 'A repeat with the same key gets the first answer, with status 200',
+    },
+  },
 };

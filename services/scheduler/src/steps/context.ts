@@ -2,7 +2,7 @@ import type { IterationView, Progress, Reply, Status, StepEnded } from '@benchya
 import type { Job } from '@benchyard/jobfile';
 import type { ClickHouse } from '@benchyard/repository';
 import type { Crew, Hand } from '../crew.js';
-import type { JobCommand } from '../job.js';
+import type { JobCommand } from '../jobs/job.js';
 import type { Plan } from '../submission.js';
 
 /** What a step may use of the job that it is in. */

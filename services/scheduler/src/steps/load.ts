@@ -1,10 +1,11 @@
 // What the kinds of load step share. A scenario only says which iteration comes next.
+
 import { benchmarkNamed } from '@benchyard/benchmarks';
+import { newId } from '@benchyard/bus';
 import type { DataSet, IterationReport } from '@benchyard/contracts';
 import { describeCluster } from '@benchyard/drivers';
 import { type LoadKind, type LoadStep, peakUsersOf, runOptionsOf } from '@benchyard/jobfile';
 import { messageOf } from '@benchyard/text';
-import { newId } from '../ids.js';
 import type { Scenario } from '../scenarios/scenario.js';
 import { workloadOf } from '../submission.js';
 import { Ending, type JobContext, type StepKind } from './context.js';

@@ -1,0 +1,36 @@
+// The latest state of an aggregate whose log never ends, so that a start need not read all of it. It is a cache.
+import { subjects } from '@benchyard/contracts';
+import type { Bus } from './bus.js';
+import { STREAMS } from './streams.js';
+
+export interface Snapshot<State> {
+  state: State;
+  /** The log's sequence of the last commit, or 0 when there is none. */
+  sequence: number;
+}
+
+export class Snapshots<State> {
+  readonly #subject: string;
+
+  /** The state must survive JSON. Raise `version` when its shape changes, and older snapshots are passed over. */
+  constructor(
+    readonly bus: Bus,
+    name: string,
+    version: number,
+  ) {
+    this.#subject = subjects.snapshot(`${name}-${version}`);
+  }
+
+  async load(): Promise<Snapshot<State> | undefined> {
+    const stored = await this.bus.manager.streams.getMessage(STREAMS.snapshots, {
+      last_by_subj: this.#subject,
+    });
+    return stored?.json();
+  }
+
+  async save(snapshot: Snapshot<State>): Promise<void> {
+    await this.bus.jetstream
+      .publish(this.#subject, JSON.stringify(snapshot))
+      .catch((err) => this.bus.logger.warn({ err, subject: this.#subject }, 'A snapshot was not stored'));
+  }
+}

@@ -1,0 +1,95 @@
+import type { Snapshot } from '@benchyard/bus';
+import type { AlertView, JobListing, JobSubmitted, JobView, StepView } from '@benchyard/contracts';
+import { isWanted } from '../alerts/state.js';
+import type { Turn } from '../queue/turns.js';
+import type { Runner } from '../runner.js';
+import { hasEnded, type JobState } from './job.js';
+import type { StepState } from './steps.js';
+
+const timeOf = (ms: number): string | null => (ms > 0 ? new Date(ms).toISOString() : null);
+
+/** `turns` has the queued jobs, in their order. */
+export function toJobListing(id: string, state: JobState, turns: Map<string, Turn>): JobListing {
+  const { name, target, whenIdle, sharesTarget, sharesAgents, scheduleId, dueAtMs } =
+    state.submitted as JobSubmitted;
+  const { status, message, stopRequested } = state;
+  const turn = status === 'queued' ? turns.get(id) : undefined;
+  return {
+    id,
+    name,
+    target,
+    status,
+    message,
+    passed: hasEnded(status) ? state.passed : null,
+    comment: state.comment || null,
+    start: whenIdle ? 'idle' : 'now',
+    share: { target: sharesTarget, agents: sharesAgents },
+    position: turn ? [...turns.keys()].indexOf(id) + 1 : null,
+    waitingFor: turn && 'waitingFor' in turn ? turn.waitingFor : null,
+    scheduleId: scheduleId || null,
+    submittedAt: new Date(state.submittedAtMs).toISOString(),
+    scheduledFor: timeOf(dueAtMs),
+    startedAt: timeOf(state.startedAtMs),
+    endedAt: timeOf(state.endedAtMs),
+    stopRequested,
+    runIds: state.steps.flatMap(({ run }) => run?.id ?? []),
+  };
+}
+
+function toStepView(step: StepState, runner?: Runner): StepView {
+  const { kind, title, status, message, checks, thresholds, messages, notices, run } = step;
+  return {
+    ...{ kind, title, status, message, checks, thresholds, messages, notices },
+    runId: run?.id ?? null,
+    iterations: step.iterations.map(
+      ({
+        runId,
+        number,
+        users,
+        rate,
+        transaction,
+        test = null,
+        status,
+        startedAtMs,
+        warmupMs,
+        durationMs,
+      }) => ({
+        iteration: number,
+        users,
+        rate: rate || null,
+        transaction: transaction || null,
+        ...{ test, status, startedAtMs, warmupMs, durationMs },
+        result: runner?.results.get(runId)?.[number - 1] ?? null,
+      }),
+    ),
+  };
+}
+
+function toAlertViews(state: JobState): AlertView[] {
+  return state.alerts.map((alert) => ({
+    to: alert.to,
+    on: alert.onlyOnFailure ? 'failure' : 'end',
+    status: alert.outcome ?? (hasEnded(state.status) && !isWanted(alert, state) ? 'unneeded' : 'waiting'),
+    attempts: alert.attempts,
+    message: alert.failure || null,
+  }));
+}
+
+/** `runner` adds what only the scheduler that runs the job knows. */
+export function toJobView(
+  id: string,
+  { state, sequence }: Snapshot<JobState>,
+  turns: Map<string, Turn>,
+  runner?: Runner,
+): JobView {
+  return {
+    ...toJobListing(id, state, turns),
+    version: sequence,
+    stepCount: state.submitted?.stepCount ?? 0,
+    progress: runner?.progress ?? null,
+    live: runner?.crew.live ?? null,
+    nodesDown: runner?.crew.nodesDown ?? [],
+    steps: state.steps.map((step) => toStepView(step, runner)),
+    alerts: toAlertViews(state),
+  };
+}

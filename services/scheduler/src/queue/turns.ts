@@ -1,0 +1,77 @@
+// Whose turn it is. Pure.
+import type { QueueEntry } from '@benchyard/contracts';
+import { count } from '@benchyard/text';
+
+export interface Slot {
+  id: string;
+  pool: string;
+  /** True while it tests a connection or previews a job. */
+  onErrand: boolean;
+}
+
+export type Turn =
+  | { agentIds: string[] }
+  /** `waitingFor` completes "It is waiting for …". */
+  | { waitingFor: string; lacksAgents?: boolean };
+
+export const isRunning = (entry: QueueEntry): boolean => entry.agentIds.length > 0;
+export const isQueued = (entry: QueueEntry): boolean => entry.dueAtMs === 0 && !isRunning(entry);
+
+export const haveSameTarget = (a: QueueEntry, b: QueueEntry): boolean =>
+  a.targets.some((target) => b.targets.includes(target));
+
+export function haveSameAgent(a: QueueEntry, b: QueueEntry): boolean {
+  const own = new Set(a.agentIds);
+  return b.agentIds.some((id) => own.has(id));
+}
+
+/** The word of the job that comes later counts. */
+export const mayRunBeside = (later: QueueEntry, earlier: QueueEntry): boolean =>
+  !later.whenIdle &&
+  (later.sharesTarget || !haveSameTarget(later, earlier)) &&
+  (later.sharesAgents || !haveSameAgent(later, earlier));
+
+export function agentsLacking(needed: number, present: number): string {
+  return present === 0 && needed === 1
+    ? 'an agent, as none has joined'
+    : `${count(needed, 'agent')}, of which ${present} joined`;
+}
+
+/**
+ * A turn for each queued job. One that waits holds its place against later jobs that want the same target or agents,
+ * so that none starves. One that lacks agents altogether holds up nobody.
+ */
+export function turnsOf(open: QueueEntry[], slots: Slot[]): Map<string, Turn> {
+  const turns = new Map<string, Turn>();
+  const targetHolders = new Map<string, string>();
+  const agentHolders = new Map<string, string>();
+  let first: string | undefined;
+  const hold = ({ jobId, targets }: QueueEntry, agentIds: string[]): void => {
+    first ??= jobId;
+    for (const target of targets) if (!targetHolders.has(target)) targetHolders.set(target, jobId);
+    for (const id of agentIds) if (!agentHolders.has(id)) agentHolders.set(id, jobId);
+  };
+  const turnOf = (entry: QueueEntry): Turn => {
+    const pool = slots.filter((slot) => slot.pool === entry.pool);
+    const needed = entry.agentCount || Math.max(1, pool.length);
+    if (pool.length < needed) return { waitingFor: agentsLacking(needed, pool.length), lacksAgents: true };
+    if (entry.whenIdle && first) return { waitingFor: 'the queue to be idle' };
+    const rival = entry.targets.map((target) => targetHolders.get(target)).find(Boolean);
+    if (rival && !entry.sharesTarget) {
+      hold(entry, []);
+      return { waitingFor: `job ${rival}, which loads the same database` };
+    }
+    const isFree = ({ id, onErrand }: Slot): boolean => !onErrand && !agentHolders.has(id);
+    const [free, busy] = [pool.filter(isFree), pool.filter((slot) => !isFree(slot))];
+    const agentIds = [...free, ...busy].slice(0, needed).map(({ id }) => id);
+    const holder = busy.map(({ id }) => agentHolders.get(id)).find(Boolean);
+    hold(entry, agentIds);
+    if (free.length >= needed || entry.sharesAgents) return { agentIds };
+    return {
+      waitingFor: holder ? `job ${holder}, which has its agents` : 'a connection test or a preview to end',
+    };
+  };
+  for (const entry of open.filter(isRunning)) hold(entry, entry.agentIds);
+  for (const entry of open.filter(isQueued)) turns.set(entry.jobId, turnOf(entry));
+  return turns;
+}
