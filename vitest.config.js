@@ -1,24 +1,35 @@
 import { defineConfig } from 'vitest/config';
 import { BaseSequencer } from 'vitest/node';
 
-const SLOWEST =
-  /examples\/|(failover|capture-live|replay|embedded|tpcc|sqlserver|stopping|counters|create)\.test/;
+/** From the files that take a minute to those that take some seconds. The others follow. */
+const SLOWEST = [
+  /\/test\/(examples\/|(console|failover|capture-live|replay|embedded|tpcc|stopping|counters)\.test)/,
+  /\/test\/(dialects\/)?[^/]+$/,
+  /\/(libs\/(benchmarks|drivers|repository)|services\/(ingest|reports))\//,
+  /\/services\/capture\/src\/live\//,
+  /\/services\/capture\//,
+  /./,
+];
+
+const rankOf = ({ moduleId }) => SLOWEST.findIndex((pattern) => pattern.test(moduleId));
 
 /** A long file that started last would run alone. */
 class SlowestFirst extends BaseSequencer {
   async sort(files) {
-    return files.toSorted((a, b) => SLOWEST.test(b.moduleId) - SLOWEST.test(a.moduleId));
+    return files.toSorted((a, b) => rankOf(a) - rankOf(b) || a.moduleId.localeCompare(b.moduleId));
   }
 }
 
 export default defineConfig({
   test: {
-    include: ['**/*.test.ts'],
+    include: ['**/*.test.{ts,tsx}'],
     // Tests start real servers, so the limits only catch hangs.
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
-    expect: { requireAssertions: true, poll: { timeout: 30_000 } },
+    testTimeout: 240_000,
+    hookTimeout: 240_000,
+    expect: { requireAssertions: true, poll: { timeout: 60_000 } },
     maxWorkers: 2,
     sequence: { sequencer: SlowestFirst },
+    // Node loads the built packages itself. Vite would transform them again, which triples the time to import them.
+    server: { deps: { external: [/\/(apps|libs|services)\/[^/]+\/dist\//] } },
   },
 });
