@@ -1,13 +1,16 @@
 // Installs the programs that the tests need, where apt and micromamba can. Otherwise the tests say what they skip.
-import { spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+
+/** npm compiles against them. `--before-npm` installs only these, so that npm can run beside the rest. */
+const ODBC_HEADERS = 'unixodbc-dev';
 
 const PACKAGES = [
   // Only the binaries, so that no service is set up.
   'mariadb-server-core',
   'mariadb-client-core',
-  'unixodbc-dev',
+  ODBC_HEADERS,
   'odbc-postgresql',
   'odbc-mariadb',
   'libsqliteodbc',
@@ -40,8 +43,9 @@ function apt(...args) {
   return spawnSync(program, rest, { stdio: ['ignore', 'ignore', 2] }).status === 0;
 }
 
-const missing = PACKAGES.filter((name) => !isInstalled(name));
-if (missing.length > 0) {
+function installWithApt(names) {
+  const missing = names.filter((name) => !isInstalled(name));
+  if (missing.length === 0) return;
   console.error(`Installing ${missing.join(', ')}...`);
   // A source that fails to update may not be the one needed.
   apt('update');
@@ -49,10 +53,17 @@ if (missing.length > 0) {
     console.error('They could not be installed, so some tests will be skipped.');
 }
 
-// Debian has no MySQL.
-const mysql = fileURLToPath(new URL('../node_modules/.cache/mysql', import.meta.url));
-if (!existsSync(`${mysql}/bin/mysqld`) && spawnSync('micromamba', ['--version']).status === 0) {
+/** Debian has no MySQL. It is fetched in the background, and this process ends when it is there. */
+function startInstallingMysql() {
+  const mysql = fileURLToPath(new URL('../node_modules/.cache/mysql', import.meta.url));
+  if (existsSync(`${mysql}/bin/mysqld`) || spawnSync('micromamba', ['--version']).status !== 0) return;
   console.error('Installing MySQL...');
   const from = ['--override-channels', '-c', 'conda-forge', 'mysql-server=9'];
-  spawnSync('micromamba', ['create', '-qy', '-p', mysql, ...from], { stdio: ['ignore', 'ignore', 2] });
+  spawn('micromamba', ['create', '-qy', '-p', mysql, ...from], { stdio: ['ignore', 'ignore', 2] });
+}
+
+if (process.argv.includes('--before-npm')) installWithApt([ODBC_HEADERS]);
+else {
+  startInstallingMysql();
+  installWithApt(PACKAGES);
 }
