@@ -75,6 +75,15 @@ describe('a job that runs to its end', () => {
     expect(report.iterations).toHaveLength(2);
   });
 
+  test("its iterations' results are the report's", () => {
+    expect(view.steps[1].iterations.map(({ result }) => result)).toEqual(
+      report.iterations.map(({ tps, errors, dropped, latencyMs: { p50, p95, p99 } }) => ({
+        ...{ tps, errors, dropped },
+        ...{ p50Ms: p50, p95Ms: p95, p99Ms: p99 },
+      })),
+    );
+  });
+
   test('the stream has its errors, counters, messages and end, and no secret', () => {
     const [error] = dataOf(events, 'second').flatMap(({ figures }) => figures.errorCounts);
     expect(error).toMatchObject({

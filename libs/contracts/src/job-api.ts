@@ -83,8 +83,8 @@ export interface IterationView {
   startedAtMs: number;
   warmupMs: number;
   durationMs: number;
-  /** Given once the iteration has ended, and only while its job runs. The report has the rest. */
-  result: (LiveFigures & { dropped: number }) | null;
+  /** Given once the iteration has ended. The report has the rest. */
+  result: (LiveFigures & { p50Ms: number | null; p99Ms: number | null; dropped: number }) | null;
 }
 
 export interface StepView {

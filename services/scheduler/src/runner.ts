@@ -1,5 +1,5 @@
 import type { Bus } from '@benchyard/bus';
-import { codecs, type IterationView, type Progress, type StepEnded, subjects } from '@benchyard/contracts';
+import { codecs, type Progress, type StepEnded, subjects } from '@benchyard/contracts';
 import { agentsNeeded, runsPrograms } from '@benchyard/jobfile';
 import type { ClickHouse } from '@benchyard/repository';
 import { count, messageOf } from '@benchyard/text';
@@ -15,7 +15,6 @@ type Verdict = Pick<StepEnded, 'status' | 'message'>;
 
 /** Carries one job through its steps. */
 export class Runner implements JobContext {
-  readonly results = new Map<string, IterationView['result'][]>();
   readonly crew: Crew;
   readonly clickhouse: ClickHouse;
   ownProgress: JobContext['ownProgress'];

@@ -6,6 +6,7 @@ import { Fleet } from './fleet.js';
 import { Jobs } from './jobs/jobs.js';
 import { Orders } from './jobs/orders.js';
 import { toJobListing, toJobView } from './jobs/view.js';
+import { Feeds } from './live/feeds.js';
 import { Profiles } from './profiles/profiles.js';
 import { Dispatcher } from './queue/dispatcher.js';
 import { Queue } from './queue/queue.js';
@@ -20,6 +21,7 @@ const CLOSE_PATIENCE_MS = 2000;
 /** The parts of the service, and the rounds that drive them. */
 export class Scheduler {
   readonly fleet: Fleet;
+  readonly feeds: Feeds;
   readonly profiles: Profiles;
   readonly queue: Queue;
   readonly orders: Orders;
@@ -38,6 +40,7 @@ export class Scheduler {
     const log = new EventLog(bus);
     this.#rounds = new Rounds(() => this.#goRound(), bus.logger);
     this.fleet = new Fleet(bus, this.#rounds.wake);
+    this.feeds = new Feeds(bus);
     this.profiles = new Profiles(log, secretKey);
     this.queue = new Queue(log);
     this.orders = new Orders(bus, secretKey);
@@ -128,5 +131,6 @@ export class Scheduler {
     await within(CLOSE_PATIENCE_MS, this.#rounds.close());
     await Promise.all([this.dispatcher.stop(), within(CLOSE_PATIENCE_MS, this.#courier.finish())]);
     this.fleet.close();
+    this.feeds.close();
   }
 }

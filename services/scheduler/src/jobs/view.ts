@@ -36,14 +36,14 @@ export function toJobListing(id: string, state: JobState, turns: Map<string, Tur
   };
 }
 
-function toStepView(step: StepState, runner?: Runner): StepView {
+function toStepView(step: StepState): StepView {
   const { kind, title, status, message, checks, thresholds, messages, notices, run } = step;
   return {
     ...{ kind, title, status, message, checks, thresholds, messages, notices },
     runId: run?.id ?? null,
     iterations: step.iterations.map(
       ({
-        runId,
+        result,
         number,
         users,
         rate,
@@ -59,7 +59,7 @@ function toStepView(step: StepState, runner?: Runner): StepView {
         rate: rate || null,
         transaction: transaction || null,
         ...{ test, status, startedAtMs, warmupMs, durationMs },
-        result: runner?.results.get(runId)?.[number - 1] ?? null,
+        result: result ? { p50Ms: null, p95Ms: null, p99Ms: null, ...result } : null,
       }),
     ),
   };
@@ -89,7 +89,7 @@ export function toJobView(
     progress: runner?.progress ?? null,
     live: runner?.crew.live ?? null,
     nodesDown: runner?.crew.nodesDown ?? [],
-    steps: state.steps.map((step) => toStepView(step, runner)),
+    steps: state.steps.map(toStepView),
     alerts: toAlertViews(state),
   };
 }

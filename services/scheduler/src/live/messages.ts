@@ -32,6 +32,7 @@ export class MessageReader {
     if (event.type === 'runStarted') this.#runId = event.runStarted.id;
     if (event.type === 'runEnded') this.#runId = null;
     if (event.type === 'noticeGiven') return { source: '', text: event.noticeGiven };
+    if (event.type === 'runWarned') return { source: '', text: `Warning: ${event.runWarned}` };
     if (event.type !== 'messageLogged') return undefined;
     return { source: event.messageLogged.source, text: event.messageLogged.text };
   }

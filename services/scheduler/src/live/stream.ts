@@ -3,7 +3,6 @@ import { EventLog } from '@benchyard/bus';
 import { codecs, type JobView, type LiveEvents, phaseOf, subjects } from '@benchyard/contracts';
 import type { Scheduler } from '../scheduler.js';
 import { Changes } from '../waiting.js';
-import type { Feeds } from './feeds.js';
 import { MessageReader } from './messages.js';
 
 /** Progress and the place in the queue change without an event of the job's. */
@@ -40,10 +39,9 @@ class Place {
 
 export async function* streamJob(
   scheduler: Scheduler,
-  feeds: Feeds,
   { jobId, lastEventId, isViewer, signal }: Following,
 ): AsyncGenerator<string> {
-  const { bus } = scheduler;
+  const { bus, feeds } = scheduler;
   const place = new Place(feeds.id, lastEventId);
   const messages = new MessageReader(new EventLog(bus), jobId);
   const changes = new Changes();
@@ -56,7 +54,7 @@ export async function* streamJob(
     while (!signal.aborted) {
       // Asked for first, so that what happens during the round is not slept through.
       const change = changes.next(LOOK_MS);
-      const job: JobView = await scheduler.view(jobId, undefined, 0);
+      const job: JobView = await scheduler.view(jobId);
       const json = JSON.stringify(isViewer ? { ...job, alerts: [] } : job);
       if (json !== shown) yield place.frame('job', json);
       shown = json;

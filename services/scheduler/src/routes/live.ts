@@ -3,7 +3,6 @@ import { BY_ID, fields, HttpError, pageFields, pageOf, route } from '@benchyard/
 import { MAX_OUTPUT_LINES, MAX_STREAMS } from '@benchyard/contracts';
 import type { FastifyInstance } from 'fastify';
 import { readOutput, toAgentView } from '../live/agents.js';
-import { Feeds } from '../live/feeds.js';
 import { streamJob } from '../live/stream.js';
 import type { Scheduler } from '../scheduler.js';
 
@@ -18,8 +17,6 @@ const RESUMING = {
 };
 
 export function addLiveRoutes(app: FastifyInstance, scheduler: Scheduler): void {
-  const feeds = new Feeds(scheduler.bus);
-  app.addHook('onClose', async () => feeds.close());
   let streams = 0;
 
   app.get<ById & { Headers: { 'last-event-id'?: string } }>(
@@ -40,8 +37,8 @@ export function addLiveRoutes(app: FastifyInstance, scheduler: Scheduler): void 
         streams--;
         gone.abort();
       });
-      const events = streamJob(scheduler, feeds, {
-        jobId: (await scheduler.view(params.id, undefined, 0)).id,
+      const events = streamJob(scheduler, {
+        jobId: (await scheduler.view(params.id)).id,
         lastEventId: headers['last-event-id'] ?? '',
         isViewer: session.role === 'viewer',
         signal: gone.signal,

@@ -1,4 +1,4 @@
-import type { IterationView, Progress, Reply, Status, StepEnded } from '@benchyard/contracts';
+import type { Progress, Reply, Status, StepEnded } from '@benchyard/contracts';
 import type { Job } from '@benchyard/jobfile';
 import type { ClickHouse } from '@benchyard/repository';
 import type { Crew, Hand } from '../crew.js';
@@ -13,8 +13,6 @@ export interface JobContext {
   readonly clickhouse: ClickHouse;
   /** Aborted when the job is asked to stop. */
   readonly signal: AbortSignal;
-  /** The headline figures of each run's iterations, for those who follow the job. */
-  readonly results: Map<string, IterationView['result'][]>;
 
   /** A step that knows better than the sum of its agents sets this. */
   ownProgress: (() => Progress | undefined) | undefined;

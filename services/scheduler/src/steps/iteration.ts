@@ -132,15 +132,13 @@ export async function runIteration(
   );
   if (unstored > 0) closed.warnings.push('Some counters did not reach ClickHouse.');
   const ending = judgeIteration(await outcomes, report, round.mayOverload);
-  const results = context.results.get(runId) ?? [];
-  context.results.set(runId, [
-    ...results,
-    { tps: report.tps, p95Ms: report.latencyMs.p95, errors: report.errors, dropped: report.dropped },
-  ]);
+  const { tps, errors, dropped, latencyMs } = report;
+  const [p50Ms, p95Ms, p99Ms] = [latencyMs.p50, latencyMs.p95, latencyMs.p99].map((ms) => ms ?? undefined);
+  const result = { tps, errors, dropped, p50Ms, p95Ms, p99Ms };
   const status = ending?.status ?? 'completed';
   const measured =
     workload.dataSet && benchmarkNamed(workload.dataSet.benchmark).measure?.({ ...report, status });
-  await context.record({ type: 'endIteration', iteration: { ...closed, ...measured, status } });
+  await context.record({ type: 'endIteration', iteration: { ...closed, ...measured, status, result } });
   if (ending) throw ending;
   return report;
 }
