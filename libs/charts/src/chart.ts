@@ -15,6 +15,8 @@ export interface Series {
 export interface Axis {
   label: string;
   log?: boolean;
+  /** Of an x axis, which otherwise starts at 0. */
+  min?: number;
   max?: number;
   /** True when it has no values between whole numbers. */
   whole?: boolean;

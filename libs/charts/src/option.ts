@@ -10,7 +10,7 @@ const GRID = { left: 62, right: 18, top: 26, bottom: 44, outerBoundsMode: 'none'
 const short = new Intl.NumberFormat('en-US', { notation: 'compact', maximumSignificantDigits: 4 });
 
 function toAxis(
-  { label, log, max, whole, categories }: Axis,
+  { label, log, min = 0, max, whole, categories }: Axis,
   { ink, rule, axis }: Theme,
   isX: boolean,
   room = 0,
@@ -37,7 +37,7 @@ function toAxis(
     : {
         ...common,
         type: 'value',
-        min: isX ? 0 : undefined,
+        min: isX ? min : undefined,
         minInterval: whole ? 1 : undefined,
         max,
         axisLabel: { ...axisLabel, showMaxLabel: max === undefined },
@@ -88,7 +88,7 @@ function toHeat(tiles: Tile[], { heat: [rare, common] }: Theme): CustomSeriesOpt
 
 function toMarks({ bands = [], marks = [], x }: Chart, width: number, theme: Theme): LineSeriesOption {
   const { ink } = theme;
-  const room = (from: number, to: number): number => (width * (to - from)) / (x.max ?? to);
+  const room = (from: number, to: number): number => (width * (to - from)) / ((x.max ?? to) - (x.min ?? 0));
   return {
     type: 'line',
     data: [],

@@ -1,8 +1,8 @@
 // Findings on what the database carried, and where it bends.
+import { curvesOf, isCompleted } from '@benchyard/charts';
 import type { Finding, IterationReport, RunFigures, ScalabilityFit } from '@benchyard/contracts';
 import { count, describeLoad, formatCount, formatMs, formatRate, formatShare } from '@benchyard/text';
 import { atMost, fact, problem } from './finding.js';
-import { curvesOf, isCompleted } from './loads.js';
 import { throughputAt } from './scalability.js';
 
 const MAX_CURVES = 5;

@@ -1,6 +1,6 @@
 // Gunther's Universal Scalability Law, fitted to throughput against users.
+import { curvesOf } from '@benchyard/charts';
 import type { IterationReport, ScalabilityFit } from '@benchyard/contracts';
-import { curvesOf } from './loads.js';
 
 /** The law has three parameters, so three loads would always fit. */
 const MIN_LOADS = 4;

@@ -1,4 +1,5 @@
 // What differs between two runs, with its noise, before anything is judged.
+import { isCompleted } from '@benchyard/charts';
 import {
   type ComparedFigure,
   type Difference,
@@ -9,7 +10,6 @@ import {
 } from '@benchyard/contracts';
 import type { Course } from '@benchyard/repository';
 import { describeLoad } from '@benchyard/text';
-import { isCompleted } from '../analysis/loads.js';
 import { type Estimate, estimatesOf, noiseBetween } from './estimates.js';
 import { type Noise, noiseOfAverage, noiseOfOne, noiseOfSample } from './noise.js';
 import { ALL_LOADS } from './words.js';

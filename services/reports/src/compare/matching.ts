@@ -1,7 +1,7 @@
 // Which iterations of two runs did the same work, and why there are none.
+import { isCompleted } from '@benchyard/charts';
 import type { ReportedIteration, RunReport } from '@benchyard/contracts';
 import { describeLoad, InputError } from '@benchyard/text';
-import { isCompleted } from '../analysis/loads.js';
 
 const MAX_NAMED = 6;
 

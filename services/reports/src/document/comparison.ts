@@ -1,12 +1,11 @@
-import type { Chart, Series } from '@benchyard/charts';
+import { type Chart, curvesOf, loadAxisOf, type Series, TPS, timeChart } from '@benchyard/charts';
 import type { Comparison, Difference, ReportedIteration, RunReport } from '@benchyard/contracts';
 import { describeLoad, formatShare } from '@benchyard/text';
-import { curvesOf, loadAxisOf } from '../analysis/loads.js';
 import { loadsOf, some } from '../compare/matching.js';
 import { describeDifference } from '../compare/words.js';
 import * as changes from './comparison-tables.js';
 import type { Case, Document } from './document.js';
-import { barChart, figuresOf, limited, percentileChart, seriesOf, TPS, timeChart } from './load-charts.js';
+import { barChart, figuresOf, limited, percentileChart, seriesOf } from './load-charts.js';
 import { findingTable } from './run.js';
 import { firstRows, type Table } from './table.js';
 import { TimeAxis } from './time-charts.js';

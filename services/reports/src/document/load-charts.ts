@@ -1,27 +1,24 @@
 // Figures against load, and the spread of the times.
-import { type Chart, MAX_SERIES, type Point, type Series } from '@benchyard/charts';
+import {
+  type Chart,
+  type Curve,
+  curvesOf,
+  type LoadAxis,
+  loadAxisOf,
+  MAX_SERIES,
+  type Point,
+  type Series,
+  TPS,
+  timeChart,
+} from '@benchyard/charts';
 import type { IterationReport, ReportedIteration, RunReport } from '@benchyard/contracts';
 import { describeLoad } from '@benchyard/text';
-import { type Curve, curvesOf, type LoadAxis, loadAxisOf } from '../analysis/loads.js';
 import { throughputAt } from '../analysis/scalability.js';
 import { spread } from './server-tables.js';
 import { replayedStatements, transactionNames } from './workload-tables.js';
 
 const MODEL_STEPS = 60;
 const MAX_BARS = 12;
-
-export const TPS = { label: 'Transactions a second' };
-
-/** A wide range is drawn by its logarithm, or the short times would all lie on the floor. */
-export function timeChart(chart: Omit<Chart, 'y'>): Chart {
-  const times = chart.series.flatMap(({ points }) => points.flatMap(([, ms]) => ms || []));
-  const [least, most] = [
-    times.reduce((a, b) => Math.min(a, b), Infinity),
-    times.reduce((a, b) => Math.max(a, b), 0),
-  ];
-  const log = most > 30 * least;
-  return { ...chart, y: { label: log ? 'ms (log scale)' : 'ms', log } };
-}
 
 export function seriesOf(
   { name, iterations }: Curve<ReportedIteration>,

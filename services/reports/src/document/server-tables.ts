@@ -1,4 +1,5 @@
 // The tables of what the servers were doing.
+import { counterLabel } from '@benchyard/charts';
 import type { CounterReport, ReportedIteration, RunReport } from '@benchyard/contracts';
 import { describeLoad } from '@benchyard/text';
 import { partTable } from './detail-tables.js';
@@ -11,9 +12,6 @@ const OTHERS_SHOWN = 8;
 type Named = Pick<CounterReport, 'source' | 'group' | 'name' | 'kind'>;
 
 export const counterKey = ({ source, group, name }: Named): string => JSON.stringify([source, group, name]);
-
-export const counterLabel = ({ group, name, kind }: Named): string =>
-  group === 'wait' ? `sessions in ${name}` : kind === 'rate' ? `${name}/s` : name;
 
 /** Spread evenly, from the first to the last. */
 export function spread<Item>(items: Item[], limit: number): Item[] {

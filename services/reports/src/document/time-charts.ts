@@ -1,15 +1,22 @@
 // The charts on one time axis, where the measured phases of a run's iterations lie end to end.
-import { type Chart, MAX_SERIES, type Point, type Series, type Tile } from '@benchyard/charts';
+import {
+  type Chart,
+  counterLabel,
+  LATE_TOTALS,
+  MAX_SERIES,
+  type Point,
+  type Series,
+  type Tile,
+  TPS,
+  timeChart,
+} from '@benchyard/charts';
 import type { CounterReport, Interval, ReportedIteration, RunReport } from '@benchyard/contracts';
 import { describeLoad } from '@benchyard/text';
-import { TPS, timeChart } from './load-charts.js';
-import { counterKey, counterLabel, largestCounters, meanIn } from './server-tables.js';
+import { counterKey, largestCounters, meanIn } from './server-tables.js';
 
 const MAX_HEAT_COLUMNS = 120;
 const MAX_OWN_COUNTER_CHARTS = 6;
 const MAX_MARKS = 50;
-const LATE_TOTALS =
-  'A server may publish its totals late, so a dip that the throughput does not share is no stall.';
 
 /** An interval with its place on the axis. */
 interface Slot {

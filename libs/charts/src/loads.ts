@@ -1,7 +1,15 @@
 // Which iterations of a run belong on one curve, and what it runs along.
-import type { Axis } from '@benchyard/charts';
-import type { IterationReport } from '@benchyard/contracts';
-import { count } from '@benchyard/text';
+import { count } from '@benchyard/text/words';
+import type { Axis } from './chart.js';
+
+/** What an iteration says of itself, in a report or while its job runs. */
+interface Load {
+  status: string;
+  users: number;
+  rate: number | null;
+  transaction: string | null;
+  test: string | null;
+}
 
 export interface Curve<Iteration> {
   /** Empty when it is the run's only one. */
@@ -12,23 +20,23 @@ export interface Curve<Iteration> {
 
 export interface LoadAxis {
   x: Axis;
-  of(iteration: IterationReport): number;
+  of(iteration: Load): number;
 }
 
 const USERS: Axis = { label: 'Users', whole: true };
 
 const varies = (values: unknown[]): boolean => new Set(values).size > 1;
 
-export const isCompleted = ({ status }: IterationReport): boolean => status === 'completed';
+export const isCompleted = ({ status }: Load): boolean => status === 'completed';
 
-export function loadAxisOf(iterations: IterationReport[]): LoadAxis {
+export function loadAxisOf(iterations: Load[]): LoadAxis {
   return varies(iterations.map(({ rate }) => rate))
     ? { x: { label: 'Planned starts a second' }, of: ({ rate }) => rate ?? 0 }
     : { x: USERS, of: ({ users }) => users };
 }
 
 /** The parts of a standard test do different work, and so lie on no curve. */
-export function curvesOf<Iteration extends IterationReport>(
+export function curvesOf<Iteration extends Load>(
   all: Iteration[],
   axis = loadAxisOf(all),
 ): Curve<Iteration>[] {
