@@ -1,0 +1,81 @@
+// What a running job is doing at this moment.
+import type { IterationView, JobView, LiveSecond } from '@benchyard/contracts';
+import { describeLoad } from '@benchyard/text/words';
+import type { ReactNode } from 'react';
+import { Card, count, formatCount, formatElapsed, formatMs, Notice, Stat } from '../../../ui';
+import { describeProgress } from '../parts';
+
+type Course = [text: string, share?: number];
+
+/** By the agents' seconds, since the browser's clock may differ from theirs. */
+function courseOf({ warmupMs, durationMs }: IterationView, latest?: LiveSecond): Course {
+  const measuredMs = latest ? 1000 * (latest.second + 1) : -warmupMs;
+  const share = durationMs > 0 ? (warmupMs + measuredMs) / (warmupMs + durationMs) : undefined;
+  if (measuredMs < 0) return [`Warming up, ${formatElapsed(-measuredMs)} left`, share];
+  if (durationMs === 0) return [`Measuring, ${formatElapsed(measuredMs)} so far`];
+  if (measuredMs >= durationMs) return ['Collecting the results', 1];
+  return [`Measuring, ${formatElapsed(measuredMs)} of ${formatElapsed(durationMs)}`, share];
+}
+
+function activityOf({ progress }: JobView): Course {
+  if (!progress) return ['Working'];
+  return [describeProgress(progress), progress.total > 0 ? progress.done / progress.total : undefined];
+}
+
+export function Now({
+  job,
+  second,
+  isStale,
+}: {
+  job: JobView;
+  second?: LiveSecond;
+  isStale: boolean;
+}): ReactNode {
+  const step = job.steps.at(-1);
+  const iteration = step?.iterations.find(({ status }) => status === 'running');
+  const latest =
+    second?.runId === step?.runId && second?.iteration === iteration?.iteration ? second : undefined;
+  const [text, share] = iteration ? courseOf(iteration, latest) : activityOf(job);
+  const figures = isStale ? undefined : latest?.figures;
+  const place = [
+    step ? `Step ${job.steps.length} of ${job.stepCount}: ${step.title}` : 'Starting',
+    iteration && describeLoad(iteration),
+  ];
+  return (
+    <>
+      <Card>
+        <div className="live-progress">
+          <div className="row">
+            <strong>{place.filter(Boolean).join(' · ')}</strong>
+            <span className="push muted">{text}</span>
+          </div>
+          <progress aria-label="Progress" value={share ?? 0} />
+        </div>
+      </Card>
+      {job.nodesDown.length > 0 && (
+        <Notice tone="warning">The agents cannot reach {job.nodesDown.join(', ')}, and keep trying.</Notice>
+      )}
+      {!!latest?.missingAgents && (
+        <Notice tone="warning">
+          {count(latest.missingAgents, 'agent')} did not tell of the last second. The others' figures alone
+          would mislead, so none are shown.
+        </Notice>
+      )}
+      {!!step?.runId && (
+        <section className="stats" aria-label="The last second">
+          <Stat label="Throughput" value={figures ? formatCount(figures.tps) : '-'} unit="tps" />
+          {(['p50', 'p95', 'p99'] as const).map((name) => (
+            <Stat
+              key={name}
+              label={`${name} latency`}
+              value={formatMs(figures?.[`${name}Ms`] ?? null)}
+              unit="ms"
+            />
+          ))}
+          <Stat label="Errors" value={figures ? formatCount(figures.errors) : '-'} unit="a second" />
+          <Stat label="Users" value={iteration ? formatCount(iteration.users) : '-'} />
+        </section>
+      )}
+    </>
+  );
+}
