@@ -6,4 +6,5 @@ export { type LineBatch, type LineOptions, readLines } from './lines.js';
 export { formatBytes, formatCount, formatMs, formatRate, formatShare } from './numbers.js';
 export { hidePasswords, hideSecrets } from './passwords.js';
 export { positionIn } from './position.js';
+export { parseStartTime } from './start-time.js';
 export { adviceOnZone, count, describeLoad, nearest, suggest } from './words.js';

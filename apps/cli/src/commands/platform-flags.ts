@@ -23,6 +23,7 @@ export function addPlatformCommands(program: Command): void {
       .command('up')
       .description('start every service, local agents and the web console')
       .option('--agents <n>', 'how many local agent processes', whole(0, MAX_LOCAL_AGENTS), 1)
+      .option('--shared', 'others reach it through a proxy; any --host but loopback implies it')
       .option(...JSON_OUTPUT)
       .addOption(DATA()),
   ).action(async (flags) => (await import('./up.js')).up(flags));

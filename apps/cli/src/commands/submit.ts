@@ -1,9 +1,9 @@
 import type { AgentView, Alert, JobOrder, JobView, ScheduleView } from '@benchyard/contracts';
 import { type Cluster, expandEnvironment } from '@benchyard/drivers';
-import { adviceOnZone, InputError, inert } from '@benchyard/text';
+import { adviceOnZone, InputError, inert, parseStartTime } from '@benchyard/text';
 import { catchInterrupts } from '../job/interrupts.js';
 import { seeThrough, sharingOf, toSubmitted } from '../job/run-job.js';
-import { parseStartTime } from '../job/start-time.js';
+
 import { withWorkloads } from '../job/workloads.js';
 import type { Api } from '../platform/api.js';
 import { ask } from '../platform/session.js';
@@ -53,7 +53,7 @@ export async function submit(file: string, flags: Flags): Promise<void> {
   if ((timeZone !== undefined || flags.grace !== undefined) && flags.at === undefined && cron === undefined)
     throw new InputError('--time-zone and --grace are for a job with --at or --cron.');
   if (timeZone !== undefined) adoptTimeZone(timeZone);
-  const at = flags.at === undefined ? undefined : parseStartTime(flags.at, Date.now()).toISOString();
+  const at = flags.at === undefined ? undefined : parseStartTime(flags.at, Date.now(), '--at').toISOString();
   await withJobFile(file, flags, async (jobFile) => {
     const [job, belongings] = partsOf(file, jobFile, flags);
     const order: JobOrder = {

@@ -6,7 +6,7 @@ import { joinPlatform, type Platform, type PlatformFlags } from '../platform/joi
 import { LocalAgents } from '../platform/local-agents.js';
 import { print, printJson, warn } from '../terminal/output.js';
 
-type Flags = PlatformFlags & DoorFlags & { agents: number; json?: boolean };
+type Flags = PlatformFlags & DoorFlags & { agents: number; shared?: boolean; json?: boolean };
 
 function announce({ doorUrl = '' }: Platform, flags: Flags, generatedToken: string | undefined): void {
   const address = new URL(doorUrl);
@@ -25,7 +25,10 @@ function announce({ doorUrl = '' }: Platform, flags: Flags, generatedToken: stri
 export async function up(flags: Flags): Promise<void> {
   const signalled = new Promise((resolve) => process.once('SIGINT', resolve).once('SIGTERM', resolve));
   const generatedToken = flags.token ? undefined : randomBytes(24).toString('base64url');
-  const door = doorOf({ ...flags, token: flags.token || generatedToken }, !isLoopback(flags.host));
+  const door = doorOf(
+    { ...flags, token: flags.token || generatedToken },
+    flags.shared || !isLoopback(flags.host),
+  );
   const agents = new LocalAgents(flags.agents, {
     pool: '',
     allowPrograms: door.allows.programs,

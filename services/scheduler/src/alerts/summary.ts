@@ -14,7 +14,7 @@ export function headlineOf({ name, status, passed }: JobListing): string {
     stopped: 'was stopped',
     incomplete: 'ended incomplete',
   }[status as string];
-  return `Benchyard job "${shorten(name.replace(/\s+/g, ' '), MAX_NAME)}" ${verdict ?? 'failed'}`;
+  return `Benchyard: ${shorten(name.replace(/\s+/g, ' '), MAX_NAME)} ${verdict ?? 'failed'}`;
 }
 
 function failuresOf({ steps }: JobState): string[] {

@@ -1,4 +1,5 @@
-import { InputError, parseDuration } from '@benchyard/text';
+import { parseDuration } from './duration.js';
+import { InputError } from './errors.js';
 
 const ADVICE =
   'Give a time of day such as 22:00, a date and time such as "2027-03-01 22:00", or a wait such as +30m.';
@@ -8,10 +9,10 @@ const WRITTEN = /^(?:(\d{4}-\d\d-\d\d)[T ])?(\d\d?):(\d\d)(?::(\d\d)(\.\d+)?)? ?
 // Swedish dates are ISO dates.
 const localText = (at: Date): string => at.toLocaleString('sv');
 
-/** Reads `--at`. A time without an offset is in the process's time zone, and one without a date is the next such. */
-export function parseStartTime(text: string, nowMs: number): Date {
+/** A time without an offset is in the process's time zone, and one without a date is the next such. */
+export function parseStartTime(text: string, nowMs: number, place: string): Date {
   const refuse = (problem: string): never => {
-    throw new InputError(`--at: ${problem}`);
+    throw new InputError(`${place}: ${problem}`);
   };
   const [, wait] = /^(?:\+|in )?\s*(\d[\d.]*\s*[a-z].*)$/.exec(text.trim()) ?? [];
   if (wait) {
