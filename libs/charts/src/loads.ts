@@ -1,6 +1,7 @@
 // Which iterations of a run belong on one curve, and what it runs along.
+
+import type { Axis } from '@benchyard/contracts';
 import { count } from '@benchyard/text/words';
-import type { Axis } from './chart.js';
 
 /** What an iteration says of itself, in a report or while its job runs. */
 interface Load {

@@ -1,6 +1,8 @@
 // A chart as ECharts takes it. The legend is left to the page, where long names can wrap.
+
+import type { Axis, Chart, Series, Tile } from '@benchyard/contracts';
 import type { CustomSeriesOption, EChartsOption, LineSeriesOption, SeriesOption } from 'echarts';
-import { type Axis, type Chart, colorOf, type Series, type Tile } from './chart.js';
+import { colorOf } from './palette.js';
 import { LIGHT, type Theme } from './theme.js';
 
 const LABEL_WIDTH = 7;

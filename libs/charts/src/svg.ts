@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
+import type { Chart } from '@benchyard/contracts';
 import type * as ECharts from 'echarts';
-import type { Chart } from './chart.js';
 import { toOption } from './option.js';
 
 // The single file loads in a fraction of the time that the package's hundreds of modules take.

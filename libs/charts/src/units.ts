@@ -1,5 +1,5 @@
 // How reports and the live view name and scale their figures.
-import type { Chart } from './chart.js';
+import type { Chart } from '@benchyard/contracts';
 
 export const TPS = { label: 'Transactions a second' };
 

@@ -17,6 +17,7 @@ export type * from './generated/messages.js';
 export type { ApiType } from './generated/schemas.js';
 export { countOf, mergeHistograms, percentileOf, Tally } from './histogram.js';
 export * from './job-api.js';
+export type * from './layout-api.js';
 export * from './live-api.js';
 export type * from './profile-api.js';
 export * from './repository-api.js';

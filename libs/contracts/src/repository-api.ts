@@ -3,6 +3,20 @@ import type { Status } from './generated/messages.js';
 
 export const RUN_STATUSES: Status[] = ['running', 'completed', 'failed', 'stopped', 'incomplete'];
 
+export const REPORT_FORMATS = ['text', 'json', 'html', 'xlsx', 'csv', 'markdown', 'junit'] as const;
+export type ReportFormat = (typeof REPORT_FORMATS)[number];
+
+/** The tone of a table's verdict. Any other has none. */
+export const VERDICT_TONES: Record<string, 'good' | 'problem'> = {
+  better: 'good',
+  ok: 'good',
+  worse: 'problem',
+  FAILED: 'problem',
+};
+
+/** With the base, as many as a chart has colours. */
+export const MAX_COMPARED = 9;
+
 export const TAG = /^[^\s,\p{Cc}]{1,64}$/u;
 export const TAG_RULE = 'must be 1 to 64 characters, without spaces or commas.';
 export const MAX_TAGS = 50;

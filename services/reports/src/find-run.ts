@@ -40,6 +40,10 @@ export async function findEndedRuns(clickhouse: ClickHouse, references: string[]
   return [...runs.values()];
 }
 
+export async function reportOf(clickhouse: ClickHouse, run: Run): Promise<RunReport> {
+  return analyse(await readRunFigures(clickhouse, run));
+}
+
 export async function reportRun(clickhouse: ClickHouse, reference: string): Promise<RunReport> {
-  return analyse(await readRunFigures(clickhouse, await findRun(clickhouse, reference)));
+  return reportOf(clickhouse, await findRun(clickhouse, reference));
 }

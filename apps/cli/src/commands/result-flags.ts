@@ -1,16 +1,15 @@
 // The commands that read and look after results.
+import { REPORT_FORMATS, RUN_STATUSES } from '@benchyard/contracts/repository-api';
 import { type Command, Option } from 'commander';
 import { withPlatform } from './common-flags.js';
 import { bytes, days, duration, gatherTags, moment, share, whole } from './flag-values.js';
 
-const FORMATS = ['text', 'json', 'html', 'xlsx', 'csv', 'markdown', 'junit'];
-const STATUSES = ['running', 'completed', 'failed', 'stopped', 'incomplete'];
 const RUN = 'an id, the start of one, "last", or "last~1" for the one before';
 
 const results = () => import('./results.js');
 const runs = () => import('./runs.js');
 
-function withOutput(command: Command, formats: string[], tables: string): Command {
+function withOutput(command: Command, formats: readonly string[], tables: string): Command {
   return withPlatform(
     command
       .addOption(
@@ -27,7 +26,7 @@ function addRunsCommands(parent: Command): void {
   command('list', 'list runs, newest first (the default)', true)
     .option('--limit <n>', 'how many', whole(1, 1000), 20)
     .option('--profile <name>', 'only those on this profile')
-    .addOption(new Option('--status <status>', 'only those that ended so').choices(STATUSES))
+    .addOption(new Option('--status <status>', 'only those that ended so').choices(RUN_STATUSES))
     .option('--benchmark <name>', 'only those of this benchmark')
     .option('--tag <tag>', 'only those with this tag', gatherTags)
     .option(
@@ -64,7 +63,7 @@ export function addResultCommands(program: Command): void {
   );
   withOutput(
     program.command('report').description("show a run's findings and figures").argument('[run]', RUN, 'last'),
-    [...FORMATS, 'parquet'],
+    [...REPORT_FORMATS, 'parquet'],
     'transactions, timeline, users or slowest',
   ).action(async (run, flags) => (await results()).report(run, flags));
   withOutput(
@@ -79,7 +78,7 @@ export function addResultCommands(program: Command): void {
         share,
       )
       .option('--tolerance <share>', 'call no smaller change better or worse (default: 5%)', share),
-    FORMATS,
+    REPORT_FORMATS,
     'differences, settings or counters',
   ).action(async (base, others, flags) => (await results()).compare(base, others, flags));
   withPlatform(

@@ -1,19 +1,14 @@
 import { extname } from 'node:path';
 import {
   type Comparison,
+  REPORT_FORMATS,
+  type ReportFormat,
   type RunReport,
   SQL_LIMITS,
   type SqlResult,
   USUAL_TOLERANCE,
 } from '@benchyard/contracts';
-import {
-  FORMAT_NAMES,
-  FORMATS,
-  type FormatName,
-  render,
-  renderSql,
-  type SqlFormat,
-} from '@benchyard/reports/formats';
+import { FORMATS, render, renderSql, type SqlFormat } from '@benchyard/reports/formats';
 import { formatBytes, formatDuration, InputError, inert, noColors } from '@benchyard/text';
 import { withOutputFile } from '@benchyard/text/output-file';
 import { EXIT } from '../exit.js';
@@ -40,7 +35,7 @@ export function runPath(reference: string): string {
   throw new InputError(`"${reference}" is no run. Give an id, the start of one, or "last".`);
 }
 
-function formatOf({ json, format, out }: OutputFlags<FormatName | 'parquet'>): FormatName | 'parquet' {
+function formatOf({ json, format, out }: OutputFlags<ReportFormat | 'parquet'>): ReportFormat | 'parquet' {
   if (json && format && format !== 'json')
     throw new InputError(`--json and --format ${format} ask for different things: give one.`);
   const extension = extname(out ?? '')
@@ -48,7 +43,9 @@ function formatOf({ json, format, out }: OutputFlags<FormatName | 'parquet'>): F
     .toLowerCase()
     .replace(/^htm$/, 'html');
   const named =
-    extension === 'parquet' ? extension : FORMAT_NAMES.find((name) => FORMATS[name].extension === extension);
+    extension === 'parquet'
+      ? extension
+      : REPORT_FORMATS.find((name) => FORMATS[name].extension === extension);
   if (!json && !format && OTHER_FILES.test(extension))
     throw new InputError(
       `There is no format for .${extension}. Use .xlsx for a spreadsheet, or .html, which a browser prints as PDF.`,
@@ -70,7 +67,7 @@ async function deliver(
 
 async function show(
   subject: RunReport | Comparison,
-  format: FormatName,
+  format: ReportFormat,
   { out, table }: OutputFlags<unknown>,
 ): Promise<void> {
   await deliver(out, [
@@ -78,7 +75,7 @@ async function show(
   ]);
 }
 
-export async function report(reference: string, flags: OutputFlags<FormatName | 'parquet'>): Promise<void> {
+export async function report(reference: string, flags: OutputFlags<ReportFormat | 'parquet'>): Promise<void> {
   const [format, path] = [formatOf(flags), runPath(reference)];
   if (format !== 'parquet') return show(await ask(flags, (api) => api.get<RunReport>(path)), format, flags);
   if (flags.table !== undefined)
@@ -89,7 +86,7 @@ export async function report(reference: string, flags: OutputFlags<FormatName | 
 export async function compare(
   base: string,
   others: string[],
-  flags: OutputFlags<FormatName> & { failOnRegression?: number | true; tolerance?: number },
+  flags: OutputFlags<ReportFormat> & { failOnRegression?: number | true; tolerance?: number },
 ): Promise<void> {
   const format = formatOf(flags);
   if (format === 'parquet')

@@ -39,11 +39,13 @@ export function saveFile(name: string, content: Blob | string): void {
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
-/** A plain link could not carry the token. */
+/** A plain link could not carry the token. With an empty `name`, the file has the one that the server gives. */
 export async function download(
   path: string,
   name: string,
   { method = 'GET', ...options }: CallOptions & { method?: string } = {},
 ): Promise<void> {
-  saveFile(name, await (await call(method, path, options)).blob());
+  const response = await call(method, path, options);
+  const given = /filename="(.+?)"/.exec(response.headers.get('content-disposition') ?? '')?.[1];
+  saveFile(name || given || 'benchyard', await response.blob());
 }

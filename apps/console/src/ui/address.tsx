@@ -1,7 +1,7 @@
 // State that lives in the address, so that every view has a URL.
 import { ChevronLeft, ChevronRight } from 'lucide-react';
-import type { ReactNode } from 'react';
-import { Link, useNavigate, useSearchParams } from 'react-router';
+import { type ReactNode, useState } from 'react';
+import { Link, useLocation, useNavigate, useSearchParams } from 'react-router';
 import type { NumberedPage } from '../api/queries';
 import { LinkButton } from './buttons';
 
@@ -28,9 +28,16 @@ export function useSetParams(): (changes: Changes) => void {
 
 export function useParam(key: string, usual = ''): [value: string, set: (value: string) => void] {
   const setParams = useSetParams();
+  const { key: visit, search } = useLocation();
+  // The address follows a moment later, and a field that waited for it would lose its caret.
+  const [typed, setTyped] = useState<{ visit: string; value: string }>();
+  if (typed && typed.visit !== visit) setTyped(undefined);
   return [
-    useSearchParams()[0].get(key) ?? usual,
-    (value) => setParams({ [key]: value === usual ? '' : value }),
+    typed?.value ?? new URLSearchParams(search).get(key) ?? usual,
+    (value) => {
+      setTyped({ visit, value });
+      setParams({ [key]: value === usual ? '' : value });
+    },
   ];
 }
 

@@ -1,9 +1,9 @@
 import { benchmarks } from '@benchyard/benchmarks';
-import type { Finding, ReplayReport, RunReport } from '@benchyard/contracts';
+import type { Finding, Listing, ReplayReport, RunReport } from '@benchyard/contracts';
 import { count, describeLoad, formatMs, formatRate } from '@benchyard/text';
 import { stringify } from 'yaml';
 import * as details from './detail-tables.js';
-import type { Case, Document, Listing, Section } from './document.js';
+import type { Case, Document, Section } from './document.js';
 import * as figures from './figure-tables.js';
 import { loadCharts, runPercentileChart, transactionCharts } from './load-charts.js';
 import * as server from './server-tables.js';

@@ -1,12 +1,21 @@
 // One file with no script and no outside resource. Its policy forbids both, whatever a text might hold.
 import { type Chart, colorOf } from '@benchyard/charts';
 import { toSvg } from '@benchyard/charts/svg';
-import { BENCHYARD_VERSION, type Finding } from '@benchyard/contracts';
-import { type Block, type Document, isEmpty, type Section } from '../document/document.js';
-import { asPage, type Column, isNumeric, type Table } from '../document/table.js';
+import {
+  BENCHYARD_VERSION,
+  type Finding,
+  type Layout,
+  type ShownBlock,
+  type ShownSection,
+  type ShownTable,
+  VERDICT_TONES,
+} from '@benchyard/contracts';
+import { layoutOf } from '../document/layout.js';
 import { STYLE } from './html-style.js';
 import type { Writer } from './index.js';
 import { escapeMarkup as safe } from './markup.js';
+
+type Column = ShownTable['columns'][number];
 
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'";
 const LEADS: Record<Finding['level'], string> = {
@@ -14,32 +23,24 @@ const LEADS: Record<Finding['level'], string> = {
   warning: '<b>Warning.</b> ',
   problem: '<b>Problem.</b> ',
 };
-const VERDICTS: Record<string, string> = { better: 'good', ok: 'good', worse: 'problem', FAILED: 'problem' };
 
 const each = <Item>(items: Item[], write: (item: Item, place: number) => string): string =>
   items.map(write).join('');
 const noteOf = (note?: string): string => (note ? `<p class="note">${safe(note)}</p>` : '');
 
-function classOf(own: Column, cell = ''): string {
-  const name = isNumeric(own)
-    ? 'number'
-    : own.kind === 'verdict'
-      ? VERDICTS[cell]
-      : own.kind === 'text'
-        ? ''
-        : own.kind;
+function classOf({ kind }: Column, cell = ''): string {
+  const name = kind === 'verdict' ? VERDICT_TONES[cell] : kind === 'text' ? '' : kind;
   return name ? ` class="${name}"` : '';
 }
 
-function grid(table: Table): string {
-  const { columns, rows } = asPage(table);
+function grid({ name, columns, rows }: ShownTable): string {
   const head = each(columns, (own) => `<th scope="col"${classOf(own)}>${safe(own.heading)}</th>`);
   const body = each(
     rows,
     (row) =>
       `<tr>${each(row, (cell, place) => `<td${classOf(columns[place] as Column, cell)}>${safe(cell)}</td>`)}</tr>\n`,
   );
-  return `<div class="scroll"><table data-table="${table.name}"><thead><tr>${head}</tr></thead><tbody>\n${body}</tbody></table></div>`;
+  return `<div class="scroll"><table data-table="${name}"><thead><tr>${head}</tr></thead><tbody>\n${body}</tbody></table></div>`;
 }
 
 function picture(chart: Chart): string {
@@ -51,14 +52,14 @@ function picture(chart: Chart): string {
   return `<ul class="legend">${legend}</ul><div class="scroll" role="img" aria-label="${safe(chart.title)}">${toSvg(chart)}</div>`;
 }
 
-function contentOf(block: Block): string {
+function contentOf(block: ShownBlock): string {
   return (
     ('rows' in block ? grid(block) : 'code' in block ? `<pre>${safe(block.code)}</pre>` : picture(block)) +
     noteOf(block.note)
   );
 }
 
-function section({ title, blocks, folded = [] }: Section, place: number): string {
+function section({ title, blocks, folded }: ShownSection, place: number): string {
   const open = each(blocks, (block) => {
     const inner = `${block.title === title ? '' : `<h3>${safe(block.title)}</h3>`}${contentOf(block)}`;
     return 'series' in block
@@ -72,11 +73,7 @@ function section({ title, blocks, folded = [] }: Section, place: number): string
   return `<section id="part-${place + 1}"><h2>${safe(title)}</h2><div class="blocks">${open}${closed}</div></section>\n`;
 }
 
-function page({ title, outcome, facts, findings, sections: all, notes }: Document): string {
-  const filled = (blocks: Block[] = []): Block[] => blocks.filter((block) => !isEmpty(block));
-  const sections = all()
-    .map((own) => ({ ...own, blocks: filled(own.blocks), folded: filled(own.folded) }))
-    .filter(({ blocks, folded }) => blocks.length + folded.length > 0);
+function page({ title, outcome, facts, findings, sections, notes }: Layout): string {
   return `<!doctype html>
 <html lang="en">
 <head>
@@ -101,4 +98,4 @@ ${each(notes, noteOf)}
 `;
 }
 
-export const writer: Writer = { document: page };
+export const writer: Writer = { document: (document) => page(layoutOf(document)) };

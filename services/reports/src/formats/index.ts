@@ -1,5 +1,5 @@
 // Every format is a function of the JSON, so the command and the API give the same bytes. Each is loaded when it is used.
-import type { Comparison, RunReport, SqlResult } from '@benchyard/contracts';
+import type { Comparison, ReportFormat, RunReport, SqlResult } from '@benchyard/contracts';
 import { type Colors, InputError, suggest } from '@benchyard/text';
 import type { Document } from '../document/document.js';
 import type { Table } from '../document/table.js';
@@ -35,12 +35,9 @@ export const FORMATS = {
   csv: { extension: 'csv', contentType: text('text/csv'), load: () => import('./csv.js') },
   markdown: { extension: 'md', contentType: text('text/markdown'), load: () => import('./markdown.js') },
   junit: { extension: 'xml', contentType: text('application/xml'), load: () => import('./junit.js') },
-} satisfies Record<string, Format>;
+} satisfies Record<ReportFormat, Format>;
 
-export type FormatName = keyof typeof FORMATS;
-export const FORMAT_NAMES = Object.keys(FORMATS) as FormatName[];
-
-async function documentOf(subject: RunReport | Comparison): Promise<Document> {
+export async function documentOf(subject: RunReport | Comparison): Promise<Document> {
   return 'comparisons' in subject
     ? (await import('../document/comparison.js')).comparisonDocument(subject)
     : (await import('../document/run.js')).runDocument(subject);
@@ -48,7 +45,7 @@ async function documentOf(subject: RunReport | Comparison): Promise<Document> {
 
 export async function render(
   subject: RunReport | Comparison,
-  format: FormatName,
+  format: ReportFormat,
   options: RenderOptions = {},
 ): Promise<string | Buffer> {
   const { writer }: { writer: Writer } = await FORMATS[format].load();

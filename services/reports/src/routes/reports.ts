@@ -1,14 +1,23 @@
 import { fields, HttpError, route } from '@benchyard/bus';
-import type { Comparison, RunReport } from '@benchyard/contracts';
+import {
+  type Comparison,
+  MAX_COMPARED,
+  REPORT_FORMATS,
+  type ReportFormat,
+  type RunLayout,
+  type RunListing,
+  type RunReport,
+} from '@benchyard/contracts';
 import { type ClickHouse, listRuns, readRawRows } from '@benchyard/repository';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import type { CompareOptions } from '../compare/compare.js';
-import { findRun, reportRun } from '../find-run.js';
-import { FORMAT_NAMES, FORMATS, type FormatName, render } from '../formats/index.js';
+import { layoutOf } from '../document/layout.js';
+import { findRun, reportOf, reportRun } from '../find-run.js';
+import { documentOf, FORMATS, render } from '../formats/index.js';
 import { references, sendFile } from './sending.js';
 
-/** With the base, as many as a chart has colours. */
-const MAX_COMPARED = 9;
+type OfRun = { Params: { run: string } };
+type Comparing = CompareOptions & { with: string[] };
 
 const FILE_TYPES = Object.values(FORMATS)
   .map(({ contentType }) => contentType)
@@ -16,11 +25,11 @@ const FILE_TYPES = Object.values(FORMATS)
 const PARQUET = 'application/vnd.apache.parquet';
 
 interface Rendering {
-  format: FormatName;
+  format: ReportFormat;
   table?: string;
 }
 
-const rendering = (formats: string[]): Record<string, object> => ({
+const rendering = (formats: readonly string[]): Record<string, object> => ({
   format: { type: 'string', enum: formats, default: 'json' },
   table: { type: 'string' },
 });
@@ -53,14 +62,14 @@ async function sendRawRows(
 }
 
 export function addReportRoutes(app: FastifyInstance, clickhouse: ClickHouse): void {
-  app.get<{ Params: { run: string }; Querystring: Rendering | { format: 'parquet' } }>(
+  app.get<OfRun & { Querystring: Rendering | { format: 'parquet' } }>(
     '/runs/:run',
     route({
       summary: "A run's report",
       answers: 'RunReport',
       produces: [...FILE_TYPES, PARQUET],
       forViewers: true,
-      querystring: fields(rendering([...FORMAT_NAMES, 'parquet'])),
+      querystring: fields(rendering([...REPORT_FORMATS, 'parquet'])),
     }),
     async ({ params, query }, reply) => {
       if (query.format === 'parquet') return sendRawRows(reply, clickhouse, params.run);
@@ -69,26 +78,49 @@ export function addReportRoutes(app: FastifyInstance, clickhouse: ClickHouse): v
     },
   );
 
-  const comparing = {
-    ...rendering(FORMAT_NAMES),
-    with: references(MAX_COMPARED),
-    tolerance: share,
-    failOnRegression: share,
+  app.get<OfRun>(
+    '/runs/:run/layout',
+    route({
+      summary: "A run's report, as the charts and tables of a page",
+      answers: 'RunLayout',
+      forViewers: true,
+    }),
+    async ({ params }): Promise<RunLayout> => {
+      const run = await findRun(clickhouse, params.run);
+      const [report, [listing]] = await Promise.all([reportOf(clickhouse, run), listRuns(clickhouse, [run])]);
+      return { ...layoutOf(await documentOf(report)), run: listing as RunListing };
+    },
+  );
+
+  const comparing = { with: references(MAX_COMPARED), tolerance: share, failOnRegression: share };
+  const compare = async (reference: string, query: Comparing): Promise<Comparison> => {
+    const { compareRuns } = await import('../compare/compare.js');
+    const base = await reportRun(clickhouse, reference);
+    const others = await Promise.all(query.with.map((other) => reportRun(clickhouse, other)));
+    return compareRuns(clickhouse, base, others, query);
   };
-  app.get<{ Params: { run: string }; Querystring: Rendering & CompareOptions & { with: string[] } }>(
+  app.get<OfRun & { Querystring: Rendering & Comparing }>(
     '/runs/:run/comparison',
     route({
       summary: 'Compare runs with this one',
       answers: 'Comparison',
       produces: FILE_TYPES,
       forViewers: true,
-      querystring: fields(comparing, ['with']),
+      querystring: fields({ ...rendering(REPORT_FORMATS), ...comparing }, ['with']),
     }),
     async ({ params, query }, reply) => {
-      const { compareRuns } = await import('../compare/compare.js');
-      const base = await reportRun(clickhouse, params.run);
-      const others = await Promise.all(query.with.map((reference) => reportRun(clickhouse, reference)));
-      return send(reply, `${base.id}-compared`, await compareRuns(clickhouse, base, others, query), query);
+      const comparison = await compare(params.run, query);
+      return send(reply, `${comparison.baseId}-compared`, comparison, query);
     },
+  );
+  app.get<OfRun & { Querystring: Comparing }>(
+    '/runs/:run/comparison/layout',
+    route({
+      summary: 'A comparison, as the charts and tables of a page',
+      answers: 'Layout',
+      forViewers: true,
+      querystring: fields(comparing, ['with']),
+    }),
+    async ({ params, query }) => layoutOf(await documentOf(await compare(params.run, query))),
   );
 }

@@ -1,0 +1,69 @@
+import type { RunLayout } from '@benchyard/contracts';
+import { useQuery } from '@tanstack/react-query';
+import { Activity, GitCompareArrows, Tag } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import { useNavigate, useParams } from 'react-router';
+import { api, useSession } from '../../../api';
+import { Button, LinkButton, Loaded, Notice, PageHeader, StatusBadge } from '../../../ui';
+import { DeleteButton, LabelsDialog } from '../run-actions';
+import { DownloadButton } from './download-dialog';
+import { ReportView } from './report-view';
+
+const REFRESH_MS = 5000;
+
+function Actions({ layout: { run, tables } }: { layout: RunLayout }): ReactNode {
+  const isFull = useSession().role === 'full';
+  const navigate = useNavigate();
+  const [isLabelling, setLabelling] = useState(false);
+  return (
+    <>
+      {isFull && (
+        <>
+          <LinkButton icon={Activity} to={`/jobs/${run.jobId}`}>
+            {run.status === 'running' ? 'Watch it live' : 'Its job'}
+          </LinkButton>
+          <Button icon={Tag} onClick={() => setLabelling(true)}>
+            Label
+          </Button>
+          {run.status !== 'running' && (
+            <DeleteButton
+              runs={[run]}
+              onDeleted={() => navigate('/runs', { replace: true, flushSync: true })}
+            />
+          )}
+        </>
+      )}
+      <LinkButton icon={GitCompareArrows} to={`/compare?with=${run.id}`}>
+        Compare
+      </LinkButton>
+      <DownloadButton path={`/runs/${run.id}`} tables={tables} run={run} />
+      {isLabelling && <LabelsDialog run={run} onClose={() => setLabelling(false)} />}
+    </>
+  );
+}
+
+export function RunPage(): ReactNode {
+  const { id = '' } = useParams();
+  const path = `/runs/${encodeURIComponent(id)}/layout`;
+  const report = useQuery({
+    queryKey: [path],
+    queryFn: ({ signal }) => api.get<RunLayout>(path, {}, signal),
+    refetchInterval: ({ state }) => state.data?.run.status === 'running' && REFRESH_MS,
+    refetchOnWindowFocus: false,
+  });
+  const { data } = report;
+  return (
+    <>
+      <PageHeader
+        title={data?.title ?? `Run ${id}`}
+        back={{ to: '/runs', label: 'All runs' }}
+        badge={data && <StatusBadge status={data.run.status} />}
+        actions={data && <Actions layout={data} />}
+      />
+      {data?.run.status === 'running' && (
+        <Notice>This run is still going, so its figures are not final.</Notice>
+      )}
+      <Loaded query={report}>{(layout) => <ReportView key={layout.run.id} layout={layout} />}</Loaded>
+    </>
+  );
+}
