@@ -8,7 +8,7 @@ export function frameSuite(app) {
     expect(deep.headers.get('content-security-policy')).toMatch(
       /^default-src 'none'.*frame-ancestors 'none'/,
     );
-    expect(deep.headers.get('content-security-policy')).not.toContain('unsafe');
+    expect(deep.headers.get('content-security-policy')).toContain("script-src 'self';");
     for (const path of ['/api/v1/nothing', '/assets/nothing.js']) {
       const missing = await fetch(app.up.url + path);
       expect([missing.status, (await missing.json()).error.code]).toEqual([404, 'not-found']);
@@ -40,9 +40,18 @@ export function frameSuite(app) {
     expect(await page.evaluate('JSON.stringify(localStorage)')).not.toContain(app.up.token);
   });
 
+  test('an empty installation leads to the first profile', async () => {
+    const page = await app.open('/');
+    const next = page.locator('[aria-current=step]').getByRole('link');
+    expect(await next.getAttribute('href')).toBe('/profiles');
+    await check(page, 'welcome');
+  });
+
   test('a viewer is offered only results', async () => {
     const page = await app.open('/', { token: READ_TOKEN });
     const links = page.getByRole('navigation', { name: 'Main' }).getByRole('link');
     await expect.poll(() => links.allInnerTexts()).toEqual(['Start', 'Runs']);
+    await page.goto('/sql');
+    await page.getByText('This token can only view results').waitFor();
   });
 }

@@ -67,6 +67,7 @@ export function usePage<Item>(
 export interface ActionOptions<Answer, Input> {
   /** Shown as a toast. */
   done?: string;
+  /** If it navigates, return the promise of that. */
   onSuccess?(answer: Answer, input: Input): unknown;
   /** True when the page shows the error itself, as a form does. Otherwise it is a toast. */
   showsError?: boolean;
@@ -82,9 +83,10 @@ export function useAction<Answer, Input = void>(
     mutationFn: (input: Input) => act(input),
     async onSuccess(answer, input) {
       if (done) toast(done);
-      // First, so that a page that leaves does not ask again for what it has just deleted.
+      const { pathname } = location;
       await onSuccess?.(answer, input);
-      if (refreshes) setTimeout(() => void queryClient.invalidateQueries());
+      // A page that is left must not ask again for what it has just deleted.
+      if (refreshes && location.pathname === pathname) void queryClient.invalidateQueries();
     },
     onError: (error) => showsError || error.name === 'AbortError' || toast(error.message, 'problem'),
   });

@@ -18,6 +18,8 @@ export function dataOf({ x, y, series, tiles }: Chart): ChartData {
   const rowsAt = new Map<number, Value[][]>();
   series.forEach(({ points }, place) => {
     for (const [at, value] of points) {
+      // Such a point only breaks the line.
+      if (value === null && !x.categories) continue;
       const rows = rowsAt.get(at) ?? [];
       rowsAt.set(at, rows);
       const free = rows.find((row) => row[place] === null);

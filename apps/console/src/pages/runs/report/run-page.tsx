@@ -28,7 +28,7 @@ function Actions({ layout: { run, tables } }: { layout: RunLayout }): ReactNode 
           {run.status !== 'running' && (
             <DeleteButton
               runs={[run]}
-              onDeleted={() => navigate('/runs', { replace: true, flushSync: true })}
+              onDeleted={() => navigate('/runs', { replace: true })}
             />
           )}
         </>
