@@ -68,6 +68,7 @@ function toHeat(tiles: Tile[], { heat: [rare, common] }: Theme): CustomSeriesOpt
     data: tiles,
     encode: { x: [0, 1], y: [2, 3] },
     progressive: 0,
+    clip: true,
     // Under the bands, so that an outage shows.
     z: 0,
     renderItem(_, api) {

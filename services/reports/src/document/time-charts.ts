@@ -146,7 +146,7 @@ export function timelineCharts({ iterations }: RunReport): Chart[] {
     timeChart({ title: 'Latency', ...axis.frame(), series: times }),
     {
       title: 'Latency heat map',
-      note: 'The darker a tile, the larger its share of the transactions that finished then.',
+      note: 'The more a tile stands out, the larger its share of the transactions that finished then.',
       ...axis.frame(),
       y: { label: 'ms (log scale)', log: true },
       series: [],

@@ -28,6 +28,9 @@ function Name({ run: { id, name, tags, comment } }: { run: RunListing }): ReactN
   );
 }
 
+/** The host and the database tell targets apart, and the end of a long one is cut off. */
+const withoutLogin = (target: string): string => target.replace(/\w+:\/\/[^@/]*@/g, '');
+
 function describeUsers({ users }: RunListing): string {
   if (users.length === 0) return '-';
   return [...new Set([Math.min(...users), Math.max(...users)])].map(formatCount).join('–');
@@ -46,10 +49,10 @@ export const RUN_COLUMNS: Column<RunListing>[] = [
     heading: 'Target',
     cell: ({ profile, target }) => (
       <p className="clipped" title={target}>
-        {profile ?? target}
+        {profile ?? withoutLogin(target)}
       </p>
     ),
   },
   { heading: 'Users', kind: 'number', cell: describeUsers },
-  { heading: 'Peak tps', kind: 'number', cell: ({ peakTps }) => formatRate(peakTps) },
+  { heading: 'Peak\u00a0tps', kind: 'number', cell: ({ peakTps }) => formatRate(peakTps) },
 ];

@@ -26,10 +26,7 @@ function Actions({ layout: { run, tables } }: { layout: RunLayout }): ReactNode 
             Label
           </Button>
           {run.status !== 'running' && (
-            <DeleteButton
-              runs={[run]}
-              onDeleted={() => navigate('/runs', { replace: true })}
-            />
+            <DeleteButton runs={[run]} onDeleted={() => navigate('/runs', { replace: true })} />
           )}
         </>
       )}
