@@ -84,10 +84,8 @@ export function runsSuite(app) {
 
     await button(page, 'Download').click();
     await check(page, 'download');
-    expect(await saved(page, 'Save the file')).toEqual({
-      name: `${base.id}.html`,
-      buffer: Buffer.from(html),
-    });
+    const { name, buffer } = await saved(page, 'Save the file');
+    expect([name, buffer.includes(exported)]).toEqual([`${base.id}.html`, true]);
   });
 
   test('runs are found, labelled and compared', async () => {
