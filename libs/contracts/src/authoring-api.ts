@@ -72,6 +72,13 @@ export interface Validation {
   steps: StepOutline[];
 }
 
+export interface Decoding {
+  /** Without a byte-order mark, and with LF at the ends of lines. */
+  text: string;
+  /** Given when the code page had to be guessed. */
+  warning?: string;
+}
+
 export interface FunctionView {
   group: string;
   /** Without `$BF`. */

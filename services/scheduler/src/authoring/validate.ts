@@ -1,7 +1,13 @@
 import { HttpError } from '@benchyard/bus';
 import type { JobSource, Permissions, Validation } from '@benchyard/contracts';
 import { parseCluster } from '@benchyard/drivers';
-import { type FindProfile, JobFiles, UnknownProfile, validateJobText } from '@benchyard/jobfile';
+import {
+  type FindProfile,
+  JobFiles,
+  literalSecretsIn,
+  UnknownProfile,
+  validateJobText,
+} from '@benchyard/jobfile';
 import type { Profiles } from '../profiles/profiles.js';
 
 export type Draft = Pick<JobSource, 'files' | 'environment'> & { text: string };
@@ -30,5 +36,7 @@ export async function validate(
   });
   if (validation.needs.programs && !allows.programs)
     validation.warnings.push({ file: 'job', line: 1, column: 1, message: NO_PROGRAMS });
+  // Such a job runs, but cannot be saved.
+  if (validation.valid) validation.warnings.push(...literalSecretsIn('job', text, Object.keys(files ?? {})));
   return validation;
 }

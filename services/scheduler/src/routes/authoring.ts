@@ -1,6 +1,13 @@
-import { fields, pageFields, pageOf, presenceOf, route } from '@benchyard/bus';
-import { type EvaluationRequest, type JobSubmission, MAX_EVALUATIONS } from '@benchyard/contracts';
+import { buffer } from 'node:stream/consumers';
+import { fields, pageFields, pageOf, presenceOf, route, uploadOf, withUploads } from '@benchyard/bus';
+import {
+  type EvaluationRequest,
+  type JobSubmission,
+  MAX_EVALUATIONS,
+  MAX_FILES_BYTES,
+} from '@benchyard/contracts';
 import { jobJsonSchema } from '@benchyard/jobfile';
+import { decodeText } from '@benchyard/text';
 import type { FastifyInstance } from 'fastify';
 import { evaluate, listFunctions } from '../authoring/scripts.js';
 import { type Draft, validate } from '../authoring/validate.js';
@@ -68,6 +75,18 @@ export function addAuthoringRoutes(app: FastifyInstance, scheduler: Scheduler): 
       bodyLimit: MAX_JOB_BODY_BYTES,
     }),
     async ({ body }) => evaluate(body),
+  );
+  withUploads(app, (uploads) =>
+    uploads.post<{ Querystring: { encoding?: string } }>(
+      '/decodings',
+      route({
+        summary: 'The text of a file in any encoding, as a command would read it. Nothing is kept',
+        answers: 'Decoding',
+        querystring: fields({ encoding: { ...text, description: 'Its code page, if it is not Unicode' } }),
+        uploadBytes: MAX_FILES_BYTES,
+      }),
+      async (request) => decodeText(await buffer(uploadOf(request)), request.query.encoding),
+    ),
   );
   addBenchmarkRoutes(app);
   addJobFileRoutes(app, scheduler);

@@ -1,0 +1,79 @@
+// Unsaved work. All of it stays in memory while the tab lives, and what holds no secret is also in the browser's storage.
+import type { JobFileContent } from '@benchyard/contracts';
+import { withoutPasswords } from './passwords';
+
+export interface Draft extends JobFileContent {
+  /** The saved file that it changes, and the version that it began from. */
+  file?: { name: string; version: number };
+}
+
+export interface KeptDraft extends Draft {
+  key: string;
+  changedAt: string;
+  /** True when a password or the attached files were left out of it. */
+  isPartial: boolean;
+}
+
+const PREFIX = 'benchyard.draft.1.';
+/** Browsers give a site about five times as much. */
+const MAX_STORED_FILES_LENGTH = 1_000_000;
+
+const inMemory = new Map<string, KeptDraft>();
+/** Those that closing the tab would lose, in whole or part. */
+const atRisk = new Set<string>();
+
+function storable(draft: KeptDraft): KeptDraft {
+  const text = withoutPasswords(draft.text);
+  const holdsLogins = /(:\/\/|odbc:).*\$BFFileArray/i.test(text);
+  const keepsFiles =
+    !holdsLogins &&
+    Object.values(draft.files).reduce((sum, own) => sum + own.length, 0) <= MAX_STORED_FILES_LENGTH;
+  const losesFiles = !keepsFiles && Object.keys(draft.files).length > 0;
+  return {
+    ...draft,
+    text,
+    files: keepsFiles ? draft.files : {},
+    isPartial: text !== draft.text || losesFiles,
+  };
+}
+
+export function keepDraft(key: string, draft: Draft): void {
+  const whole = { ...draft, key, changedAt: new Date().toISOString(), isPartial: false };
+  inMemory.set(key, whole);
+  atRisk.add(key);
+  const stored = storable(whole);
+  try {
+    localStorage.setItem(PREFIX + key, JSON.stringify(stored));
+    if (!stored.isPartial) atRisk.delete(key);
+  } catch {
+    // The storage is full or turned off, so the draft stays at risk.
+  }
+}
+
+export function findDraft(key: string): KeptDraft | undefined {
+  try {
+    return inMemory.get(key) ?? JSON.parse(localStorage.getItem(PREFIX + key) ?? '');
+  } catch {
+    return undefined;
+  }
+}
+
+export function dropDraft(key: string): void {
+  inMemory.delete(key);
+  atRisk.delete(key);
+  localStorage.removeItem(PREFIX + key);
+}
+
+/** Newest first. */
+export function listDrafts(): KeptDraft[] {
+  const stored = Object.keys(localStorage).flatMap((name) =>
+    name.startsWith(PREFIX) ? name.slice(PREFIX.length) : [],
+  );
+  return [...new Set([...inMemory.keys(), ...stored])]
+    .flatMap((key) => findDraft(key) ?? [])
+    .sort((a, b) => b.changedAt.localeCompare(a.changedAt));
+}
+
+globalThis.addEventListener?.('beforeunload', (event) => {
+  if (atRisk.size > 0) event.preventDefault();
+});

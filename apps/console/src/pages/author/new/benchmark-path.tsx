@@ -1,0 +1,24 @@
+import type { ReactNode } from 'react';
+import { Loaded } from '../../../ui';
+import { BenchmarkFields, useBenchmark } from './benchmark-fields';
+import { Guided, PathPage } from './guided';
+import { benchmarkJob, NEW_BENCHMARK } from './jobs/benchmark';
+import { useForm } from './use-form';
+
+export function BenchmarkPath(): ReactNode {
+  const [form, change] = useForm('benchmark', NEW_BENCHMARK);
+  return (
+    <PathPage
+      title="A standard benchmark"
+      description="The workloads are derived from the TPC's. They are not audited, and not comparable with published results."
+    >
+      <Loaded query={useBenchmark(form)}>
+        {(view) => (
+          <Guided form={form} change={change} jobs={[benchmarkJob(form, view)]}>
+            <BenchmarkFields {...{ form, change, view }} />
+          </Guided>
+        )}
+      </Loaded>
+    </PathPage>
+  );
+}
