@@ -87,7 +87,11 @@ export async function submit(file: string, flags: Flags): Promise<void> {
       );
       await warnOfNoAgents(api);
       if ('steps' in taken && flags.wait) {
-        warn(describeJob(taken));
+        warn(
+          inert(
+            `Submitted job ${taken.id}, ${taken.name}${taken.scheduledFor ? `, for ${formatTime(taken.scheduledFor)}` : ''}.`,
+          ),
+        );
         await seeThrough(api, taken, interrupt, json);
       } else if (json) printJson(taken);
       else print('steps' in taken ? describeJob(taken) : describeSchedule(taken));
