@@ -111,7 +111,7 @@ test('a queue that grows at a steady rate is unsteady', () => {
     p50Ms: 10 * (second + 1),
   }));
   expect(findingsOf([{ timeline }])[1]).toMatch(
-    /^warning: With 8 users, the iteration was not steady: the median latency went from 30.0 ms .* to 110 ms/,
+    /^warning: With 8 users, the iteration was not steady: the median latency went from 25.0 ms .* to 105 ms/,
   );
 });
 

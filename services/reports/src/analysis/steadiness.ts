@@ -1,6 +1,8 @@
 // Whether an iteration's mean stands for it, or the server was still changing.
+
 import type { Interval, IterationReport } from '@benchyard/contracts';
 import { formatMs, formatRate } from '@benchyard/text';
+import { isApart, meanOf, medianOf } from './statistics.js';
 
 const MIN_INTERVALS = 6;
 const MIN_TRANSACTIONS = 100;
@@ -9,14 +11,8 @@ const DRIFT = { tps: 1.25, latency: 2 };
 /** The standard deviation as a share of the mean, beyond what chance gives such counts. */
 const SWING = 0.3;
 
-const meanOf = (values: number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
+const medianMsOf = (intervals: Interval[]): number => medianOf(intervals.flatMap(({ p50Ms }) => p50Ms ?? []));
 const countsOf = (intervals: Interval[]): number[] => intervals.map(({ transactions }) => transactions);
-const isApart = (a: number, b: number, factor: number): boolean => Math.max(a, b) > factor * Math.min(a, b);
-
-function medianOf(intervals: Interval[]): number {
-  const known = intervals.flatMap(({ p50Ms }) => p50Ms ?? []).sort((a, b) => a - b);
-  return known[known.length >> 1] ?? Number.NaN;
-}
 
 /** How it was unsteady, or undefined. A replay and a standard test change by design, and an outage has its own finding. */
 export function unsteadinessOf(iteration: IterationReport): string | undefined {
@@ -38,7 +34,7 @@ export function unsteadinessOf(iteration: IterationReport): string | undefined {
   if (variance - 3 * mean > (SWING * mean) ** 2)
     return `throughput swung between ${tps(Math.min(...counts))} and ${tps(Math.max(...counts))} tps`;
 
-  const [earlyMs, lateMs] = [medianOf(first), medianOf(last)];
+  const [earlyMs, lateMs] = [medianMsOf(first), medianMsOf(last)];
   return isApart(earlyMs, lateMs, DRIFT.latency) && Math.abs(earlyMs - lateMs) >= 1 && mean >= 20
     ? `the median latency went from ${formatMs(earlyMs)} ms in its first third to ${formatMs(lateMs)} ms in its last`
     : undefined;

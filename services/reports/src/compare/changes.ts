@@ -1,4 +1,5 @@
 // What differs between two runs beside their figures, and so may explain them. No interval is given for these.
+
 import type {
   CounterChange,
   ReportedIteration,
@@ -7,6 +8,7 @@ import type {
   StatementChange,
 } from '@benchyard/contracts';
 import { describeLoad } from '@benchyard/text';
+import { isApart } from '../analysis/statistics.js';
 import type { Pair } from './matching.js';
 
 /** A counter or a statement's time that changed by less is not listed. */
@@ -14,9 +16,6 @@ const NOTICEABLE = 1.2;
 /** Fewer waiting sessions than this, or fewer events in a whole iteration, are chance. */
 const FEWEST = { sessions: 0.1, events: 20 };
 const MAX_FOR_A_LOAD = 15;
-
-const isApart = (a: number, b: number): boolean =>
-  a * b < 0 || Math.max(Math.abs(a), Math.abs(b)) > NOTICEABLE * Math.min(Math.abs(a), Math.abs(b));
 
 function changedBetween(of: string, base: Map<string, string>, other: Map<string, string>): SettingChange[] {
   return [...new Set([...base.keys(), ...other.keys()])]
@@ -118,7 +117,8 @@ function countersChangedIn(runs: [RunReport, RunReport], [base, other]: Pair): C
       const isKnown = (a && b) || (group !== 'sql' && group !== 'prometheus' && wasRead(source, group));
       // What goes on at the same pace whatever the load, such as a clock, has not changed either.
       const hasChanged =
-        isApart(a?.value ?? 0, b?.value ?? 0) && Math.abs((b?.mean ?? 0) / (a?.mean ?? 0) - 1) > 0.02;
+        isApart(a?.value ?? 0, b?.value ?? 0, NOTICEABLE) &&
+        Math.abs((b?.mean ?? 0) / (a?.mean ?? 0) - 1) > 0.02;
       // A wait is mostly a count of the sessions that were seen in it, once a second.
       const [seen = 0, seenNow = 0] = [a, b].map(
         (own) => (own?.mean ?? 0) * Math.min(base.seconds, other.seconds),
@@ -179,6 +179,7 @@ export function statementChanges([base, other]: Pair): StatementChange[] {
       };
     })
     .filter(
-      ({ baseMeanMs, meanMs }) => baseMeanMs === null || meanMs === null || isApart(baseMeanMs, meanMs),
+      ({ baseMeanMs, meanMs }) =>
+        baseMeanMs === null || meanMs === null || isApart(baseMeanMs, meanMs, NOTICEABLE),
     );
 }

@@ -1,7 +1,9 @@
 // Each figure that is compared, with its noise: of its logarithm, so that a change is a factor, but for the error share.
+
 import type { Figures } from '@benchyard/contracts';
 import type { Course } from '@benchyard/repository';
-import { medianOf, type Noise, noiseOfDifference, noiseOfMean, sumOf } from './noise.js';
+import { medianOf } from '../analysis/statistics.js';
+import { type Noise, noiseOfDifference, noiseOfMean, sumOf } from './noise.js';
 
 export interface Estimate {
   /** Null when nothing succeeded. */

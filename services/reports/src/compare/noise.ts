@@ -1,6 +1,8 @@
 // How far a mean over seconds may be from the truth. A slow second is mostly followed by another, so seconds
 // are not independent, and treating them so would make the interval several times too narrow.
+
 import jStat from 'jstat';
+import { medianOf } from '../analysis/statistics.js';
 
 export interface Noise {
   variance: number;
@@ -56,11 +58,6 @@ export function noiseOfSample(values: number[]): Noise | undefined {
   const mean = sumOf(values) / length;
   const squares = sumOf(values.map((value) => (value - mean) ** 2));
   return length < 2 ? undefined : { variance: squares / (length - 1) / length, degreesOfFreedom: length - 1 };
-}
-
-export function medianOf(values: number[]): number {
-  const sorted = values.toSorted((a, b) => a - b);
-  return ((sorted[(sorted.length - 1) >> 1] ?? 0) + (sorted[sorted.length >> 1] ?? 0)) / 2;
 }
 
 /** Of one of the values. It comes from their median deviation, so that the few which really changed do not hide themselves. */
