@@ -47,6 +47,22 @@ export function frameSuite(app) {
     await check(page, 'welcome');
   });
 
+  test('what was typed outlasts a token that stops working', async () => {
+    const page = await app.open('/sql', { refusals: [401] });
+    const editor = page.getByRole('textbox', { name: 'Query' });
+    await editor.fill('SELECT 42');
+    await page.evaluate('location.hash = "token=stale"');
+    await page.getByLabel('Token', { exact: true }).fill(app.up.token);
+    await page.keyboard.press('Enter');
+    await editor.waitFor();
+    expect([await editor.innerText(), page.url()]).toEqual(['SELECT 42', `${app.up.url}/sql`]);
+
+    const shared = { ...(await app.api.get('/session')), allows: { sql: false } };
+    await page.route('**/api/v1/session', (route) => route.fulfill({ json: shared }));
+    await page.reload();
+    await page.getByText('Free SQL is off on this platform').waitFor();
+  });
+
   test('a viewer is offered only results', async () => {
     const page = await app.open('/', { token: READ_TOKEN });
     const links = page.getByRole('navigation', { name: 'Main' }).getByRole('link');

@@ -34,5 +34,5 @@ test('copied names stay text in a spreadsheet, and figures stay unrounded', () =
     ],
     { label: 'Query', categories: ['=1+1', 'a\tb\nc', '"d'] },
   );
-  expect(toTabbed(dataOf(chart))).toBe(`Query\ts0\n'=1+1\t-0.123456789\na b c\t\n'"d\t0\n`);
+  expect(toTabbed(dataOf(chart))).toBe(`Query\ts0 (tps)\n'=1+1\t-0.123456789\na b c\t\n'"d\t0\n`);
 });

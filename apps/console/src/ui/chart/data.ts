@@ -9,9 +9,10 @@ export interface ChartData {
 
 /** A row for each x, and a column for each series. A heat map has a row for each tile. */
 export function dataOf({ x, y, series, tiles }: Chart): ChartData {
+  const unit = y.label.replace(' (log scale)', '');
   if (tiles)
     return {
-      headings: [`${x.label} from`, `${x.label} to`, `${y.label} from`, `${y.label} to`, 'Share'],
+      headings: [`${x.label} from`, `${x.label} to`, `${unit} from`, `${unit} to`, 'Share'],
       rows: tiles,
     };
   // A series may have several points at one x, and each gets a row.
@@ -28,7 +29,7 @@ export function dataOf({ x, y, series, tiles }: Chart): ChartData {
     }
   });
   return {
-    headings: [x.label, ...series.map(({ name }) => name)],
+    headings: [x.label, ...series.map(({ name }) => `${name} (${unit})`)],
     rows: [...rowsAt]
       .sort(([a], [b]) => a - b)
       .flatMap(([at, rows]) => rows.map((row) => [x.categories?.[at] ?? at, ...row])),

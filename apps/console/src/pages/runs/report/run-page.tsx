@@ -9,7 +9,8 @@ import { DeleteButton, LabelsDialog } from '../run-actions';
 import { DownloadButton } from './download-dialog';
 import { ReportView } from './report-view';
 
-const REFRESH_MS = 5000;
+/** Seldom, since making a report takes CPU from a load on the same machine. */
+const REFRESH_MS = 15_000;
 
 function Actions({ layout: { run, tables } }: { layout: RunLayout }): ReactNode {
   const isFull = useSession().role === 'full';
