@@ -43,7 +43,7 @@ export function frameSuite(app) {
   test('an empty installation leads to the first profile', async () => {
     const page = await app.open('/');
     const next = page.locator('[aria-current=step]').getByRole('link');
-    expect(await next.getAttribute('href')).toBe('/profiles');
+    expect(await next.getAttribute('href')).toBe('/profiles/new');
     await check(page, 'welcome');
   });
 

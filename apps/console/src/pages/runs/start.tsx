@@ -13,7 +13,7 @@ const STEPS = [
   {
     title: 'Connect to a database',
     text: 'Give its address and login once, and test the connection. Use a copy: a load test is hard on a server.',
-    to: '/profiles',
+    to: '/profiles/new',
     action: 'Add a profile',
   },
   {
