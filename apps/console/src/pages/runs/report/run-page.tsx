@@ -4,7 +4,7 @@ import { Activity, GitCompareArrows, Tag } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { useNavigate, useParams } from 'react-router';
 import { api, useSession } from '../../../api';
-import { Button, LinkButton, Loaded, Notice, PageHeader, StatusBadge } from '../../../ui';
+import { Button, LinkButton, Loaded, PageHeader, StatusBadge } from '../../../ui';
 import { DeleteButton, LabelsDialog } from '../run-actions';
 import { DownloadButton } from './download-dialog';
 import { ReportView } from './report-view';
@@ -58,9 +58,6 @@ export function RunPage(): ReactNode {
         badge={data && <StatusBadge status={data.run.status} />}
         actions={data && <Actions layout={data} />}
       />
-      {data?.run.status === 'running' && (
-        <Notice>This run is still going, so its figures are not final.</Notice>
-      )}
       <Loaded query={report}>{(layout) => <ReportView key={layout.run.id} layout={layout} />}</Loaded>
     </>
   );
