@@ -1,7 +1,6 @@
 // A target can name secrets and files of the machine that connects, which the caller may have no right to.
-import { resolve, sep } from 'node:path';
 import { type Access, HttpError, requireAllowed } from '@benchyard/bus';
-import type { Target } from '@benchyard/drivers';
+import { isAllowedSource, type Target } from '@benchyard/drivers';
 
 const VARIABLE_OPTIONS = ['password_env', 'wallet_password_env'];
 // biome-ignore format: a list
@@ -25,9 +24,7 @@ export function requireRightsFor(
     const isPath = PATH_OPTIONS.includes(option) && !(option === 'sslrootcert' && value === 'system');
     if (!isPath && !VARIABLE_OPTIONS.includes(option)) continue;
     requireAllowed(allows, 'secretReferences');
-    const covers = (entry: string): boolean =>
-      isPath ? `${resolve(value)}${sep}`.startsWith(`${resolve(entry)}${sep}`) : entry === value;
-    if (!allowPasswords.some(covers))
+    if (!isAllowedSource(isPath ? { path: value } : { variable: value }, allowPasswords))
       throw new HttpError(
         403,
         `This platform may not read the target's ${option}. The operator can allow it with --allow-password ${value}.`,
