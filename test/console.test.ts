@@ -3,6 +3,7 @@ import { describe } from 'vitest';
 import { authorSuite } from './console/author.suite.js';
 import { frameSuite } from './console/frame.suite.js';
 import { useConsole } from './console/harness.js';
+import { workloadsSuite } from './console/workloads.suite.js';
 import { liveSuite } from './console/live.suite.js';
 import { runsSuite } from './console/runs.suite.js';
 
@@ -13,4 +14,5 @@ describe.runIf(app.hasBrowser)('the console', () => {
   describe('live', () => liveSuite(app));
   describe('runs', () => runsSuite(app));
   describe('author', () => authorSuite(app));
+  describe('workloads', () => workloadsSuite(app));
 });

@@ -192,6 +192,9 @@ export interface EditResult extends EditSummary {
 
 /** As the flags of `capture mix`. */
 export interface MixRequest {
+  /** The job's name, and the profile that it is to have as its target. */
+  name?: string;
+  target?: string;
   top?: number;
   samples?: number;
   users?: number[];
@@ -222,7 +225,7 @@ export interface MixSummary {
   warnings: string[];
 }
 
-/** A job without a target, as `POST /jobs` takes one. */
+/** A job, as `POST /jobs` takes one. */
 export interface MixResult {
   text: string;
   files: Record<string, string>;

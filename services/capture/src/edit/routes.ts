@@ -5,6 +5,7 @@ import {
   MAX_CAPTURE_NAME_LENGTH,
   type MixRequest,
 } from '@benchyard/contracts';
+import { PROFILE_NAME } from '@benchyard/drivers';
 import { InputError, parseDuration } from '@benchyard/text';
 import type { FastifyInstance } from 'fastify';
 import type { Library } from '../library/library.js';
@@ -20,6 +21,8 @@ const edit = fields({
 });
 
 const mix = fields({
+  name: { ...NAME, maxLength: 100 },
+  target: { ...TEXT, pattern: PROFILE_NAME.source },
   top: { ...whole(1, 1000), default: 100 },
   samples: { ...whole(1, 1_000_000), default: 10_000 },
   users: { type: 'array', items: whole(1, 1_000_000), minItems: 1, maxItems: 1000, default: [8] },

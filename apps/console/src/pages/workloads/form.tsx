@@ -6,12 +6,17 @@ import { useGet } from '../../api';
 import { Failed, Notice, Select } from '../../ui';
 import { inPageWords } from './words';
 
-export type Bind<Values> = <Key extends keyof Values>(key: Key) => { value: Values[Key]; onChange(value: Values[Key]): void };
+export type Bind<Values> = <Key extends keyof Values>(
+  key: Key,
+) => { value: Values[Key]; onChange(value: Values[Key]): void };
 
 /** `bind` gives a field its `value` and `onChange`. */
 export function useValues<Values extends object>(initial: Values): [Values, Bind<Values>] {
   const [values, setValues] = useState(initial);
-  return [values, (key) => ({ value: values[key], onChange: (value) => setValues((now) => ({ ...now, [key]: value })) })];
+  return [
+    values,
+    (key) => ({ value: values[key], onChange: (value) => setValues((now) => ({ ...now, [key]: value })) }),
+  ];
 }
 
 export function Form({ onSubmit, children }: { onSubmit(): unknown; children: ReactNode }): ReactNode {
@@ -48,9 +53,18 @@ export function Warnings({ warnings }: { warnings: string[] }): ReactNode {
 
 /** The dialect of a profile's first node, where its scheme tells. */
 export function useDialectOf(profile: string): string | undefined {
-  const found = useGet<ProfileView[]>('/profiles', { limit: 1000 }).data?.find(({ name }) => name === profile);
+  const found = useGet<ProfileView[]>('/profiles', { limit: 1000 }).data?.find(
+    ({ name }) => name === profile,
+  );
   const scheme = found?.nodes[0]?.address.scheme ?? '';
-  return { postgres: 'postgres', postgresql: 'postgres', mysql: 'mysql', mariadb: 'mysql', sqlserver: 'sqlserver', oracle: 'oracle' }[scheme];
+  return {
+    postgres: 'postgres',
+    postgresql: 'postgres',
+    mysql: 'mysql',
+    mariadb: 'mysql',
+    sqlserver: 'sqlserver',
+    oracle: 'oracle',
+  }[scheme];
 }
 
 export function ProfileSelect(field: { value: string; onChange(value: string): void }): ReactNode {
@@ -61,7 +75,13 @@ export function ProfileSelect(field: { value: string; onChange(value: string): v
     <Select
       label="Profile"
       options={[{ value: '', label: 'Choose a profile' }, ...data.map(({ name }) => name)]}
-      hint={url ?? <>A profile is a saved connection. <Link to="/profiles">Add one</Link></>}
+      hint={
+        url ?? (
+          <>
+            A profile is a saved connection. <Link to="/profiles">Add one</Link>
+          </>
+        )
+      }
       {...field}
     />
   );

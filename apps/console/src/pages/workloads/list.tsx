@@ -3,7 +3,21 @@ import { FileUp, Radio, ScrollText } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
 import { useGet, usePage } from '../../api';
-import { Badge, Card, type Column, Empty, formatBytes, formatCount, LinkButton, Loaded, PageHeader, Pager, StatusBadge, Table, Time } from '../../ui';
+import {
+  Badge,
+  Card,
+  type Column,
+  Empty,
+  formatBytes,
+  formatCount,
+  LinkButton,
+  Loaded,
+  PageHeader,
+  Pager,
+  StatusBadge,
+  Table,
+  Time,
+} from '../../ui';
 import { DeleteWorkload } from './view/actions';
 import { DIALECTS, formatLength, PHASES } from './words';
 
@@ -12,14 +26,23 @@ const COLUMNS: Column<CaptureView>[] = [
     heading: 'Name',
     cell: ({ id, name, weighted, temporary }) => (
       <>
-        <Link to={`/workloads/${id}`}>{name}</Link> {weighted && <Badge>totals</Badge>} {temporary && <Badge>temporary</Badge>}
+        <Link to={`/workloads/${id}`}>{name}</Link> {weighted && <Badge>totals</Badge>}{' '}
+        {temporary && <Badge>temporary</Badge>}
       </>
     ),
   },
   { heading: 'Database', kind: 'nowrap', cell: ({ dialect }) => DIALECTS[dialect] },
   { heading: 'Statements', kind: 'number', cell: ({ statements }) => formatCount(statements) },
-  { heading: 'Sessions', kind: 'number', cell: ({ sessions, weighted }) => (weighted ? '-' : formatCount(sessions)) },
-  { heading: 'Length', kind: 'number', cell: ({ seconds, weighted }) => (weighted ? '-' : formatLength(seconds)) },
+  {
+    heading: 'Sessions',
+    kind: 'number',
+    cell: ({ sessions, weighted }) => (weighted ? '-' : formatCount(sessions)),
+  },
+  {
+    heading: 'Length',
+    kind: 'number',
+    cell: ({ seconds, weighted }) => (weighted ? '-' : formatLength(seconds)),
+  },
   { heading: 'Size', kind: 'number', cell: ({ bytes }) => formatBytes(bytes) },
   { heading: 'Added', cell: ({ addedAt }) => <Time at={addedAt} /> },
   {
@@ -40,11 +63,18 @@ const COLUMNS: Column<CaptureView>[] = [
 
 function stateOf({ status, phase, restoration }: CaptureTask): ReactNode {
   if (restoration?.status === 'failed') return <Badge tone="problem">settings not restored</Badge>;
-  return status === 'running' ? PHASES[phase] : <StatusBadge status={status === 'invalid' ? 'failed' : status} />;
+  return status === 'running' ? (
+    PHASES[phase]
+  ) : (
+    <StatusBadge status={status === 'invalid' ? 'failed' : status} />
+  );
 }
 
 const TASK_COLUMNS: Column<CaptureTask>[] = [
-  { heading: 'Name', cell: ({ id, kind, name }) => <Link to={`/workloads/new?tab=${kind}&task=${id}`}>{name ?? id}</Link> },
+  {
+    heading: 'Name',
+    cell: ({ id, kind, name }) => <Link to={`/workloads/new?tab=${kind}&task=${id}`}>{name ?? id}</Link>,
+  },
   { heading: 'From', cell: ({ target }) => target ?? 'Uploaded files' },
   { heading: 'State', cell: stateOf },
   { heading: 'Started', cell: ({ startedAt }) => <Time at={startedAt} /> },
@@ -55,7 +85,8 @@ const needsAttention = ({ kind, status, restoration }: CaptureTask): boolean =>
   status === 'running' || restoration?.status === 'failed' || (kind === 'live' && status === 'failed');
 
 export function Workloads(): ReactNode {
-  const tasks = useGet<CaptureTask[]>('/captures/tasks', {}, { refreshMs: 3000 }).data?.filter(needsAttention) ?? [];
+  const tasks =
+    useGet<CaptureTask[]>('/captures/tasks', {}, { refreshMs: 3000 }).data?.filter(needsAttention) ?? [];
   const captures = usePage<CaptureView>('/captures', {}, { refreshMs: 3000 });
   const ways = (
     <>

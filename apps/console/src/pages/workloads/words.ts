@@ -53,7 +53,8 @@ export function inPageWords(message: string): string {
     );
 }
 
-export const problemOf = (error: Error | null): string | undefined => (error ? inPageWords(error.message) : undefined);
+export const problemOf = (error: Error | null): string | undefined =>
+  error ? inPageWords(error.message) : undefined;
 
 /** From the start of a workload, as 1:02:03.456 or 2:03.456. */
 export function formatOffset(atUs: number): string {
@@ -66,12 +67,17 @@ export function formatLength(seconds: number): string {
   if (seconds < 59.95) return `${seconds.toFixed(seconds < 1 ? 3 : 1)} s`;
   const whole = Math.round(seconds);
   const minutes = Math.floor(whole / 60);
-  return minutes < 60 ? `${minutes} min ${whole % 60} s` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+  return minutes < 60
+    ? `${minutes} min ${whole % 60} s`
+    : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
 export function describeParams(params: WorkloadParam[] = []): string {
   const describe = (param: WorkloadParam): string => {
-    const { value, script, missing, out } = typeof param === 'object' && param ? param : ({ value: param } as Exclude<WorkloadParam, string | null>);
+    const { value, script, missing, out } =
+      typeof param === 'object' && param
+        ? param
+        : ({ value: param } as Exclude<WorkloadParam, string | null>);
     if (missing) return '(missing)';
     return script ?? (typeof value === 'string' ? JSON.stringify(value) : out ? '(out)' : 'NULL');
   };
@@ -80,7 +86,19 @@ export function describeParams(params: WorkloadParam[] = []): string {
 
 /** What a job calls a workload of the library, and what a download saves it as, so that the two go together. */
 export const fileNameOf = (name: string): string =>
-  `${[...name.replace(/\.(jsonl|log|csv|txt|sql)$/i, '').replace(/[^\p{L}\p{N}_-]+/gu, '-').replace(/^-|-$/g, '')].slice(0, 60).join('') || 'workload'}.jsonl`;
+  `${
+    [
+      ...name
+        .replace(/\.(jsonl|log|csv|txt|sql)$/i, '')
+        .replace(/[^\p{L}\p{N}_-]+/gu, '-')
+        .replace(/^-|-$/g, ''),
+    ]
+      .slice(0, 60)
+      .join('') || 'workload'
+  }.jsonl`;
+
+export const jobNameOf = (kind: 'mix' | 'replay', workloadName: string): string =>
+  `${kind} of ${workloadName}`.slice(0, 100).replace(/[\uD800-\uDBFF]$/, '');
 
 export const given = (typed: string): string | undefined => typed.trim() || undefined;
 

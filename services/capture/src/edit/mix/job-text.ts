@@ -17,6 +17,8 @@ export interface JobTransaction {
 }
 
 export interface JobHead {
+  name?: string;
+  target?: string;
   comment: string;
   seed: number;
   users: number[];
@@ -65,14 +67,14 @@ function markGuesses(entry: YAMLMap, { statements }: JobTransaction): void {
 }
 
 export function jobText(head: JobHead, transactions: JobTransaction[], dialect: Dialect): string {
-  const { comment, seed, users, duration, setup } = head;
+  const { comment, name, target, seed, users, duration, setup } = head;
   const mix = {
     users: users.length > 1 ? users : users[0],
     duration,
     setup: setup.length > 0 ? setup.map((sql) => sqlOf(sql, dialect)) : undefined,
     transactions: transactions.map((transaction) => entryOf(transaction, dialect)),
   };
-  const document = new Document({ seed, steps: [{ mix }] }, STYLE);
+  const document = new Document({ name, target, seed, steps: [{ mix }] }, STYLE);
   document.commentBefore = comment.replace(/^/gm, ' ');
   for (const [index, transaction] of transactions.entries()) {
     const entry = document.getIn(['steps', 0, 'mix', 'transactions', index]) as YAMLMap;

@@ -10,6 +10,9 @@ import { LEFT_OUT } from './roles.js';
 import { statementOf } from './statement.js';
 
 export interface MixOptions extends Sampling {
+  /** The job's own, which has none without these. */
+  name?: string;
+  target?: string;
   users: number[];
   duration: string;
   /** Where the job is to find its data files. */
@@ -52,13 +55,13 @@ function warningsOf(transactions: Built[], { databases, splitter, statements }: 
 }
 
 export async function mixOf(file: WorkloadFile, options: MixOptions): Promise<Mix> {
-  const { seed, users, duration, dataFolder } = options;
+  const { name, target, seed, users, duration, dataFolder } = options;
   const traffic = await groupsOf(file, options);
   const { dialect, splitter, groups, statements, totalUs } = traffic;
   const { chosen } = splitter.settings;
   const setup = chosen.map(({ sql }) => statementOf([{ sql }], dialect, new DataFile('')).sql);
-  const comment = `Made by "benchyard capture mix" from a workload in the ${dialect.name} dialect. Run it with --target.\nEach "row" draws one sampled execution, from which CURRENT then takes every value.`;
-  const head = { comment, seed, users, duration, setup };
+  const comment = `Made by "benchyard capture mix" from a workload in the ${dialect.name} dialect.${target ? '' : ' Run it with --target.'}\nEach "row" draws one sampled execution, from which CURRENT then takes every value.`;
+  const head = { comment, name, target, seed, users, duration, setup };
   const mostExecutions = groups.reduce((most, { executions }) => Math.max(most, executions), 1);
   const builder = new JobBuilder(head, dialect, dataFolder, mostExecutions, splitter.isWeighted);
   let statementsLeft = groups.reduce((total, group) => total + group.statements, 0);

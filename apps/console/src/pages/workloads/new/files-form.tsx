@@ -1,4 +1,11 @@
-import { type CaptureFormats, type CaptureTask, type CaptureUpload, type FileImportRequest, MAX_IMPORT_FILES, MAX_UPLOAD_BYTES } from '@benchyard/contracts';
+import {
+  type CaptureFormats,
+  type CaptureTask,
+  type CaptureUpload,
+  type FileImportRequest,
+  MAX_IMPORT_FILES,
+  MAX_UPLOAD_BYTES,
+} from '@benchyard/contracts';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { type ApiError, api, upload, useAction, useGet } from '../../../api';
 import { Button, Card, Failed, formatBytes, formatCount, Select, TextField } from '../../../ui';
@@ -32,7 +39,8 @@ export function FilesForm({ onStarted }: SourceProps): ReactNode {
   async function send(file: File, signal: AbortSignal): Promise<string> {
     const show = (share: number): void => setSent((now) => new Map(now).set(file, share));
     const options = { query: { name: file.name }, signal, onProgress: (share: number) => show(0.99 * share) };
-    const id = uploads.current.get(file) ?? (await upload<CaptureUpload>('/captures/uploads', file, options)).id;
+    const id =
+      uploads.current.get(file) ?? (await upload<CaptureUpload>('/captures/uploads', file, options)).id;
     uploads.current.set(file, id);
     show(1);
     return id;
@@ -42,7 +50,11 @@ export function FilesForm({ onStarted }: SourceProps): ReactNode {
     checkFiles(files);
     const request: FileImportRequest = {
       ...{ uploads: [], name: given(values.name), format: given(values.format), filters: filtersOf(values) },
-      ...{ prefix: values.prefix || undefined, delimiter: values.delimiter || undefined, ...readingOf(values) },
+      ...{
+        prefix: values.prefix || undefined,
+        delimiter: values.delimiter || undefined,
+        ...readingOf(values),
+      },
     };
     sending.current = new AbortController();
     const hasEarlier = files.some((file) => uploads.current.has(file));
@@ -58,7 +70,8 @@ export function FilesForm({ onStarted }: SourceProps): ReactNode {
   const start = useAction(startImport, { onSuccess: onStarted, showsError: true, refreshes: false });
   const change = (chosen: File[]): void => {
     for (const [file, id] of uploads.current)
-      if (!chosen.includes(file) && uploads.current.delete(file)) api.delete(`/captures/uploads/${id}`).catch(() => {});
+      if (!chosen.includes(file) && uploads.current.delete(file))
+        api.delete(`/captures/uploads/${id}`).catch(() => {});
     setFiles(chosen);
     start.reset();
   };
@@ -72,12 +85,20 @@ export function FilesForm({ onStarted }: SourceProps): ReactNode {
           <Folded title="Format, time zone and encoding">
             <Select
               label="Format"
-              options={[{ value: '', label: 'Recognise it' }, ...formats.map(({ format, title }) => ({ value: format, label: `${format}: ${title}` }))]}
+              options={[
+                { value: '', label: 'Recognise it' },
+                ...formats.map(({ format, title }) => ({ value: format, label: `${format}: ${title}` })),
+              ]}
               {...bind('format')}
             />
             <ReadingFields bind={bind} />
             <TextField label="Delimiter" hint="Of a table, where it is not detected" {...bind('delimiter')} />
-            <TextField label="Log line prefix" className="mono" hint="PostgreSQL's log_line_prefix, where it is not detected" {...bind('prefix')} />
+            <TextField
+              label="Log line prefix"
+              className="mono"
+              hint="PostgreSQL's log_line_prefix, where it is not detected"
+              {...bind('prefix')}
+            />
           </Folded>
           <Failed error={start.error?.name !== 'AbortError' && problemOf(start.error)} />
           <div className="row">

@@ -1,8 +1,24 @@
-import { type CaptureFormats, type CaptureTask, type LivePlan, type LiveRequest, MAX_CAPTURE_MS } from '@benchyard/contracts';
+import {
+  type CaptureFormats,
+  type CaptureTask,
+  type LivePlan,
+  type LiveRequest,
+  MAX_CAPTURE_MS,
+} from '@benchyard/contracts';
 import { parseDuration } from '@benchyard/text/duration';
 import type { ReactNode } from 'react';
 import { api, useAction, useGet } from '../../../api';
-import { Button, Card, Code, Dialog, Failed, formatDuration, formatTime, Select, TextField } from '../../../ui';
+import {
+  Button,
+  Card,
+  Code,
+  Dialog,
+  Failed,
+  formatDuration,
+  formatTime,
+  Select,
+  TextField,
+} from '../../../ui';
 import { Folded, Form, ProfileSelect, useDialectOf, useValues, Warnings } from '../form';
 import { given, problemOf } from '../words';
 import { EncodingField, FilterFields, filtersOf, NO_FILTERS } from './options';
@@ -14,10 +30,15 @@ function requestOf(values: typeof EMPTY, methods: string[]): LiveRequest {
   const { target, method } = values;
   if (!target) throw new Error('Choose the profile of the server to capture.');
   const durationMs = parseDuration(values.duration.trim());
-  if (durationMs === 0 || durationMs > MAX_CAPTURE_MS) throw new Error('The duration must be more than 0, and at most 7 days.');
+  if (durationMs === 0 || durationMs > MAX_CAPTURE_MS)
+    throw new Error('The duration must be more than 0, and at most 7 days.');
   return {
     ...{ target, durationMs, name: given(values.name) ?? `${target} ${formatTime(Date.now())}` },
-    ...{ method: methods.includes(method) ? method : undefined, encoding: given(values.encoding), filters: filtersOf(values) },
+    ...{
+      method: methods.includes(method) ? method : undefined,
+      encoding: given(values.encoding),
+      filters: filtersOf(values),
+    },
   };
 }
 
@@ -27,7 +48,12 @@ interface PlanProps extends SourceProps {
   onClose(): void;
 }
 
-function PlanDialog({ plan: { id, target, changes, warnings }, request, onStarted, onClose }: PlanProps): ReactNode {
+function PlanDialog({
+  plan: { id, target, changes, warnings },
+  request,
+  onStarted,
+  onClose,
+}: PlanProps): ReactNode {
   const agreed = { id, changes: changes.map(({ description }) => description) };
   const start = useAction(() => api.post<CaptureTask>('/captures/live', { ...request, agreed }), {
     showsError: true,
@@ -37,7 +63,8 @@ function PlanDialog({ plan: { id, target, changes, warnings }, request, onStarte
       onStarted(task);
     },
   });
-  const script = (statements: string[]): string => statements.map((sql) => `${sql.replace(/;\s*$/, '')};`).join('\n');
+  const script = (statements: string[]): string =>
+    statements.map((sql) => `${sql.replace(/;\s*$/, '')};`).join('\n');
   const sql = `-- At the start\n${script(changes.flatMap(({ apply }) => apply))}\n\n-- At the end\n${script(changes.toReversed().flatMap(({ undo }) => undo))}`;
   return (
     <Dialog
@@ -90,9 +117,18 @@ export function LiveForm({ onStarted }: SourceProps): ReactNode {
         <Form onSubmit={() => review.isPending || review.mutate()}>
           <div className="grid">
             <ProfileSelect {...bind('target')} />
-            <TextField label="Duration" hint="Such as 30s, 10m or 2h. You can stop it sooner." {...bind('duration')} />
+            <TextField
+              label="Duration"
+              hint="Such as 30s, 10m or 2h. You can stop it sooner."
+              {...bind('duration')}
+            />
             {methods.length > 1 && <Select label="Method" options={methods} {...bind('method')} />}
-            <TextField className="wide" label="Name" placeholder="The profile and the time" {...bind('name')} />
+            <TextField
+              className="wide"
+              label="Name"
+              placeholder="The profile and the time"
+              {...bind('name')}
+            />
           </div>
           <FilterFields bind={bind} />
           <Folded title="Code page">
@@ -107,9 +143,18 @@ export function LiveForm({ onStarted }: SourceProps): ReactNode {
         </Form>
       </Card>
       <Card title="What a live capture does">
-        <p>It switches the server's own tracing on, collects for a time, and puts every setting back. You see each change before it is made.</p>
-        <p>Tracing costs the server time and disk, and the profile's user needs the right to change its settings.</p>
-        <p className="hint">For PostgreSQL, MySQL, MariaDB, SQL Server and Oracle. It has not met a real SQL Server or Oracle. Of a cluster, it reads the first node.</p>
+        <p>
+          It switches the server's own tracing on, collects for a time, and puts every setting back. You see
+          each change before it is made.
+        </p>
+        <p>
+          Tracing costs the server time and disk, and the profile's user needs the right to change its
+          settings.
+        </p>
+        <p className="hint">
+          For PostgreSQL, MySQL, MariaDB, SQL Server and Oracle. It has not met a real SQL Server or Oracle.
+          Of a cluster, it reads the first node.
+        </p>
       </Card>
       {review.data && <PlanDialog {...review.data} onStarted={onStarted} onClose={review.reset} />}
     </div>

@@ -33,7 +33,11 @@ export function NewWorkload(): ReactNode {
       />
       <Tabs
         label="Source"
-        tabs={[tab('files', 'Import logs', FilesForm), tab('live', 'Capture live', LiveForm), tab('server', 'Read from a server', ServerForm)]}
+        tabs={[
+          tab('files', 'Import logs', FilesForm),
+          tab('live', 'Capture live', LiveForm),
+          tab('server', 'Read from a server', ServerForm),
+        ]}
       />
     </>
   );

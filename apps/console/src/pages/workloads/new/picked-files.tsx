@@ -25,13 +25,18 @@ export function PickedFiles({ files, sent, isLocked, onChange }: PickedFilesProp
     setIsOver(false);
     const items = [...event.dataTransfer.items];
     const isFolder = (item: DataTransferItem): boolean => item.webkitGetAsEntry()?.isDirectory ?? false;
-    if (items.some(isFolder)) toast('A folder cannot be sent. Drop its files, or a zip file of it.', 'problem');
+    if (items.some(isFolder))
+      toast('A folder cannot be sent. Drop its files, or a zip file of it.', 'problem');
     add(items.flatMap((item) => (isFolder(item) ? [] : (item.getAsFile() ?? []))));
   };
   const progressOf = (file: File): ReactNode => {
     const share = sent.get(file);
     if (share === undefined) return null;
-    return share === 1 ? <span className="muted">Sent</span> : <progress aria-label={`Sending ${file.name}`} value={share} />;
+    return share === 1 ? (
+      <span className="muted">Sent</span>
+    ) : (
+      <progress aria-label={`Sending ${file.name}`} value={share} />
+    );
   };
   return (
     <>
@@ -52,7 +57,8 @@ export function PickedFiles({ files, sent, isLocked, onChange }: PickedFilesProp
           Choose files
         </Button>
         <p className="hint">
-          Plain, or as gz, zst, bz2, xz or zip. Up to {formatCount(MAX_IMPORT_FILES)} files of {formatBytes(MAX_UPLOAD_BYTES)} each, which are merged by time.
+          Plain, or as gz, zst, bz2, xz or zip. Up to {formatCount(MAX_IMPORT_FILES)} files of{' '}
+          {formatBytes(MAX_UPLOAD_BYTES)} each, which are merged by time.
         </p>
         <input
           ref={input}
@@ -79,7 +85,13 @@ export function PickedFiles({ files, sent, isLocked, onChange }: PickedFilesProp
               heading: 'Remove',
               kind: 'actions',
               cell: (file) => (
-                <IconButton small icon={X} label={`Remove ${file.name}`} disabled={isLocked} onClick={() => onChange(files.filter((other) => other !== file))} />
+                <IconButton
+                  small
+                  icon={X}
+                  label={`Remove ${file.name}`}
+                  disabled={isLocked}
+                  onClick={() => onChange(files.filter((other) => other !== file))}
+                />
               ),
             },
           ]}

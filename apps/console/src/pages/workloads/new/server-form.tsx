@@ -13,8 +13,12 @@ const OWN_QUERY = { value: 'query', label: 'A query of my own' };
 export function ServerForm({ onStarted }: SourceProps): ReactNode {
   const [values, bind] = useValues(EMPTY);
   const dialect = useDialectOf(values.target);
-  const readers = useGet<CaptureFormats>('/captures/formats').data?.servers.filter((own) => own.dialect === dialect) ?? [];
-  const reader = values.format === OWN_QUERY.value ? undefined : (readers.find(({ format }) => format === values.format) ?? readers[0]);
+  const readers =
+    useGet<CaptureFormats>('/captures/formats').data?.servers.filter((own) => own.dialect === dialect) ?? [];
+  const reader =
+    values.format === OWN_QUERY.value
+      ? undefined
+      : (readers.find(({ format }) => format === values.format) ?? readers[0]);
 
   function requestOf(): ServerImportRequest {
     const { target, query } = values;
@@ -27,7 +31,11 @@ export function ServerForm({ onStarted }: SourceProps): ReactNode {
       ...(reader ? { format: reader.format, names, columns: undefined } : { query }),
     };
   }
-  const start = useAction(async () => api.post<CaptureTask>('/captures/imports', requestOf()), { onSuccess: onStarted, showsError: true, refreshes: false });
+  const start = useAction(async () => api.post<CaptureTask>('/captures/imports', requestOf()), {
+    onSuccess: onStarted,
+    showsError: true,
+    refreshes: false,
+  });
   return (
     <div className="beside-help">
       <Card>
@@ -35,13 +43,35 @@ export function ServerForm({ onStarted }: SourceProps): ReactNode {
           <div className="grid">
             <ProfileSelect {...bind('target')} />
             {values.target && (
-              <Select label="What to read" options={[...readers.map(({ format }) => format), OWN_QUERY]} {...bind('format')} value={reader?.format ?? OWN_QUERY.value} />
+              <Select
+                label="What to read"
+                options={[...readers.map(({ format }) => format), OWN_QUERY]}
+                {...bind('format')}
+                value={reader?.format ?? OWN_QUERY.value}
+              />
             )}
-            {reader?.argument && <TextArea className="wide mono" label="Where it is" hint={`Give ${reader.argument}, or several with one on each line.`} {...bind('names')} />}
+            {reader?.argument && (
+              <TextArea
+                className="wide mono"
+                label="Where it is"
+                hint={`Give ${reader.argument}, or several with one on each line.`}
+                {...bind('names')}
+              />
+            )}
             {values.target && !reader && (
-              <TextArea className="wide mono" label="Query" hint="Each row is a statement. Columns with usual names, such as sql_text and start_time, are found by themselves." {...bind('query')} />
+              <TextArea
+                className="wide mono"
+                label="Query"
+                hint="Each row is a statement. Columns with usual names, such as sql_text and start_time, are found by themselves."
+                {...bind('query')}
+              />
             )}
-            <TextField className="wide" label="Name" placeholder="The profile and what is read" {...bind('name')} />
+            <TextField
+              className="wide"
+              label="Name"
+              placeholder="The profile and what is read"
+              {...bind('name')}
+            />
           </div>
           <FilterFields bind={bind} />
           <Folded title="Columns, time zone and encoding">
@@ -56,8 +86,14 @@ export function ServerForm({ onStarted }: SourceProps): ReactNode {
         </Form>
       </Card>
       <Card title="What a server already holds">
-        <p>Its totals, such as pg_stat_statements, MySQL's digests or V$SQL, tell how often each statement ran. They make a mix, and have no order to replay.</p>
-        <p>Trace tables, SQL Server's .xel and .trc files, Oracle's audit trails and a monitoring tool's repository can be read too. No setting is changed.</p>
+        <p>
+          Its totals, such as pg_stat_statements, MySQL's digests or V$SQL, tell how often each statement ran.
+          They make a mix, and have no order to replay.
+        </p>
+        <p>
+          Trace tables, SQL Server's .xel and .trc files, Oracle's audit trails and a monitoring tool's
+          repository can be read too. No setting is changed.
+        </p>
       </Card>
     </div>
   );

@@ -4,7 +4,18 @@ import { Square } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Navigate } from 'react-router';
 import { type ApiError, api, useAction } from '../../../api';
-import { Button, Card, Code, Facts, Failed, formatBytes, formatElapsed, LinkButton, Notice, Time } from '../../../ui';
+import {
+  Button,
+  Card,
+  Code,
+  Facts,
+  Failed,
+  formatBytes,
+  formatElapsed,
+  LinkButton,
+  Notice,
+  Time,
+} from '../../../ui';
 import { inPageWords, PHASES } from '../words';
 
 export interface SourceProps {
@@ -17,20 +28,26 @@ export function useTask(id: string): UseQueryResult<CaptureTask> {
     queryKey: [path],
     queryFn: ({ signal }) => api.get<CaptureTask>(path, {}, signal),
     enabled: id !== '',
-    refetchInterval: ({ state }) => state.data?.status === 'running' && (state.error as ApiError | null)?.status !== 404 && 500,
+    refetchInterval: ({ state }) =>
+      state.data?.status === 'running' && (state.error as ApiError | null)?.status !== 404 && 500,
   });
 }
 
 function NotRestored({ restoration }: { restoration: Restoration }): ReactNode {
   const again = useAction(() => api.post<Restoration[]>('/captures/restore', {}));
   const latest = again.data ? again.data.find(({ target }) => target === restoration.target) : restoration;
-  if (latest?.status !== 'failed') return <Notice tone="good">Nothing is left to restore on {restoration.target}.</Notice>;
+  if (latest?.status !== 'failed')
+    return <Notice tone="good">Nothing is left to restore on {restoration.target}.</Notice>;
   return (
     <>
       <Notice
         tone="problem"
         title={`The settings of ${latest.target} are NOT restored`}
-        action={<Button small busy={again.isPending} onClick={() => again.mutate()}>Restore now</Button>}
+        action={
+          <Button small busy={again.isPending} onClick={() => again.mutate()}>
+            Restore now
+          </Button>
+        }
       >
         {latest.message} The server may still be tracing. You can also run this there:
       </Notice>

@@ -9,15 +9,28 @@ export interface CaptureProps {
   capture: CaptureView;
 }
 
-export function DeleteWorkload({ capture: { id, name }, onDone }: CaptureProps & { onDone?(): unknown }): ReactNode {
-  const remove = useAction(() => api.delete(`/captures/${id}`), { done: 'The workload is deleted.', onSuccess: onDone });
+export function DeleteWorkload({
+  capture: { id, name },
+  onDone,
+}: CaptureProps & { onDone?(): unknown }): ReactNode {
+  const remove = useAction(() => api.delete(`/captures/${id}`), {
+    done: 'The workload is deleted.',
+    onSuccess: onDone,
+  });
   const question = {
     title: `Delete ${name}?`,
     text: 'This cannot be undone. Jobs, schedules and job files that replay it will fail. Its edited copies and the reports of its runs stay.',
     action: 'Delete',
     danger: true,
   };
-  return <IconButton icon={Trash2} label={`Delete ${name}`} busy={remove.isPending} onClick={async () => (await confirm(question)) && remove.mutate()} />;
+  return (
+    <IconButton
+      icon={Trash2}
+      label={`Delete ${name}`}
+      busy={remove.isPending}
+      onClick={async () => (await confirm(question)) && remove.mutate()}
+    />
+  );
 }
 
 export function DownloadWorkload({ capture: { id, name } }: CaptureProps): ReactNode {
@@ -28,7 +41,10 @@ export function DownloadWorkload({ capture: { id, name } }: CaptureProps): React
 export function RenameWorkload({ capture }: CaptureProps): ReactNode {
   const [name, setName] = useState<string>();
   const close = (): void => setName(undefined);
-  const rename = useAction(() => api.patch(`/captures/${capture.id}`, { name }), { onSuccess: close, showsError: true });
+  const rename = useAction(() => api.patch(`/captures/${capture.id}`, { name }), {
+    onSuccess: close,
+    showsError: true,
+  });
   return (
     <>
       <IconButton icon={Pencil} label="Rename" onClick={() => setName(capture.name)} />

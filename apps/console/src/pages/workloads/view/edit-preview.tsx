@@ -5,7 +5,8 @@ import { Warnings } from '../form';
 import { describeParams } from '../words';
 import { LongText } from './parts';
 
-const textOf = ({ sql, params }: StatementText): string => [sql.trim(), describeParams(params)].filter(Boolean).join('\n');
+const textOf = ({ sql, params }: StatementText): string =>
+  [sql.trim(), describeParams(params)].filter(Boolean).join('\n');
 
 export function EditPreview({ summary }: { summary: EditSummary }): ReactNode {
   const { statements, changed, removed, unskipped, incomplete, examples, warnings } = summary;
@@ -13,7 +14,8 @@ export function EditPreview({ summary }: { summary: EditSummary }): ReactNode {
     <Card title="What would change" description="The first of each kind of statement, up to 10.">
       <p role="status">
         <strong>
-          {formatCount(changed + removed)} of {count(statements, 'statement')} would be {removed > 0 ? 'removed' : 'changed'}.
+          {formatCount(changed + removed)} of {count(statements, 'statement')} would be{' '}
+          {removed > 0 ? 'removed' : 'changed'}.
         </strong>
         {unskipped > 0 && ` A replay would no longer skip ${formatCount(unskipped)} of them.`}
         {incomplete > 0 && ` Values would still be missing in ${count(incomplete, 'statement')}.`}
@@ -21,8 +23,14 @@ export function EditPreview({ summary }: { summary: EditSummary }): ReactNode {
       <Warnings warnings={warnings} />
       {examples.map(({ line, before, after }) => (
         <div key={line} className="change">
-          <del className="problem"><LongText>{`− ${textOf(before)}`}</LongText></del>
-          {after && <ins className="good"><LongText>{`+ ${textOf(after)}`}</LongText></ins>}
+          <del className="problem">
+            <LongText>{`− ${textOf(before)}`}</LongText>
+          </del>
+          {after && (
+            <ins className="good">
+              <LongText>{`+ ${textOf(after)}`}</LongText>
+            </ins>
+          )}
         </div>
       ))}
     </Card>

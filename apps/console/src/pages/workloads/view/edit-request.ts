@@ -30,7 +30,14 @@ export function editOf(typed: typeof NO_EDIT, statement: string, capturedSql: st
   const chosen = { statement: statement || undefined, match: typed.match || undefined };
   switch (typed.kind) {
     case 'replace':
-      return { ...chosen, replace: typed.replace, with: typed.with, in: typed.in, regex: typed.regex, ignoreCase: typed.ignoreCase };
+      return {
+        ...chosen,
+        replace: typed.replace,
+        with: typed.with,
+        in: typed.in,
+        regex: typed.regex,
+        ignoreCase: typed.ignoreCase,
+      };
     case 'sql': {
       const sql = typed.sql ?? capturedSql;
       if (sql.trim() === '') throw new Error('Write the new SQL.');
@@ -42,7 +49,8 @@ export function editOf(typed: typeof NO_EDIT, statement: string, capturedSql: st
       return { ...chosen, param };
     }
     case 'remove':
-      if (!chosen.statement && !chosen.match) throw new Error('Choose the statements to remove, or give a pattern.');
+      if (!chosen.statement && !chosen.match)
+        throw new Error('Choose the statements to remove, or give a pattern.');
       return { ...chosen, remove: true };
   }
 }

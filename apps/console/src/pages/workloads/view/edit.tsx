@@ -2,7 +2,19 @@ import type { EditResult, TopSummary } from '@benchyard/contracts';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { useNavigate } from 'react-router';
 import { api, useAction, useGet } from '../../../api';
-import { Button, Card, Checkbox, Code, count, Failed, Select, TextArea, TextField, toast, useParam } from '../../../ui';
+import {
+  Button,
+  Card,
+  Checkbox,
+  Code,
+  count,
+  Failed,
+  Select,
+  TextArea,
+  TextField,
+  toast,
+  useParam,
+} from '../../../ui';
 import { type Bind, Form, useValues } from '../form';
 import { describeParams, given, problemOf } from '../words';
 import type { CaptureProps } from './actions';
@@ -29,16 +41,33 @@ function ChangeFields({ bind, capturedSql }: { bind: Bind<typeof NO_EDIT>; captu
       <>
         <div className="grid">
           <TextField label="Find" className="mono" {...bind('replace')} />
-          <TextField label="Replace with" className="mono" hint="It may hold BFScript, such as $BFRandRange(1, 100)." {...bind('with')} />
+          <TextField
+            label="Replace with"
+            className="mono"
+            hint="It may hold BFScript, such as $BFRandRange(1, 100)."
+            {...bind('with')}
+          />
           <Select label="Look in" options={PLACES} {...bind('in')} />
         </div>
         <Checkbox label="Ignore letter case" {...tick('ignoreCase')} />
-        <Checkbox label="Regular expression" hint="$1 in the replacement is its first group." {...tick('regex')} />
+        <Checkbox
+          label="Regular expression"
+          hint="$1 in the replacement is its first group."
+          {...tick('regex')}
+        />
       </>
     );
   return (
     <>
-      {kind === 'sql' && <TextArea label="New SQL" className="mono" rows={6} {...bind('sql')} value={bind('sql').value ?? capturedSql} />}
+      {kind === 'sql' && (
+        <TextArea
+          label="New SQL"
+          className="mono"
+          rows={6}
+          {...bind('sql')}
+          value={bind('sql').value ?? capturedSql}
+        />
+      )}
       <TextArea
         label="Values"
         className="mono"
@@ -46,7 +75,13 @@ function ChangeFields({ bind, capturedSql }: { bind: Bind<typeof NO_EDIT>; captu
         hint="A parameter's number or name on each line, with its value or BFScript. Unless statements are chosen, only missing values are set."
         {...bind('values')}
       />
-      {kind === 'sql' && <TextField label="Parameters to drop" hint="Those that the new SQL has no place for, such as 2, 3" {...bind('drop')} />}
+      {kind === 'sql' && (
+        <TextField
+          label="Parameters to drop"
+          hint="Those that the new SQL has no place for, such as 2, 3"
+          {...bind('drop')}
+        />
+      )}
     </>
   );
 }
@@ -69,14 +104,19 @@ export function Edit({ capture: { id } }: CaptureProps): ReactNode {
     async (dryRun: boolean) => {
       working.current = new AbortController();
       const request = { ...editOf(values, statement, capturedSql), name: given(name), dryRun };
-      return { asked, ...(await api.post<EditResult>(`/captures/${id}/edits`, request, { signal: working.current.signal })) };
+      return {
+        asked,
+        ...(await api.post<EditResult>(`/captures/${id}/edits`, request, { signal: working.current.signal })),
+      };
     },
     {
       showsError: true,
       refreshes: false,
       onSuccess({ capture, changed, removed, warnings }) {
         if (!capture) return;
-        toast(`${count(changed + removed, 'statement')} ${removed > 0 ? 'removed' : 'changed'}, in a new workload.`);
+        toast(
+          `${count(changed + removed, 'statement')} ${removed > 0 ? 'removed' : 'changed'}, in a new workload.`,
+        );
         for (const warning of warnings) toast(warning, 'warning');
         return navigate(`/workloads/${capture.id}`);
       },
@@ -93,22 +133,44 @@ export function Edit({ capture: { id } }: CaptureProps): ReactNode {
         <Form onSubmit={() => edit.isPending || edit.mutate(true)}>
           <Select label="Statement" options={options} value={statement} onChange={setStatement} />
           <Failed error={problemOf(chosen.error)} />
-          {example && <Code label="As captured">{[example.sql.trim(), describeParams(example.params)].filter(Boolean).join('\n\n')}</Code>}
+          {example && (
+            <Code label="As captured">
+              {[example.sql.trim(), describeParams(example.params)].filter(Boolean).join('\n\n')}
+            </Code>
+          )}
           <div className="grid">
-            <TextField label="Only SQL that matches" className="mono" hint="A regular expression, if you want to narrow it" {...bind('match')} />
+            <TextField
+              label="Only SQL that matches"
+              className="mono"
+              hint="A regular expression, if you want to narrow it"
+              {...bind('match')}
+            />
             <Select label="What to do" options={KINDS} {...bind('kind')} />
           </div>
           <ChangeFields bind={bind} capturedSql={capturedSql} />
-          <TextField label="Name of the new workload" placeholder="This one's, with the number of the edit" value={name} onChange={setName} />
+          <TextField
+            label="Name of the new workload"
+            placeholder="This one's, with the number of the edit"
+            value={name}
+            onChange={setName}
+          />
           <Failed error={edit.error?.name !== 'AbortError' && problemOf(edit.error)} />
           <div className="row">
             <Button type="submit" busy={edit.isPending && edit.variables}>
               Preview
             </Button>
-            <Button variant="primary" busy={edit.isPending && !edit.variables} onClick={() => edit.isPending || edit.mutate(false)}>
+            <Button
+              variant="primary"
+              busy={edit.isPending && !edit.variables}
+              onClick={() => edit.isPending || edit.mutate(false)}
+            >
               Save as a new workload
             </Button>
-            {edit.isPending && <Button variant="quiet" onClick={() => working.current?.abort()}>Cancel</Button>}
+            {edit.isPending && (
+              <Button variant="quiet" onClick={() => working.current?.abort()}>
+                Cancel
+              </Button>
+            )}
           </div>
         </Form>
       </Card>
@@ -117,7 +179,10 @@ export function Edit({ capture: { id } }: CaptureProps): ReactNode {
       ) : (
         <Card title="Nothing is lost">
           <p>An edit makes a new workload, and this one stays as it is. Preview shows what would change.</p>
-          <p className="muted">Use it to follow a renamed table, try a rewritten query, or take out statements that should not run again.</p>
+          <p className="muted">
+            Use it to follow a renamed table, try a rewritten query, or take out statements that should not
+            run again.
+          </p>
         </Card>
       )}
     </div>

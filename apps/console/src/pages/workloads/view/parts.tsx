@@ -31,7 +31,14 @@ export function SearchBox({ label, param }: { label: string; param: string }): R
         seek(text);
       }}
     >
-      <TextField hideLabel type="search" label={label} placeholder={label} value={text} onChange={(typed) => setDraft({ over: sought, text: typed })} />
+      <TextField
+        hideLabel
+        type="search"
+        label={label}
+        placeholder={label}
+        value={text}
+        onChange={(typed) => setDraft({ over: sought, text: typed })}
+      />
       <Button type="submit" icon={Search}>
         Search
       </Button>
@@ -40,6 +47,12 @@ export function SearchBox({ label, param }: { label: string; param: string }): R
 }
 
 /** The rows of the last search must not pass for those of one that takes a while. */
-export function WhenCurrent({ query, children }: { query: { isPlaceholderData: boolean }; children: ReactNode }): ReactNode {
+export function WhenCurrent({
+  query,
+  children,
+}: {
+  query: { isPlaceholderData: boolean };
+  children: ReactNode;
+}): ReactNode {
   return query.isPlaceholderData ? <Loading label="Reading the workload…" /> : children;
 }

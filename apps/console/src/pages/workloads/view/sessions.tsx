@@ -20,7 +20,10 @@ const statementsOf = ({ session, firstLine, lastLine }: WorkloadSession): string
 
 export function Sessions({ capture }: CaptureProps): ReactNode {
   const [by, setBy] = useParam('order', 'start');
-  const sessions = usePage<WorkloadSession>(`/captures/${capture.id}/sessions`, { by, search: useParam('login')[0] });
+  const sessions = usePage<WorkloadSession>(`/captures/${capture.id}/sessions`, {
+    by,
+    search: useParam('login')[0],
+  });
   return (
     <>
       <div className="row">
@@ -40,11 +43,26 @@ export function Sessions({ capture }: CaptureProps): ReactNode {
                   { heading: 'Session', cell: (own) => <Link to={statementsOf(own)}>{own.session}</Link> },
                   { heading: 'User', cell: ({ user }) => user ?? '-' },
                   { heading: 'Database', cell: ({ database }) => database ?? '-' },
-                  page.items.some(({ application }) => application) && { heading: 'Application', cell: ({ application }) => application ?? '-' },
+                  page.items.some(({ application }) => application) && {
+                    heading: 'Application',
+                    cell: ({ application }) => application ?? '-',
+                  },
                   { heading: 'Start', kind: 'number', cell: ({ startUs }) => formatOffset(startUs) },
-                  { heading: 'Length', kind: 'number', cell: ({ startUs, endUs }) => formatLength((endUs - startUs) / 1e6) },
-                  { heading: 'Statements', kind: 'number', cell: ({ statements }) => formatCount(statements) },
-                  page.items.some(({ errors }) => errors > 0) && { heading: 'Errors', kind: 'number', cell: ({ errors }) => formatCount(errors) },
+                  {
+                    heading: 'Length',
+                    kind: 'number',
+                    cell: ({ startUs, endUs }) => formatLength((endUs - startUs) / 1e6),
+                  },
+                  {
+                    heading: 'Statements',
+                    kind: 'number',
+                    cell: ({ statements }) => formatCount(statements),
+                  },
+                  page.items.some(({ errors }) => errors > 0) && {
+                    heading: 'Errors',
+                    kind: 'number',
+                    cell: ({ errors }) => formatCount(errors),
+                  },
                   { heading: 'Total ms', kind: 'number', cell: ({ totalMs }) => formatMs(totalMs) },
                 ]}
               />
