@@ -1,11 +1,11 @@
+import { MAX_UPLOAD_BYTES } from '@benchyard/contracts/api';
 import {
   type CaptureFormats,
   type CaptureTask,
   type CaptureUpload,
   type FileImportRequest,
   MAX_IMPORT_FILES,
-  MAX_UPLOAD_BYTES,
-} from '@benchyard/contracts';
+} from '@benchyard/contracts/capture-api';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { type ApiError, api, upload, useAction, useGet } from '../../../api';
 import { Button, Card, Failed, formatBytes, formatCount, Select, TextField } from '../../../ui';

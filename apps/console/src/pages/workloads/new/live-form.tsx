@@ -4,7 +4,7 @@ import {
   type LivePlan,
   type LiveRequest,
   MAX_CAPTURE_MS,
-} from '@benchyard/contracts';
+} from '@benchyard/contracts/capture-api';
 import { parseDuration } from '@benchyard/text/duration';
 import type { ReactNode } from 'react';
 import { api, useAction, useGet } from '../../../api';

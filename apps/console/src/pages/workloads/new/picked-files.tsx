@@ -1,4 +1,5 @@
-import { MAX_IMPORT_FILES, MAX_UPLOAD_BYTES } from '@benchyard/contracts';
+import { MAX_UPLOAD_BYTES } from '@benchyard/contracts/api';
+import { MAX_IMPORT_FILES } from '@benchyard/contracts/capture-api';
 import { FileUp, X } from 'lucide-react';
 import { type DragEvent, type ReactNode, useRef, useState } from 'react';
 import { Button, formatBytes, formatCount, IconButton, Table, toast } from '../../../ui';
