@@ -4,6 +4,7 @@ import { addBrowsingRoutes } from './browse/routes.js';
 import { addEditingRoutes } from './edit/routes.js';
 import { Library } from './library/library.js';
 import { addLibraryRoutes } from './library/routes.js';
+import { ServerTasks } from './live/apart.js';
 import { type LoginSettings, Logins } from './live/logins.js';
 import { Restorer } from './live/restorer.js';
 import { addServerRoutes } from './live/routes.js';
@@ -35,7 +36,7 @@ export async function startCapture(bus: Bus, settings: CaptureSettings): Promise
   let workshop: Workshop | undefined;
   const openWorkshop = async (): Promise<Workshop> => {
     const loaded = await import('./live/workshop.js');
-    workshop ??= new loaded.Workshop(library, restorer, undefined, undefined, undefined, tasks);
+    workshop ??= new loaded.Workshop(library, restorer);
     return workshop;
   };
 
@@ -50,6 +51,7 @@ export async function startCapture(bus: Bus, settings: CaptureSettings): Promise
   };
   sweep();
   const sweeps = setInterval(sweep, SWEEP_MS).unref();
+  const serverTasks = new ServerTasks(tasks, threads, restorer.logins, settings, sweep);
 
   return {
     routes(app) {
@@ -58,7 +60,7 @@ export async function startCapture(bus: Bus, settings: CaptureSettings): Promise
       addEditingRoutes(app, library, threads);
       addUploadRoutes(app, { library, tasks, threads, uploads });
       addTaskRoutes(app, tasks);
-      addServerRoutes(app, restorer, openWorkshop);
+      addServerRoutes(app, restorer, serverTasks, openWorkshop);
     },
     check: () => bus.check(),
     metrics: () => ({ benchyard_capture_running_tasks: tasks.runningCount }),

@@ -6,7 +6,7 @@ import type { Intake, Server } from './contract.js';
 
 const PIECE_BYTES = 64 * 1024;
 
-/** A source that never waits would be parsed in one go, while the process's other services stand still. */
+/** A source that never waits would be parsed in one go, while the thread reports nothing and hears no order. */
 function inPieces(source: Source): Source {
   return {
     ...source,

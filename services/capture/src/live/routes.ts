@@ -7,6 +7,7 @@ import {
 } from '@benchyard/contracts';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { READING, TABLE_READING, TEXT, TEXTS } from '../schemas.js';
+import type { ServerTasks } from './apart.js';
 import { requireRightsFor } from './host-rights.js';
 import type { Restorer } from './restorer.js';
 import type { Workshop } from './workshop.js';
@@ -29,6 +30,7 @@ const serverImport = fields({ ...common, ...TABLE_READING, names: TEXTS, query: 
 export function addServerRoutes(
   app: FastifyInstance,
   restorer: Restorer,
+  serverTasks: ServerTasks,
   workshop: () => Promise<Workshop>,
 ): void {
   const preHandler = async ({ body, session }: FastifyRequest): Promise<void> => {
@@ -48,7 +50,8 @@ export function addServerRoutes(
   app.post<{ Body: LiveRequest }>(
     '/captures/live',
     withTarget({ summary: 'Start a live capture', answers: 'CaptureTask', status: 202, body: live }),
-    async ({ body }, reply) => reply.code(202).send((await (await workshop()).startLive(body)).view),
+    async ({ body }, reply) =>
+      reply.code(202).send((await serverTasks.start({ kind: 'live', request: body })).view),
   );
   app.post<{ Body: ServerImportRequest }>(
     '/captures/imports',
@@ -58,7 +61,8 @@ export function addServerRoutes(
       status: 202,
       body: serverImport,
     }),
-    async ({ body }, reply) => reply.code(202).send((await (await workshop()).startImport(body)).view),
+    async ({ body }, reply) =>
+      reply.code(202).send((await serverTasks.start({ kind: 'server', request: body })).view),
   );
   app.post<{ Body: RestoreRequest }>(
     '/captures/restore',

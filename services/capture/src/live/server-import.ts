@@ -20,7 +20,7 @@ async function readQuery(server: Server, { sink, options }: Intake, query: strin
   const reader = mappedTable.open(sink, columnNames(columns), options);
   for (const [index, row] of rows.entries()) {
     reader.row(row);
-    // The process may host other services.
+    // The thread has to go on reporting.
     if (index % ROWS_AT_ONCE === 0) await breathe();
   }
   reader.end?.();

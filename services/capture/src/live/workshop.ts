@@ -18,8 +18,6 @@ import type { Restorer } from './restorer.js';
 import { OWN_MARK } from './server.js';
 import { readerFor } from './server-import.js';
 
-/** A command asks every second, so one that is silent for this long is gone. */
-const FOLLOWER_PATIENCE_MS = 15_000;
 const PLANNING_TIMEOUT_MS = 60_000;
 
 /** It judges the options, which must not wait until the server has been traced. */
@@ -29,14 +27,17 @@ function importWith(options: ImportOptions): Import {
 }
 
 export class Workshop {
+  readonly #tasks: Tasks;
+
   constructor(
     readonly library: Library,
     readonly restorer: Restorer,
     readonly tracers: readonly Tracer[] = allTracers,
     readonly readers: readonly ServerReader[] = serverReaders,
-    readonly followerPatienceMs = FOLLOWER_PATIENCE_MS,
-    readonly tasks = new Tasks(),
-  ) {}
+    followerPatienceMs?: number,
+  ) {
+    this.#tasks = new Tasks(followerPatienceMs);
+  }
 
   async #linkTo(target: string): Promise<Link> {
     const link = new Link(await this.restorer.logins.open(target));
@@ -70,15 +71,15 @@ export class Workshop {
       target: link.login.url,
       durationMs: durationMs ?? null,
     } as const;
-    return this.tasks.start(about, async (task) => {
-      const watch = setInterval(() => {
-        if (temporary && task.unfollowedMs > this.followerPatienceMs) task.stop();
-      }, this.followerPatienceMs / 10);
-      await run(task).catch((error) => task.fail(error, link.login.explain(error)));
-      clearInterval(watch);
-      work.close();
-      await link.close();
-    });
+    return this.#tasks.start(
+      about,
+      async (task) => {
+        await run(task).catch((error) => task.fail(error, link.login.explain(error)));
+        work.close();
+        await link.close();
+      },
+      temporary,
+    );
   }
 
   async startLive(request: LiveRequest): Promise<Task> {
@@ -119,6 +120,6 @@ export class Workshop {
 
   /** Resolves once every server is as it was. */
   stop(): Promise<void> {
-    return this.tasks.stop();
+    return this.#tasks.stop();
   }
 }

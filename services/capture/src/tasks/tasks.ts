@@ -3,6 +3,8 @@ import { HttpError, Refusal } from '@benchyard/bus';
 import { messageOf } from '@benchyard/text';
 import { type AboutTask, Task } from './task.js';
 
+/** A command asks every second, so one that is silent for this long is gone. */
+const FOLLOWER_PATIENCE_MS = 15_000;
 const ENDED_KEPT_MS = 3_600_000;
 /** Each may hold a result in memory. */
 const MAX_RUNNING = 8;
@@ -13,11 +15,14 @@ export class Tasks {
   readonly #running = new Map<Task, Promise<void>>();
   #isStopping = false;
 
+  constructor(readonly followerPatienceMs = FOLLOWER_PATIENCE_MS) {}
+
   get runningCount(): number {
     return this.#running.size;
   }
 
-  start(about: AboutTask, run: (task: Task) => Promise<void>): Task {
+  /** A temporary one is stopped when nobody follows it. */
+  start(about: AboutTask, run: (task: Task) => Promise<void>, isTemporary = false): Task {
     if (this.#isStopping) throw new HttpError(503, 'The capture service is stopping.');
     if (this.#running.size >= MAX_RUNNING)
       throw new Refusal(
@@ -25,9 +30,13 @@ export class Tasks {
       );
     const id = randomBytes(4).toString('hex');
     const task = new Task(id, about);
+    const watch = setInterval(() => {
+      if (isTemporary && task.unfollowedMs > this.followerPatienceMs) task.stop();
+    }, this.followerPatienceMs / 10);
     const ended = run(task)
       .catch((error) => task.fail(error, messageOf(error)))
       .then(() => {
+        clearInterval(watch);
         this.#running.delete(task);
         setTimeout(() => this.#known.delete(id), ENDED_KEPT_MS).unref();
       });

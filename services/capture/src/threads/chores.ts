@@ -25,6 +25,7 @@ import type { MixOptions } from '../edit/mix/mix.js';
 import { topOf } from '../edit/top.js';
 import { WorkloadFile } from '../edit/workload-file.js';
 import { type Stored, storeWorkload } from '../library/store.js';
+import type { ServerOrder } from '../live/in-thread.js';
 import type { FileImport } from '../uploads/import.js';
 
 interface About<Options> {
@@ -64,6 +65,10 @@ export class Chores {
 
   async importFiles(input: FileImport): Promise<{ stored: Stored; summary: WorkloadSummary }> {
     return (await import('../uploads/import.js')).importUploads(this.#files, input, this.#report);
+  }
+
+  async onServer(order: ServerOrder): Promise<Partial<CaptureTask>> {
+    return (await import('../live/in-thread.js')).workOnServer(this.#files.bus, order, this.#report);
   }
 
   activity({ capture }: About<null>): Promise<WorkloadActivity> {

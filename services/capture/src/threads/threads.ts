@@ -1,6 +1,6 @@
 // Parsing runs in threads, because the process may also hold the scheduler and the live figures. A thread can be ended
 // in the middle of a user's regular expression, too.
-import { Worker } from 'node:worker_threads';
+import { type MessagePort, Worker } from 'node:worker_threads';
 import { HttpError } from '@benchyard/bus';
 import type { CaptureTask } from '@benchyard/contracts';
 import { InputError } from '@benchyard/text';
@@ -17,6 +17,8 @@ export type Report =
 
 interface Watching {
   signal?: AbortSignal;
+  /** The ports in the input. */
+  transfer?: MessagePort[];
   onProgress?(changed: Partial<CaptureTask>): void;
 }
 
@@ -104,7 +106,7 @@ export class Threads {
   }
 
   /** When it rejects, the thread has ended or finished, so nothing more is written. */
-  #ask(worker: Worker, order: object, { signal, onProgress }: Watching): Promise<unknown> {
+  #ask(worker: Worker, order: object, { signal, onProgress, transfer }: Watching): Promise<unknown> {
     return new Promise((resolve, reject) => {
       let failure: Error = new HttpError(503, 'The work was given up.');
       const end = (): void => void worker.terminate();
@@ -124,7 +126,7 @@ export class Threads {
         else reject(new (report.isInput ? InputError : Error)(report.message));
       };
       signal?.addEventListener('abort', end);
-      worker.on('message', onReport).on('error', onError).on('exit', onExit).postMessage(order);
+      worker.on('message', onReport).on('error', onError).on('exit', onExit).postMessage(order, transfer);
     });
   }
 
@@ -133,13 +135,15 @@ export class Threads {
     input: InputOf<Name>,
     watching: Watching = {},
   ): Promise<ResultOf<Name>> {
-    const turns = this.#turns[chore === 'importFiles' ? 'importing' : 'reading'];
-    await turns.take(watching.signal);
+    // Work on a server cannot wait, and the number of tasks bounds it.
+    const turns =
+      chore === 'onServer' ? undefined : this.#turns[chore === 'importFiles' ? 'importing' : 'reading'];
+    await turns?.take(watching.signal);
     try {
       watching.signal?.throwIfAborted();
       return (await this.#ask(this.#worker(), { chore, input }, watching)) as ResultOf<Name>;
     } finally {
-      turns.give();
+      turns?.give();
     }
   }
 
