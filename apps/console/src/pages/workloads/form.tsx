@@ -44,11 +44,16 @@ export function Folded({ title, children }: { title: string; children: ReactNode
 }
 
 export function Warnings({ warnings }: { warnings: string[] }): ReactNode {
-  return warnings.map((warning) => (
-    <Notice key={warning} tone="warning">
-      {inPageWords(warning)}
+  if (warnings.length === 0) return null;
+  return (
+    <Notice tone="warning">
+      <ul className="warnings">
+        {warnings.map((warning) => (
+          <li key={warning}>{inPageWords(warning)}</li>
+        ))}
+      </ul>
     </Notice>
-  ));
+  );
 }
 
 /** The dialect of a profile's first node, where its scheme tells. */

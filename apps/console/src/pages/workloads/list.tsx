@@ -80,9 +80,17 @@ const TASK_COLUMNS: Column<CaptureTask>[] = [
   { heading: 'Started', cell: ({ startedAt }) => <Time at={startedAt} /> },
 ];
 
-/** Nobody may have been watching when a long capture failed. */
-const needsAttention = ({ kind, status, restoration }: CaptureTask): boolean =>
-  status === 'running' || restoration?.status === 'failed' || (kind === 'live' && status === 'failed');
+/** Nobody may have been watching when one failed. `all` is newest first, and a later try takes its place. */
+function needsAttention(
+  { name, status, restoration }: CaptureTask,
+  place: number,
+  all: CaptureTask[],
+): boolean {
+  if (status === 'running' || restoration?.status === 'failed') return true;
+  return (
+    (status === 'failed' || status === 'invalid') && !all.slice(0, place).some((later) => later.name === name)
+  );
+}
 
 export function Workloads(): ReactNode {
   const tasks =

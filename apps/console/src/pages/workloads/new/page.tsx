@@ -10,6 +10,10 @@ export function NewWorkload(): ReactNode {
   const [id, setId] = useParam('task');
   const { data: task, error, refetch } = useTask(id);
   const isBusy = id !== '' && !error && (!task || task.status === 'running' || task.captureId !== null);
+  const follow = (started: CaptureTask): void => {
+    setId(started.id);
+    scrollTo(0, 0);
+  };
   // A form stays mounted while its task runs, so that a failure gives it back as it was.
   const tab = (kind: CaptureTask['kind'], label: string, Own: typeof FilesForm) => ({
     id: kind,
@@ -17,9 +21,9 @@ export function NewWorkload(): ReactNode {
     content: (
       <>
         <Failed error={error} retry={refetch} />
-        {task && <TaskProgress task={task} />}
-        <div hidden={isBusy}>
-          <Own onStarted={({ id: started }) => setId(started)} />
+        {task?.kind === kind && <TaskProgress task={task} />}
+        <div hidden={isBusy && (!task || task.kind === kind)}>
+          <Own onStarted={follow} />
         </div>
       </>
     ),

@@ -162,7 +162,7 @@ export function Overview({ capture }: CaptureProps): ReactNode {
         )}
       </Loaded>
       {leftOut.length > 0 && (
-        <Card flush title="Left out of the workload" description="What the source held besides.">
+        <Card flush title="Left out of the workload">
           <Table
             dense
             label="Left out"
