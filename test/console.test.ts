@@ -3,9 +3,9 @@ import { describe } from 'vitest';
 import { authorSuite } from './console/author.suite.js';
 import { frameSuite } from './console/frame.suite.js';
 import { useConsole } from './console/harness.js';
-import { workloadsSuite } from './console/workloads.suite.js';
 import { liveSuite } from './console/live.suite.js';
 import { runsSuite } from './console/runs.suite.js';
+import { workloadsSuite } from './console/workloads.suite.js';
 
 const app = useConsole();
 

@@ -21,6 +21,8 @@ export function workloadsSuite(app) {
     await queryAt(
       server.url,
       "CREATE TABLE goods AS SELECT id, 'item' AS name, 0 AS sold FROM generate_series(1, 10) id",
+      "CREATE USER clerk PASSWORD 'p@ss: word'",
+      'GRANT ALL ON goods TO clerk',
     );
     await app.api.post('/profiles', { name: 'shop-copy', target: server.url });
   });
@@ -81,7 +83,27 @@ export function workloadsSuite(app) {
     await page.getByRole('heading', { name: 'monday', exact: true }).waitFor();
     const [saved] = await Promise.all([page.waitForEvent('download'), button(page, 'Download').click()]);
     expect(readFileSync(await saved.path(), 'utf8').match(/FROM goods.*café/g)).toHaveLength(20);
-    //REPLAY
+
+    await link(page, 'Replay').click();
+    await field(page, 'Profile').selectOption('shop-copy');
+    await field(page, 'Speed').fill('2');
+    await field(page, 'Map users').fill('app=clerk');
+    await field(page, 'Own passwords for').fill('clerk');
+    await page.getByText('No mistakes').waitFor();
+    await check(page, 'workload-replay');
+    await button(page, 'Run…').click();
+    await page.getByRole('dialog').getByLabel('PASSWORD_1_CLERK').fill('p@ss: word');
+    await button(page, 'Run now').click();
+    await link(page, 'Open the report').click();
+    await page.getByText('40 executed, 0 failed, 0 skipped').waitFor();
+    await check(page, 'workload-report');
+    const run = await app.api.get(new URL(page.url()).pathname);
+    expect(run).toMatchObject({
+      kind: 'replay',
+      status: 'completed',
+      iterations: [{ transactions: 40, errors: 0 }],
+    });
+    expect(await queryAt(server.url, 'SELECT sum(sold)::text FROM goods')).toEqual([['20']]);
   });
 
   test('a live capture shows its changes first, keeps what it saw, and makes a mix', async () => {
@@ -113,6 +135,8 @@ export function workloadsSuite(app) {
     await button(page, 'Make the job').click();
     await rowsOf(page, 'Transactions').first().waitFor();
     await check(page, 'workload-mix');
-    //EDITOR
+    await button(page, 'Open in the editor').click();
+    await page.getByText('No mistakes').waitFor();
+    expect(await page.locator('.cm-content').innerText()).toMatch(/target: shop-copy.*FROM goods/s);
   });
 }

@@ -1,9 +1,8 @@
 // What the forms about workloads share.
-import type { ProfileView } from '@benchyard/contracts';
 import { type ReactNode, useState } from 'react';
-import { Link } from 'react-router';
-import { useGet } from '../../api';
+import { Link, useLocation } from 'react-router';
 import { Failed, Notice, Select } from '../../ui';
+import { useProfiles } from '../author/lists';
 import { inPageWords } from './words';
 
 export type Bind<Values> = <Key extends keyof Values>(
@@ -58,9 +57,7 @@ export function Warnings({ warnings }: { warnings: string[] }): ReactNode {
 
 /** The dialect of a profile's first node, where its scheme tells. */
 export function useDialectOf(profile: string): string | undefined {
-  const found = useGet<ProfileView[]>('/profiles', { limit: 1000 }).data?.find(
-    ({ name }) => name === profile,
-  );
+  const found = useProfiles().data?.find(({ name }) => name === profile);
   const scheme = found?.nodes[0]?.address.scheme ?? '';
   return {
     postgres: 'postgres',
@@ -73,7 +70,8 @@ export function useDialectOf(profile: string): string | undefined {
 }
 
 export function ProfileSelect(field: { value: string; onChange(value: string): void }): ReactNode {
-  const { data = [], error, refetch } = useGet<ProfileView[]>('/profiles', { limit: 1000 });
+  const { data = [], error, refetch } = useProfiles();
+  const { pathname, search } = useLocation();
   if (error) return <Failed error={error} retry={refetch} />;
   const url = data.find(({ name }) => name === field.value)?.nodes[0]?.url;
   return (
@@ -83,7 +81,8 @@ export function ProfileSelect(field: { value: string; onChange(value: string): v
       hint={
         url ?? (
           <>
-            A profile is a saved connection. <Link to="/profiles">Add one</Link>
+            A profile is a saved connection.{' '}
+            <Link to={`/profiles/new?then=${encodeURIComponent(pathname + search)}`}>Add one</Link>
           </>
         )
       }

@@ -6,7 +6,6 @@ import {
   Checkbox,
   count,
   Empty,
-  formatElapsed,
   LinkButton,
   Loaded,
   Loading,
@@ -14,15 +13,20 @@ import {
   Select,
   useParam,
 } from '../../../ui';
+import { DIALECTS, fileNameOf, formatLength } from '../../workloads/words';
 import { Choices } from '../choices';
 import { useWorkloads } from '../lists';
 import { Guided, PathPage } from './guided';
 import { JobField } from './job-field';
-import { NEW_REPLAY, replayJob, workloadFileOf } from './jobs/replay';
+import { NEW_REPLAY, replayJob } from './jobs/replay';
 import { Thresholds } from './load-fields';
+import { ReplayLimits, ReplayLogins } from './replay-fields';
 import { useForm } from './use-form';
 
 const IMPORT = 'Import or capture a workload';
+
+/** A server's totals have no order. */
+const canBeReplayed = ({ weighted }: CaptureView): boolean => !weighted;
 
 function ReplayFields({
   workloads,
@@ -36,12 +40,7 @@ function ReplayFields({
   const [form, change] = useForm('replay', NEW_REPLAY);
   const { id, name, dialect, sessions, statements, seconds } = chosen;
   return (
-    <Guided
-      form={form}
-      change={change}
-      jobs={[replayJob(form, name)]}
-      workloads={{ [workloadFileOf(name)]: id }}
-    >
+    <Guided form={form} change={change} jobs={[replayJob(form, name)]} workloads={{ [fileNameOf(name)]: id }}>
       <Card
         title="Traffic"
         actions={
@@ -52,7 +51,7 @@ function ReplayFields({
       >
         <Select
           label="Workload"
-          hint={`${count(statements, 'statement')} in ${count(sessions, 'session')} over ${formatElapsed(seconds * 1000)}, for ${dialect}.`}
+          hint={`${count(statements, 'statement')} in ${count(sessions, 'session')} over ${formatLength(seconds)}. Captured on: ${DIALECTS[dialect]}.`}
           options={workloads.map((own) => ({ value: own.id, label: own.name }))}
           value={id}
           onChange={choose}
@@ -94,6 +93,7 @@ function ReplayFields({
             value={form.copies}
             onChange={(copies) => change({ copies })}
           />
+          <ReplayLimits form={form} change={change} />
         </div>
         <Choices
           label="Order"
@@ -110,6 +110,7 @@ function ReplayFields({
           onChange={(thresholds) => change({ thresholds })}
         />
       </Card>
+      <ReplayLogins form={form} change={change} />
     </Guided>
   );
 }
@@ -117,14 +118,15 @@ function ReplayFields({
 export function ReplayPath(): ReactNode {
   const [id, choose] = useParam('workload');
   const query = useWorkloads();
-  const fieldsFor = (workloads: CaptureView[]): ReactNode => {
+  const fieldsFor = (all: CaptureView[]): ReactNode => {
+    const workloads = all.filter(canBeReplayed);
     const chosen = workloads.find((own) => own.id === id);
     if (chosen) return <ReplayFields {...{ workloads, chosen, choose }} />;
     if (query.isFetching && !query.isFetchedAfterMount) return <Loading />;
     return (
       <Empty
         icon={ScrollText}
-        title={id ? 'That workload is not in the library' : 'Which traffic is to be replayed?'}
+        title={id ? 'The library has no such workload to replay' : 'Which traffic is to be replayed?'}
         action={
           <LinkButton variant="primary" icon={Plus} to="/workloads/new">
             {IMPORT}
@@ -135,7 +137,8 @@ export function ReplayPath(): ReactNode {
       </Empty>
     );
   };
-  const others = query.data?.some((own) => own.id === id) ? [] : (query.data ?? []);
+  const known = query.data?.filter(canBeReplayed) ?? [];
+  const others = known.some((own) => own.id === id) ? [] : known;
   return (
     <PathPage
       title="Replay a workload"

@@ -3,6 +3,7 @@ import { Blend } from 'lucide-react';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { api, useAction } from '../../../api';
 import { Button, count, Dialog, Failed, formatCount, formatShare, Table, TextField } from '../../../ui';
+import { useOpenInEditor } from '../../author/editor/open-job';
 import { Folded, ProfileSelect, useValues, Warnings } from '../form';
 import { jobNameOf, problemOf } from '../words';
 import type { CaptureProps } from './actions';
@@ -76,6 +77,7 @@ function Summary({
 
 function MixDialog({ capture, onClose }: CaptureProps & { onClose(): void }): ReactNode {
   const [values, bind] = useValues(USUAL);
+  const openInEditor = useOpenInEditor();
   const working = useRef<AbortController>(undefined);
   useEffect(() => () => working.current?.abort(), []);
   const mix = useAction(
@@ -87,15 +89,16 @@ function MixDialog({ capture, onClose }: CaptureProps & { onClose(): void }): Re
     },
     { showsError: true, refreshes: false },
   );
-  const openInEditor = ({ text, files }: MixResult): void => {
-    void [text, files];
-  };
   return (
     <Dialog
       wide
       title="Make a mix"
       onClose={onClose}
-      onSubmit={() => (mix.data ? openInEditor(mix.data) : mix.isPending || mix.mutate())}
+      onSubmit={() =>
+        mix.data
+          ? openInEditor({ text: mix.data.text, files: mix.data.files, workloads: {} })
+          : mix.isPending || mix.mutate()
+      }
       actions={
         <>
           <Button onClick={mix.data ? mix.reset : onClose}>{mix.data ? 'Back' : 'Cancel'}</Button>
