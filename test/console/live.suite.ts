@@ -130,7 +130,7 @@ export function liveSuite(app) {
     ]) {
       await page.keyboard.press('Enter');
       await eventually(async () =>
-        expect(await rows.locator('td:nth-child(2) > a').allInnerTexts()).toEqual(order),
+        expect(await rows.locator('td:first-child > a').allInnerTexts()).toEqual(order),
       );
     }
     await check(page, 'queue');

@@ -47,7 +47,7 @@ test('an agent whose users have ended counts as idle, and the last part of a sec
 });
 
 test('a silent agent makes a gap, not a dip', () => {
-  const seconds = [0, 1, 2, 3].map((number) => second(number, 5));
+  const seconds = Array.from({ length: 11 }, (_, number) => second(number, 5));
   expect(new Assembly(beat(2, [])).hear('a', beat(2, seconds))).toMatchObject([
     { second: 0, atMs: 5000, missingAgents: 1, figures: null },
   ]);

@@ -2,8 +2,8 @@
 import type { LiveSecond, LoadBeat, Second } from '@benchyard/contracts';
 import { mergeSecond } from './seconds.js';
 
-/** How far the others may be ahead before a second is given up. Agents' clocks may differ by nearly as much. */
-const PATIENCE_SECONDS = 3;
+/** How far the others may be ahead before a second is given up. An agent that is silent for as long is lost. */
+const PATIENCE_SECONDS = 10;
 
 interface Teller {
   /** Those that are not yet assembled. */

@@ -1,6 +1,6 @@
 // What can be done with a job or a schedule, on its page or in a list.
 import type { JobAsFile, JobListing, JobView } from '@benchyard/contracts';
-import { Download, type LucideIcon, MessageSquare, RotateCw, Square, Trash2 } from 'lucide-react';
+import { CircleStop, Download, type LucideIcon, MessageSquare, RotateCw, Trash2 } from 'lucide-react';
 import { type ComponentProps, type ReactNode, useState } from 'react';
 import { useNavigate } from 'react-router';
 import { api, randomKey, saveFile, useAction } from '../../api';
@@ -9,13 +9,9 @@ import { Button, confirm, Dialog, Failed, IconButton, Notice, TextArea } from '.
 type ActionProps = ComponentProps<typeof Button> & { icon: LucideIcon; label: string; of?: string };
 
 /** In a list it is an icon, and `of` names its row. */
-export function Action({ label, of, variant, ...rest }: ActionProps): ReactNode {
+export function Action({ label, of, ...rest }: ActionProps): ReactNode {
   if (of !== undefined) return <IconButton small label={`${label}: ${of}`} {...rest} />;
-  return (
-    <Button variant={variant} {...rest}>
-      {label}
-    </Button>
-  );
+  return <Button {...rest}>{label}</Button>;
 }
 
 interface JobProps {
@@ -31,7 +27,13 @@ export function StopJob({ job, of }: JobProps): ReactNode {
       stop.mutate();
   };
   const busy = stop.isPending || job.stopRequested;
-  return <Action label="Stop" of={of} icon={Square} variant="danger" busy={busy} onClick={ask} />;
+  const look =
+    of === undefined ? ({ variant: 'danger' } as const) : { small: true, 'aria-label': `Stop: ${of}` };
+  return (
+    <Button {...look} icon={CircleStop} busy={busy} onClick={ask}>
+      Stop
+    </Button>
+  );
 }
 
 export function RunAgain({ job, of }: JobProps): ReactNode {

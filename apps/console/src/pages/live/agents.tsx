@@ -79,7 +79,6 @@ function Output({ agent }: { agent: AgentView }): ReactNode {
           ['Host', `${agent.host}, ${count(agent.cores, 'core')}, ${formatBytes(agent.hostMemoryBytes)}`],
           ['Started', <Time key="started" at={agent.startedAt} />],
           ['Version', agent.version],
-          ['Runs programs', agent.runsPrograms ? 'Yes' : 'No'],
         ]}
       />
       <Loaded query={output}>{(lines) => <Log label="Output" lines={lines} />}</Loaded>

@@ -25,8 +25,9 @@ const PAGE_SIZE = 20;
 
 const JOB: Column<JobListing> = {
   heading: 'Job',
-  cell: ({ id, name, comment }) => (
+  cell: ({ id, name, comment, position }) => (
     <>
+      {position && <span className="muted">{position}. </span>}
       <Link to={`/jobs/${id}`}>{name}</Link>
       <p className="hint live-text live-brief">{[id, comment].filter(Boolean).join(' · ')}</p>
     </>
@@ -79,7 +80,6 @@ const COLUMNS: Record<JobPhase, (page: JobPage) => Column<JobListing>[]> = {
     actions((job) => <StopJob job={job} of={job.name} />),
   ],
   queued: ({ items, hasMore }) => [
-    { heading: 'Place', kind: 'check', cell: ({ position }) => position },
     JOB,
     TARGET,
     {
@@ -181,7 +181,7 @@ export function Queue(): ReactNode {
       {isRead && filled[0]?.phase === 'ended' && <p className="muted">Nothing is running or waiting.</p>}
       {isRead &&
         filled.map(({ phase, page }) => (
-          <section key={phase} className="stack" aria-label={TITLES[phase]}>
+          <section key={phase} className="stack live-jobs" aria-label={TITLES[phase]}>
             <SectionHeading title={TITLES[phase]} />
             <Table
               label={`${TITLES[phase]} jobs`}

@@ -13,6 +13,7 @@ const second = (number, tps, of = 1) => ({
   runId: 'r',
   iteration: of,
   second: number,
+  atMs: 1000 * number,
   figures: tps === null ? null : { tps },
 });
 const told = (numbers) => numbers.map((number) => ({ name: 'second', data: second(number, 1) }));

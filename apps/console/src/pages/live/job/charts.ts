@@ -28,18 +28,20 @@ export function timeAxisOf(iterations: IterationView[], seconds: LiveSecond[]): 
   const [first] = seconds;
   const min = first ? Math.max(0, at(first) - 1) : 0;
   const ends = new Map(seconds.map((second) => [second.iteration, at(second)]));
+  const ratesDiffer = iterations.some(({ rate }) => rate !== iterations[0]?.rate);
   const bands = iterations.flatMap((own, place) => {
     const [zero = 0, to] = [zeros[place], ends.get(own.iteration)];
     if (to === undefined) return [];
     const from = Math.max(min, zero);
-    // Every second band is shaded.
+    // Every second band is shaded, and so the warm-up comes second.
     return [
-      { from: Math.min(from, to), to, label: describeLoad(own) },
-      { from: Math.max(min, since(own.startedAtMs)), to: Math.min(from, to), label: 'warm-up' },
+      { from: Math.min(from, to), to, label: describeLoad(ratesDiffer ? own : { ...own, rate: null }) },
+      { from: Math.max(min, since(own.startedAtMs)), to: Math.min(from, to), label: '' },
     ];
   });
   const max = Math.max(min + 10, ...ends.values());
-  return { at, frame: { x: { label: 'Seconds since the run began', whole: true, min, max }, bands } };
+  const label = `Seconds since the run began${seconds.some(({ second }) => second < 0) ? ' (warm-up shaded)' : ''}`;
+  return { at, frame: { x: { label, whole: true, min, max }, bands } };
 }
 
 interface Timed {

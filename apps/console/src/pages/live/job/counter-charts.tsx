@@ -1,3 +1,4 @@
+import { LATE_TOTALS } from '@benchyard/charts';
 import { SlidersHorizontal } from 'lucide-react';
 import { type ReactNode, useMemo, useState } from 'react';
 import { Button, Checkbox, Dialog, formatCount, TextField, useParam } from '../../../ui';
@@ -107,6 +108,7 @@ export function CounterCharts({
           <ChartView key={key} chart={chart} />
         ))}
       </div>
+      {charts.some(({ key }) => key.startsWith('server:')) && <p className="hint">{LATE_TOTALS}</p>}
       {isChoosing && (
         <Chooser
           counters={[...counters.values()]}

@@ -1,4 +1,4 @@
-import { type Chart, counterLabel, LATE_TOTALS, MAX_SERIES, type Series } from '@benchyard/charts';
+import { type Chart, counterLabel, MAX_SERIES, type Series } from '@benchyard/charts';
 import type { CounterGroup } from '@benchyard/contracts';
 import { pointsOf, type TimeAxis } from './charts';
 import { probeOf, type Sample } from './heard';
@@ -35,11 +35,12 @@ export function countersOf(samples: Sample[]): Map<string, Counter> {
   return counters;
 }
 
+/** In the order in which they first moved, so that no chart gives way to a later one. */
 export const usualKeys = (counters: Map<string, Counter>, headlines: string[]): string[] => [
-  ...headlines
-    .map((name) => `server:${name}`)
-    .filter((key) => counters.has(key))
-    .slice(0, USUAL_HEADLINES),
+  ...[...counters.values()]
+    .filter(({ group, name }) => group === 'server' && headlines.includes(name))
+    .slice(0, USUAL_HEADLINES)
+    .map(({ key }) => key),
   AGENTS_BUSY,
 ];
 
@@ -61,7 +62,6 @@ export function counterChart({ key, group, name, label }: Counter, samples: Samp
     });
   const notes = [
     series.length > MAX_SERIES && `${MAX_SERIES} of ${series.length} sources.`,
-    group === 'server' && LATE_TOTALS,
     key === AGENTS_BUSY && 'Near 100%, the agent limits the load and not the database.',
   ];
   return {

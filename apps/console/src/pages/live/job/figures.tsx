@@ -38,7 +38,7 @@ function Errors({ seconds }: { seconds: LiveSecond[] }): ReactNode {
 }
 
 function RunFigures({
-  step: { runId, iterations: told },
+  step: { runId, status, iterations: told },
   heard,
   chooser,
 }: {
@@ -69,7 +69,7 @@ function RunFigures({
           ))}
         </div>
       )}
-      <Errors seconds={seconds} />
+      {status === 'running' && <Errors seconds={seconds} />}
       <CounterCharts samples={samples} headlines={heard.headlines} axis={axis} />
     </>
   );

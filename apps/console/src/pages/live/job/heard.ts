@@ -23,11 +23,19 @@ export const NOTHING: Heard = { seconds: [], samples: [], headlines: [], message
 export const probeOf = ({ source, group, probe, kind }: Sample): string =>
   `${group} ${kind} ${probe} ${source}`;
 
-/** Another scheduler starts from its own beginning, so a stream that is opened again may repeat itself. */
-function append<Item>(known: Item[], more: Item[], keyOf: (item: Item) => string | number): Item[] {
+/** A stream that is opened again may start from its beginning. */
+function merge<Item>(
+  known: Item[],
+  more: Item[],
+  orderOf: (item: Item) => number,
+  keyOf: (item: Item) => string | number = orderOf,
+): Item[] {
   if (more.length === 0) return known;
-  return [...new Map([...known, ...more].map((item) => [keyOf(item), item])).values()];
+  const byKey = new Map([...known, ...more].map((item) => [keyOf(item), item]));
+  return [...byKey.values()].sort((a, b) => orderOf(a) - orderOf(b));
 }
+
+const timeOf = ({ atMs }: { atMs: number }): number => atMs;
 
 function lastOf<Item>(items: Item[], limit: number, sizeOf: (item: Item) => number = () => 1): Item[] {
   let size = 0;
@@ -48,17 +56,22 @@ export function hear(known: Heard, events: LiveEvent[]): Heard {
   const samples = counters.flatMap(({ runId, iteration, samples: own }) =>
     own.map((sample) => ({ ...sample, runId, iteration })),
   );
-  const allSamples = append(known.samples, samples, (sample) => `${placeOf(sample)} ${probeOf(sample)}`);
+  const allSamples = merge(
+    known.samples,
+    samples,
+    timeOf,
+    (sample) => `${placeOf(sample)} ${probeOf(sample)}`,
+  );
   const oldestMs = (allSamples.at(-1)?.atMs ?? 0) - 1000 * MAX_PAST_SECONDS;
   return {
     job: dataOf('job').at(-1) ?? known.job,
-    seconds: lastOf(append(known.seconds, dataOf('second'), placeOf), MAX_PAST_SECONDS),
+    seconds: lastOf(merge(known.seconds, dataOf('second'), timeOf, placeOf), MAX_PAST_SECONDS),
     samples: lastOf(allSamples, MAX_COUNTER_VALUES, ({ atMs, values }) =>
       atMs < oldestMs ? Infinity : values.length,
     ),
     headlines: counters.findLast(({ headlines }) => headlines.length > 0)?.headlines ?? known.headlines,
     messages: lastOf(
-      append(known.messages, dataOf('message'), ({ number }) => number),
+      merge(known.messages, dataOf('message'), ({ number }) => number),
       MAX_PAST_MESSAGES,
     ),
   };

@@ -119,7 +119,7 @@ function FollowJob({ id }: { id: string }): ReactNode {
       </>
     );
   const overview = <Overview job={job} followed={followed} />;
-  const lastRun = job.endedAt && job.runIds.at(-1);
+  const lastRun = job.endedAt && job.steps.findLast(({ iterations }) => iterations.length > 0)?.runId;
   return (
     <>
       <PageHeader

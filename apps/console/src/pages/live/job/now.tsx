@@ -55,6 +55,11 @@ export function Now({
       {job.nodesDown.length > 0 && (
         <Notice tone="warning">The agents cannot reach {job.nodesDown.join(', ')}, and keep trying.</Notice>
       )}
+      {latest && isStale && share !== 1 && (
+        <Notice tone="warning">
+          No new figures are coming. The load is ending, or an agent is overloaded or gone.
+        </Notice>
+      )}
       {!!latest?.missingAgents && (
         <Notice tone="warning">
           {count(latest.missingAgents, 'agent')} did not tell of the last second. The others' figures alone

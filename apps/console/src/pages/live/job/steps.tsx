@@ -59,7 +59,7 @@ function Verdicts({ step, label }: { step: StepView; label: string }): ReactNode
           cell: ({ passed, skipped }) =>
             skipped ? <Badge>skipped</Badge> : <StatusBadge status={passed ? 'passed' : 'failed'} />,
         },
-        { heading: 'Detail', cell: ({ detail }) => detail },
+        rows.some(({ detail }) => detail) && { heading: 'Detail', cell: ({ detail }) => detail },
       ]}
     />
   );

@@ -1,5 +1,5 @@
 import type { JobView } from '@benchyard/contracts';
-import { useEffect, useRef, useState } from 'react';
+import { useEffect, useRef, useState, useSyncExternalStore } from 'react';
 import { type Stream, useEvents, useGet, useSession } from '../../../api';
 import { REFRESH } from '../parts';
 import { type Heard, hear, type LiveEvent, NOTHING } from './heard';
@@ -14,12 +14,19 @@ export interface FollowedJob extends Heard {
   isStale: boolean;
 }
 
+function watchVisibility(onChange: () => void): () => void {
+  document.addEventListener('visibilitychange', onChange);
+  return () => document.removeEventListener('visibilitychange', onChange);
+}
+
 export function useJob(id: string): FollowedJob {
   const [heard, setHeard] = useState(NOTHING);
   const [staleSeconds, setStaleSeconds] = useState<Heard['seconds']>();
   const gathered = useRef<LiveEvent[]>([]);
   const path = `/jobs/${encodeURIComponent(id)}`;
-  const stream = useEvents(`${path}/live`, (event) => {
+  // A browser has six connections to a host for all its tabs, so a hidden one lets go, and catches up later.
+  const isHidden = useSyncExternalStore(watchVisibility, () => document.hidden);
+  const stream = useEvents(isHidden ? null : `${path}/live`, (event) => {
     if (gathered.current.push(event as LiveEvent) === 1)
       setTimeout(() => {
         const events = gathered.current.splice(0);
