@@ -66,7 +66,7 @@ function Move({ job: { id, name, position }, isLast }: { job: JobListing; isLast
       of={name}
       icon={icon}
       aria-disabled={to === place}
-      onClick={() => to === place || move.isPending || move.mutate(to)}
+      onClick={() => to === place || move.mutate(to)}
     />
   ));
 }
