@@ -149,6 +149,9 @@ test("alerts carry the report's figures, and are tried again", async () => {
     passed: false,
     alerts: [sent, sent],
   });
+  await eventually(async () =>
+    expect((await box.run(['runs'])).stdout).toMatch(new RegExp(`${job.runIds[0]}.*did not pass`)),
+  );
   const [{ tps, latencyMs }] = (await reportOf(job)).iterations;
 
   const [refused, taken] = webhook.requests;

@@ -73,6 +73,16 @@ export type JobPhase = 'scheduled' | 'queued' | 'running' | 'ended';
 export const phaseOf = (status: JobStatus): JobPhase =>
   status === 'scheduled' || status === 'queued' || status === 'running' ? status : 'ended';
 
+/** The status of a job or a run as people are told it, since "completed" alone would sound like a pass. */
+export function outcomeOf(own: {
+  status: JobStatus;
+  passed: boolean | null;
+  stopRequested?: boolean;
+}): string {
+  if (own.status === 'running' && own.stopRequested) return 'stopping';
+  return own.status === 'completed' && !own.passed ? 'did not pass' : own.status;
+}
+
 export interface IterationView {
   iteration: number;
   users: number;

@@ -243,6 +243,8 @@ export interface RunSummary {
 export interface RunListing extends RunSummary {
   users: number[];
   peakTps: number | null;
+  /** Null while it runs. False unless it completed and met every threshold. */
+  passed: boolean | null;
 }
 
 export interface GoalReport {

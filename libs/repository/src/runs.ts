@@ -119,6 +119,10 @@ export async function listRuns(clickhouse: ClickHouse, runs: Run[]): Promise<Run
       ...toSummary(run, labelsOf(run.id)),
       users: own.map(({ users }) => users),
       peakTps: rates.length > 0 ? Math.max(...rates) : null,
+      passed:
+        run.status === 'running'
+          ? null
+          : run.status === 'completed' && run.thresholds.every(({ passed }) => passed),
     };
   });
 }

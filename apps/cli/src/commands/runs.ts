@@ -1,5 +1,6 @@
 import { open } from 'node:fs/promises';
 import type { ImportedRun, Retention, RunChanges, RunFilters, RunListing } from '@benchyard/contracts';
+import { outcomeOf } from '@benchyard/contracts/job-api';
 import { count, formatBytes, formatRate, InputError, inert, messageOf, shorten } from '@benchyard/text';
 import { withOutputFile } from '@benchyard/text/output-file';
 
@@ -18,7 +19,7 @@ const COLUMNS: Record<string, (run: RunListing) => string> = {
   Started: ({ startedAt }) => formatTime(startedAt).slice(0, 16),
   Name: ({ name }) => name,
   Kind: ({ kind }) => kind,
-  Status: ({ status }) => status,
+  Status: outcomeOf,
   Users: ({ users }) => [...new Set(users)].join(','),
   '>Peak TPS': ({ peakTps }) => formatRate(peakTps),
   Target: ({ profile, target }) => profile ?? target,

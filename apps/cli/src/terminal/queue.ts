@@ -1,34 +1,28 @@
 // Jobs and schedules as text.
 import type { JobListing, ScheduleView } from '@benchyard/contracts';
+import { outcomeOf } from '@benchyard/contracts/job-api';
 import { inert, shorten } from '@benchyard/text';
 import { formatColumns, formatTime } from './columns.js';
 
 const NOTE_COLUMNS = 60;
-
-export const statusOf = ({ status, passed, stopRequested }: JobListing): string =>
-  status === 'completed' && !passed
-    ? 'did not pass'
-    : status === 'running' && stopRequested
-      ? 'stopping'
-      : status;
 
 export function describeJob(job: JobListing): string {
   const { id, name, status, scheduledFor, waitingFor } = job;
   const states: Record<string, string> = {
     scheduled: `is scheduled for ${formatTime(scheduledFor)}`,
     queued: waitingFor ? `is waiting for ${waitingFor}` : 'is starting',
-    running: `is ${statusOf(job)}`,
+    running: `is ${outcomeOf(job)}`,
     stopped: 'was stopped',
     incomplete: 'ended incomplete',
   };
-  return inert(`Job ${id}, ${name}, ${states[status] ?? statusOf(job)}.`);
+  return inert(`Job ${id}, ${name}, ${states[status] ?? outcomeOf(job)}.`);
 }
 
 export const formatJobs = (jobs: JobListing[]): string =>
   formatColumns(jobs, {
     Job: ({ id }) => id,
     Name: ({ name }) => name,
-    Status: (job) => statusOf(job) + (job.position ? ` ${job.position}` : ''),
+    Status: (job) => outcomeOf(job) + (job.position ? ` ${job.position}` : ''),
     Time: (job) => formatTime(job.endedAt ?? job.startedAt ?? job.scheduledFor ?? job.submittedAt),
     Target: ({ target }) => target,
     'Waiting for': ({ waitingFor }) => waitingFor ?? '',

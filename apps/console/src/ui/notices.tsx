@@ -44,6 +44,8 @@ const STATUS_TONES: Record<string, Tone> = {
   completed: 'good',
   passed: 'good',
   failed: 'problem',
+  'did not pass': 'problem',
+  stopping: 'warning',
   stopped: 'warning',
   incomplete: 'warning',
 };

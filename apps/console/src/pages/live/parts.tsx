@@ -1,5 +1,6 @@
 // What the pages of jobs, schedules and agents share.
 import type { JobListing, Progress } from '@benchyard/contracts';
+import { outcomeOf } from '@benchyard/contracts/job-api';
 import { type ReactNode, useLayoutEffect, useRef } from 'react';
 import { Link } from 'react-router';
 import { formatBytes, formatClock, formatCount, formatElapsed, Scroll, StatusBadge } from '../../ui';
@@ -8,10 +9,8 @@ import './live.css';
 export const REFRESH = { refreshMs: 2000 };
 
 /** A job that ran to its end and missed a threshold must not look green. */
-export function JobBadge({ job: { status, passed, stopRequested } }: { job: JobListing }): ReactNode {
-  if (status === 'completed' && !passed) return <StatusBadge status="did not pass" tone="problem" />;
-  if (status === 'running' && stopRequested) return <StatusBadge status="stopping" tone="warning" />;
-  return <StatusBadge status={status} />;
+export function JobBadge({ job }: { job: JobListing }): ReactNode {
+  return <StatusBadge status={outcomeOf(job)} />;
 }
 
 export function WaitingFor({ job }: { job: JobListing }): ReactNode {

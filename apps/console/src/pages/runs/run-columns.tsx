@@ -1,5 +1,6 @@
 import './runs.css';
 import type { RunListing } from '@benchyard/contracts';
+import { outcomeOf } from '@benchyard/contracts/job-api';
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
 import { type Column, formatCount, formatRate, StatusBadge, Time } from '../../ui';
@@ -38,7 +39,7 @@ function describeUsers({ users }: RunListing): string {
 
 export const RUN_COLUMNS: Column<RunListing>[] = [
   { heading: 'Run', cell: (run) => <Name run={run} /> },
-  { heading: 'Status', cell: ({ status }) => <StatusBadge status={status} /> },
+  { heading: 'Status', cell: (run) => <StatusBadge status={outcomeOf(run)} /> },
   { heading: 'Started', cell: ({ startedAt }) => <Time at={startedAt} /> },
   {
     heading: 'Test',

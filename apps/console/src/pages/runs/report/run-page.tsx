@@ -1,4 +1,5 @@
 import type { RunLayout } from '@benchyard/contracts';
+import { outcomeOf } from '@benchyard/contracts/job-api';
 import { useQuery } from '@tanstack/react-query';
 import { Activity, GitCompareArrows, Tag } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
@@ -55,7 +56,7 @@ export function RunPage(): ReactNode {
       <PageHeader
         title={data?.title ?? `Run ${id}`}
         back={{ to: '/runs', label: 'All runs' }}
-        badge={data && <StatusBadge status={data.run.status} />}
+        badge={data && <StatusBadge status={outcomeOf(data.run)} />}
         actions={data && <Actions layout={data} />}
       />
       <Loaded query={report}>{(layout) => <ReportView key={layout.run.id} layout={layout} />}</Loaded>
