@@ -1,5 +1,5 @@
 import type { DataSet } from '@benchyard/contracts';
-import { formatCount, InputError, suggest } from '@benchyard/text';
+import { InputError, suggest } from '@benchyard/text';
 import type { Benchmark, BenchmarkTable, Options, Setting } from './contract.js';
 import { tpcb } from './tpcb/benchmark.js';
 import { tpcc } from './tpcc/benchmark.js';
@@ -40,15 +40,4 @@ export function withDefaults({ benchmark, scale, options }: DataSet): DataSet {
     scale: scale || definition.scale.default,
     options: { ...Object.fromEntries(defaults), ...options },
   };
-}
-
-export function checkScale(
-  { name, scale: { description, max, hundredths } }: Benchmark,
-  scale: number,
-): void {
-  const fits = scale < 1 ? hundredths && Number(scale.toFixed(2)) === scale : Number.isInteger(scale);
-  if (fits && scale > 0 && scale <= max) return;
-  throw new InputError(
-    `The scale of ${name} counts ${description}. It is a whole number from 1 to ${formatCount(max)}${hundredths ? ', or 0.01 to 0.99 in hundredths' : ''}.`,
-  );
 }

@@ -16,6 +16,8 @@ export type Options = Record<string, number>;
 export interface Benchmark {
   name: string;
   description: string;
+  /** Its main figures, for the list of benchmarks. By default, transactions per second. */
+  measures?: string;
   /** Shown with every result. */
   notes: string[];
   /** The benchmark whose tables it runs on, if not its own. */
@@ -54,6 +56,10 @@ export interface Scale {
   max: number;
   /** True when it may also be 0.01 to 0.99. */
   hundredths?: boolean;
+  /** Set when a scale above 1 must be a multiple of this. */
+  step?: number;
+  /** Set when each user needs data of its own. A load with more users than the scale has data for is refused. */
+  usersPerUnit?: number;
 }
 
 /** A whole number from 1 to `max`, or without that a flag. */

@@ -119,8 +119,15 @@ export interface BenchmarkView {
   name: string;
   description: string;
   notes: string[];
-  /** With `hundredths` it may also be 0.01 to 0.99. */
-  scales: { description: string; default: number; max: number; hundredths?: boolean };
+  /** With `hundredths` it may also be 0.01 to 0.99. With `step` it is 1 or a multiple of that. `usersPerUnit` limits the users. */
+  scales: {
+    description: string;
+    default: number;
+    max: number;
+    hundredths?: boolean;
+    step?: number;
+    usersPerUnit?: number;
+  };
   /** Keys of a `create` step, and those of a load. */
   options: Record<string, BenchmarkSetting>;
   runOptions: Record<string, BenchmarkSetting>;

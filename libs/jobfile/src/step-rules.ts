@@ -1,5 +1,6 @@
 // What the schema cannot say about steps.
 import { dataProblems } from './benchmark-rules.js';
+import { KnownScales } from './known-scales.js';
 import { loadProblems, programProblems } from './load-rules.js';
 import { LOAD_KINDS } from './loads.js';
 import { type Fields, isMapping, mappingsIn, type Problem } from './problem.js';
@@ -12,6 +13,7 @@ export function* stepProblems(
   scripts: ScriptChecker,
   misshapen: Set<unknown>,
 ): Generator<Problem> {
+  const scales = new KnownScales();
   for (const [index, step] of mappingsIn(job.steps)) {
     const [first, second] = Object.keys(step).filter((key) => STEP_KINDS.includes(key));
     if (Object.keys(step).length === 0)
@@ -32,6 +34,8 @@ export function* stepProblems(
         yield* kind === 'execute'
           ? programProblems(body, path, scripts)
           : dataProblems(body, path, scripts, !misshapen.has(index));
+      if (!loadKind) scales.follow(kind, body);
+      else if (!misshapen.has(index)) yield* scales.userProblems(loadKind, body, path);
     }
   }
 }

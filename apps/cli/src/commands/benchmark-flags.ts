@@ -5,11 +5,19 @@ import { addPlace, addWeights, gather, partOf, positive, whole } from './flag-va
 
 const handlers = () => import('./benchmark.js');
 
-function benchmarkCommand(program: Command, name: string, description: string): Command {
+const NAMES = 'tpcb, tpcc, tpcd, tpce, tpch, as3ap or hardware';
+const NO_TARGET = `error: required option '${TARGET[0]}' not specified`;
+
+function benchmarkCommand(
+  program: Command,
+  name: string,
+  description: string,
+  argument = '<benchmark>',
+): Command {
   return program
     .command(name)
     .description(description)
-    .argument('<benchmark>', 'tpcb, tpcc, tpcd or tpch')
+    .argument(argument, NAMES)
     .option(...SCALE)
     .option('--history-tables <n>', 'tpcb: tables that share the history inserts', positive);
 }
@@ -26,8 +34,13 @@ function withCreation(command: Command): Command {
 }
 
 export function addBenchCommand(program: Command): void {
-  const bench = benchmarkCommand(program, 'bench', 'run a benchmark, creating its data if needed');
-  withCreation(withPlatform(withLoad(bench.requiredOption(...TARGET))))
+  const bench = benchmarkCommand(
+    program,
+    'bench',
+    'run a benchmark, creating its data if needed, or list them all',
+    '[benchmark]',
+  );
+  withCreation(withPlatform(withLoad(bench.option(...TARGET))))
     .optionsGroup('Workload:')
     .option(
       '--weights <list>',
@@ -39,7 +52,13 @@ export function addBenchCommand(program: Command): void {
     .option('--all-warehouses', 'tpcc: every user reaches every warehouse')
     .option('--streams <n>', 'tpcd, tpch: query streams in the throughput test', positive)
     .option('--read-only', 'tpcd, tpch: leave the refreshes out of the standard test')
-    .action(async (name, flags) => (await handlers()).bench(name, flags));
+    .action(async (name, flags) => {
+      // With a target, a script has lost its name, and must not pass for a run.
+      if (name === undefined && flags.target) bench.error(`error: name a benchmark: ${NAMES}`);
+      if (name === undefined) return (await import('./benchmark-list.js')).listBenchmarks(flags);
+      if (!flags.target) bench.error(NO_TARGET);
+      return (await handlers()).bench(name, flags);
+    });
 }
 
 export function addDataCommands(program: Command): void {
@@ -51,7 +70,7 @@ export function addDataCommands(program: Command): void {
   withCreation(withPlatform(create)).action(async (name, flags) => {
     if (flags.ddl) return (await import('./ddl.js')).printDdl(name, flags);
     if (flags.dialect) create.error("error: option '--dialect <name>' is only for --ddl");
-    if (!flags.target) create.error(`error: required option '${TARGET[0]}' not specified`);
+    if (!flags.target) create.error(NO_TARGET);
     return (await handlers()).manageData('create', name, flags);
   });
   for (const [kind, description] of Object.entries({

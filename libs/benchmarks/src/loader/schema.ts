@@ -54,11 +54,17 @@ export function schemaSql(
   };
 }
 
-export function describeSize(dataSet: DataSet): string {
+/** Estimates. The bytes are those of the values, without indexes. */
+export function sizeOf(dataSet: DataSet): { rows: number; bytes: number } {
   let [rows, bytes] = [0, 0];
   for (const { units, rowsPerUnit, rowBytes } of tablesOf(dataSet).flatMap(({ filling }) => filling ?? [])) {
     rows += units * rowsPerUnit;
     bytes += units * rowsPerUnit * rowBytes;
   }
+  return { rows: Math.round(rows), bytes: Math.round(bytes) };
+}
+
+export function describeSize(dataSet: DataSet): string {
+  const { rows, bytes } = sizeOf(dataSet);
   return `about ${formatCount(Number(rows.toPrecision(2)))} rows, or ${formatBytes(bytes)}`;
 }

@@ -33,6 +33,7 @@ const measure: Benchmark['measure'] = ({ byTransaction }) => ({
 export const tpcc: Benchmark = {
   name: 'tpcc',
   description: "A wholesaler's orders, payments and deliveries, derived from TPC-C",
+  measures: 'new orders per minute, and whether the limits on response times are met',
   notes: [disclaimerOf('TPC-C')],
   scale: { description: 'warehouses', default: 10, max: 1_000_000 },
   options: { foreignKeys: { description: 'add foreign keys' } },

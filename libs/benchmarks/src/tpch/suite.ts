@@ -60,6 +60,7 @@ export function querySuite(
       .map((number) => `q${number}`),
   });
   return {
+    measures: "each query's time, their geometric mean, and queries per hour",
     // From 30,000 the reference draws keys in a way that depends on how the work is divided.
     scale: { description: 'gigabytes of text', default: 1, max: 10_000, hundredths: true },
     options: {

@@ -1,6 +1,6 @@
 // What the kinds of load step share. A scenario only says which iteration comes next.
 
-import { benchmarkNamed } from '@benchyard/benchmarks';
+import { benchmarkNamed, refuseUsers } from '@benchyard/benchmarks';
 import { newId } from '@benchyard/bus';
 import type { DataSet, IterationReport } from '@benchyard/contracts';
 import { describeCluster } from '@benchyard/drivers';
@@ -98,6 +98,12 @@ export function loadKind(
       const { dataSet } = benchmark
         ? await actOnData('prepare', { benchmark }, context, runOptionsOf(entry))
         : {};
+      // A standard test fits its users to the data.
+      const refusal =
+        dataSet &&
+        kind !== 'standard' &&
+        refuseUsers(benchmarkNamed(dataSet.benchmark), dataSet.scale, peakUsersOf(kind, entry));
+      if (refusal) throw new Ending('failed', refusal);
       const scenario = scenarioOf(entry, dataSet);
       const done: IterationReport[] = [];
       const ending = await runIterations(kind, entry, dataSet, scenario, done, context).catch((error) =>

@@ -24,8 +24,10 @@ const isWhole = (value: unknown, max = 1_000_000): value is number =>
 /** What is not yet a fit value is left out. The job's own check says what is wrong with it. */
 function queryOf(form: BenchmarkForm, view: BenchmarkView): Query {
   const scale = numberOf(form.scale);
+  const { max, step = 1, hundredths } = view.scales;
   const fits =
-    isWhole(scale, view.scales.max) || (view.scales.hundredths && /^0\.(?!0+$)\d\d?$/.test(String(scale)));
+    (isWhole(scale, max) && (scale === 1 || scale % step === 0)) ||
+    (hundredths && /^0\.(?!0+$)\d\d?$/.test(String(scale)));
   const loads = loadsOf(form.load.users) as number | number[] | { to: number } | undefined;
   const users = Math.max(...[loads].flat().map((load) => Number(typeof load === 'object' ? load.to : load)));
   const settings = Object.entries(chosenRunSettings(form, view)).filter(
