@@ -38,6 +38,42 @@ export function authorApiSuite(app, database) {
     await app.api.delete('/profiles/kept');
   });
 
+  test.each([
+    {
+      scheme: 'sqlserver',
+      host: 'db\\EXPRESS',
+      port: '',
+      database: 'a b/c',
+      user: 'CORP\\me@x',
+      options: {},
+    },
+    {
+      scheme: 'oracle',
+      host: '(DESCRIPTION=(ADDRESS=(HOST=db)(PORT=1521)))',
+      port: '',
+      database: '',
+      user: 'sys',
+      options: { role: 'sysdba' },
+    },
+    {
+      scheme: 'postgres',
+      host: '::1',
+      port: '5432',
+      database: 'é?#',
+      user: '100%',
+      options: { options: '-c a=b&c' },
+    },
+    { scheme: 'mariadb', host: '/run/my sql.sock', port: '', database: 'shop', user: 'app', options: {} },
+  ])('the parts of a $scheme address come back as they were typed', async (address) => {
+    const added = await app.api.post('/profiles', {
+      name: 'author-parts',
+      nodes: [{ address }],
+      replace: true,
+    });
+    await app.api.delete('/profiles/author-parts');
+    expect(added.nodes[0].address).toEqual(address);
+  });
+
   test('every option of every kind of database is explained', async () => {
     const kinds = await app.api.get('/database-kinds');
     expect(kinds.map(({ scheme }) => scheme)).toEqual(drivers.map(({ schemes }) => schemes[0]));

@@ -87,7 +87,7 @@ export function pathsSuite(app, database) {
     await fill(page, {
       Users: '1',
       'Warm-up': '',
-      'Transactions for each user': '2',
+      Executions: '2',
       Mean: '1ms',
       Thresholds: 'errors == 0',
     });

@@ -18,6 +18,15 @@ const PREFIX = 'benchyard.draft.1.';
 /** Browsers give a site about five times as much. */
 const MAX_STORED_FILES_LENGTH = 1_000_000;
 
+/** Undefined when the storage is full or turned off. */
+function withStorage<Answer>(use: (storage: Storage) => Answer): Answer | undefined {
+  try {
+    return use(localStorage);
+  } catch {
+    return undefined;
+  }
+}
+
 const inMemory = new Map<string, KeptDraft>();
 /** Those that closing the tab would lose, in whole or part. */
 const atRisk = new Set<string>();
@@ -42,31 +51,24 @@ export function keepDraft(key: string, draft: Draft): void {
   inMemory.set(key, whole);
   atRisk.add(key);
   const stored = storable(whole);
-  try {
-    localStorage.setItem(PREFIX + key, JSON.stringify(stored));
+  withStorage((storage) => {
+    storage.setItem(PREFIX + key, JSON.stringify(stored));
     if (!stored.isPartial) atRisk.delete(key);
-  } catch {
-    // The storage is full or turned off, so the draft stays at risk.
-  }
+  });
 }
 
-export function findDraft(key: string): KeptDraft | undefined {
-  try {
-    return inMemory.get(key) ?? JSON.parse(localStorage.getItem(PREFIX + key) ?? '');
-  } catch {
-    return undefined;
-  }
-}
+export const findDraft = (key: string): KeptDraft | undefined =>
+  inMemory.get(key) ?? withStorage((storage) => JSON.parse(storage.getItem(PREFIX + key) ?? ''));
 
 export function dropDraft(key: string): void {
   inMemory.delete(key);
   atRisk.delete(key);
-  localStorage.removeItem(PREFIX + key);
+  withStorage((storage) => storage.removeItem(PREFIX + key));
 }
 
 /** Newest first. */
 export function listDrafts(): KeptDraft[] {
-  const stored = Object.keys(localStorage).flatMap((name) =>
+  const stored = (withStorage(Object.keys) ?? []).flatMap((name) =>
     name.startsWith(PREFIX) ? name.slice(PREFIX.length) : [],
   );
   return [...new Set([...inMemory.keys(), ...stored])]
@@ -74,6 +76,6 @@ export function listDrafts(): KeptDraft[] {
     .sort((a, b) => b.changedAt.localeCompare(a.changedAt));
 }
 
-globalThis.addEventListener?.('beforeunload', (event) => {
+addEventListener('beforeunload', (event) => {
   if (atRisk.size > 0) event.preventDefault();
 });

@@ -52,9 +52,9 @@ function Editor({ source, title, original, notes = [] }: EditorProps): ReactNode
       forget();
   };
   const onSaved = async ({ name }: JobFileListing): Promise<void> => {
+    dropDraft(source);
     await queryClient.invalidateQueries({ queryKey: [jobFilePath(name)], refetchType: 'all' });
     await navigate(`/editor?${new URLSearchParams({ file: name })}`, { replace: true });
-    dropDraft(source);
     if (original) setKept(undefined);
   };
   return (

@@ -4,6 +4,8 @@ import { api, useAction, useGet } from '../../../api';
 import { Button, Code, Failed, Loaded, Scroll, TextField } from '../../../ui';
 
 const SAMPLES = 3;
+/** Some examples stand in brackets, only to show where their text ends. */
+const BRACKETED = /^\[(.*)\]$/;
 /** What the examples read. */
 const SAMPLE_FILES = { 'cities.csv': 'city,country\nLyon,France\nOsaka,Japan\nQuito,Ecuador\n' };
 
@@ -91,7 +93,7 @@ export function FunctionBrowser({ files, onInsert }: BrowserProps): ReactNode {
             <Button small type="submit" busy={sample.isPending}>
               Try it
             </Button>
-            <Button small onClick={() => onInsert(text)}>
+            <Button small onClick={() => onInsert(text.replace(BRACKETED, '$1'))}>
               Insert at the cursor
             </Button>
           </div>

@@ -2,7 +2,7 @@ import type { JobFileListing, JobNeeds } from '@benchyard/contracts';
 import { Download, Eye, Play, Save } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { saveFile, useAction } from '../../../api';
-import { Button } from '../../../ui';
+import { Button, IconButton } from '../../../ui';
 import type { Draft } from '../editor/drafts';
 import { SubmitDialog } from '../submit/submit-dialog';
 import { PreviewDialog } from './preview-dialog';
@@ -55,9 +55,7 @@ export function JobActions({ job, all = [job], canPreview, onMistakes, onSaved }
       <Button icon={Save} onClick={() => setSaving(true)}>
         Save…
       </Button>
-      <Button icon={Download} onClick={() => downloadJob(job)}>
-        Download
-      </Button>
+      <IconButton variant={undefined} icon={Download} label="Download" onClick={() => downloadJob(job)} />
       {needs && purpose === 'run' && (
         <SubmitDialog jobs={all.map(contentOf)} needs={needs} onClose={check.reset} />
       )}

@@ -4,8 +4,8 @@ import { count, formatElapsed, Notice } from '../../../ui';
 
 function describe({ kind, iterations, users, seconds, atMost }: StepOutline): string {
   if (iterations === null || users === null) return kind;
-  const length = seconds === null ? '' : `, ${formatElapsed(seconds * 1000)}`;
-  return `${kind} (${atMost ? 'at most ' : ''}${count(iterations, 'iteration')}, up to ${count(users, 'user')}${length})`;
+  const length = seconds === null ? '' : `, ${atMost ? 'at most ' : ''}${formatElapsed(seconds * 1000)}`;
+  return `${kind} (${atMost && iterations > 1 ? 'at most ' : ''}${count(iterations, 'iteration')}, ${iterations > 1 ? 'up to ' : ''}${count(users, 'user')}${length})`;
 }
 
 export function Outline({ steps }: { steps: StepOutline[] }): ReactNode {

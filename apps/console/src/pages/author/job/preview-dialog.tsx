@@ -94,6 +94,7 @@ export function PreviewDialog({
     >
       <p className="muted">
         Each transaction runs once on the database, and is rolled back. Its tables must be there already.
+        Sequences still advance, and outside PostgreSQL a procedure can commit by itself.
       </p>
       <EnvironmentFields needs={needs} values={environment} onChange={setEnvironment} />
       {isFetching && <Loading label="Asking the database…" />}

@@ -18,6 +18,9 @@ interface PartProps {
 const sentence = (text: string): string =>
   `${text.charAt(0).toUpperCase()}${text.slice(1).replace(/\.$/, '')}.`;
 
+const labelOf = (key: string): string =>
+  sentence(key.replace(/[A-Z]/g, (first) => ` ${first.toLowerCase()}`)).slice(0, -1);
+
 const isWhole = (value: unknown, max = 1_000_000): value is number =>
   Number.isInteger(value) && Number(value) >= 1 && Number(value) <= max;
 
@@ -60,7 +63,7 @@ function Settings({
 }: PartProps & { settings: Record<string, BenchmarkSetting> }): ReactNode {
   return Object.entries(settings).map(([name, { description, max, default: usual = '' }]) => {
     const field = {
-      label: name,
+      label: labelOf(name),
       hint: sentence(description),
       onChange: (value: string | boolean) => change({ settings: { ...form.settings, [name]: value } }),
     };

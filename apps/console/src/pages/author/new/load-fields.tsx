@@ -17,10 +17,10 @@ const KINDS: { value: LoadForm['kind']; label: string; hint: string }[] = [
 ];
 
 const PACES: Option<LoadForm['pace']>[] = [
-  { value: 'flat-out', label: 'As fast as the database answers' },
-  { value: 'delays', label: 'With keying and think times' },
-  { value: 'interarrival', label: 'Each user at an interval' },
-  { value: 'rate', label: 'At a fixed rate in all' },
+  { value: 'flat-out', label: 'Without pauses' },
+  { value: 'delays', label: 'With think times' },
+  { value: 'interarrival', label: 'At intervals' },
+  { value: 'rate', label: 'At a fixed rate' },
 ];
 
 const SHAPES: Option<DelayShape>[] = [
@@ -135,12 +135,14 @@ export function LoadFields({
       )}
       <div className="fields">
         <Select label="Pace" options={PACES} value={load.pace} onChange={(pace) => change({ pace })} />
-        {load.pace === 'rate' && <JobField {...bind('rate')} label="Transactions a second" />}
+        {load.pace === 'rate' && (
+          <JobField {...bind('rate')} label="Rate" hint="Transactions a second, of all users together." />
+        )}
         <JobField
           {...bind('executions')}
-          label="Transactions for each user"
+          label="Executions"
           placeholder="No limit"
-          hint="They may end it before its duration."
+          hint="Each user stops after so many transactions."
         />
       </div>
       {load.pace === 'delays' &&

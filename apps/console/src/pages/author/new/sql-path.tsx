@@ -1,8 +1,6 @@
-import { MAX_JOB_BYTES } from '@benchyard/contracts/authoring-api';
-import { FolderOpen, Plus, Trash2 } from 'lucide-react';
+import { Plus, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Button, Card, confirm, IconButton } from '../../../ui';
-import { OpenButton } from '../job/open-button';
 import { type Change, changedAt } from '../lists';
 import { Guided, PathPage } from './guided';
 import { JobArea, JobField } from './job-field';
@@ -15,7 +13,7 @@ import {
   type TransactionForm,
 } from './jobs/sql';
 import { LoadFields } from './load-fields';
-import { CommitField, ParameterFields } from './statement-fields';
+import { CommitField, ParameterFields, StatementFields } from './statement-fields';
 import { useForm } from './use-form';
 
 interface PartProps {
@@ -30,14 +28,14 @@ function Transaction({
   asVariants,
   index,
 }: PartProps & { index: number }): ReactNode {
-  const { name, weight, sql, parameters, commit } = transactions[index] as TransactionForm;
+  const { name, weight, statements, parameters, commit } = transactions[index] as TransactionForm;
   const changeOwn: Change<TransactionForm> = (changes) =>
     change({ transactions: changedAt(transactions, index, changes) });
   const at = `transactions.${index}`;
   const label = `${asVariants ? 'Variant' : 'Transaction'} ${index + 1}`;
   const remove = async (): Promise<void> => {
     if (
-      !sql.trim() ||
+      !statements.join('').trim() ||
       (await confirm({ title: `Remove ${name}?`, text: 'Its SQL is lost.', action: 'Remove', danger: true }))
     )
       change({ transactions: transactions.toSpliced(index, 1) });
@@ -66,29 +64,10 @@ function Transaction({
           <IconButton icon={Trash2} label={`Remove ${label.toLowerCase()}`} onClick={remove} />
         )}
       </div>
-      <JobArea
-        at={`${at}.sql`}
-        label="SQL"
-        rows={4}
-        placeholder="SELECT balance FROM accounts WHERE id = :id"
-        value={sql}
-        onChange={(value) => changeOwn({ sql: value })}
-      />
-      {!sql && (
-        <div>
-          <OpenButton
-            small
-            icon={FolderOpen}
-            maxBytes={MAX_JOB_BYTES}
-            onText={(text) => changeOwn({ sql: text })}
-          >
-            Read it from a file
-          </OpenButton>
-        </div>
-      )}
+      <StatementFields at={at} statements={statements} onChange={(own) => changeOwn({ statements: own })} />
       {!asVariants && (
         <ParameterFields
-          sqls={[sql]}
+          sqls={statements}
           index={index}
           parameters={parameters}
           onChange={(own) => changeOwn({ parameters: own })}
@@ -112,7 +91,7 @@ function SqlFields({ form, change, asVariants }: PartProps): ReactNode {
     <Guided hasOwnSql form={form} change={change} jobs={[sqlJob(form, asVariants)]}>
       <Card
         title={asVariants ? 'Variants' : 'Transactions'}
-        description="Each is one statement, or several that are timed as one. Write :name for a value that varies."
+        description="The statements of each are timed as one. Write :name for a value that varies."
       >
         {[...transactions.keys()].map((index) => (
           <Transaction key={index} {...{ form, change, asVariants, index }} />
@@ -124,7 +103,7 @@ function SqlFields({ form, change, asVariants }: PartProps): ReactNode {
         </div>
         {asVariants && (
           <ParameterFields
-            sqls={transactions.map(({ sql }) => sql)}
+            sqls={transactions.flatMap(({ statements }) => statements)}
             parameters={form.parameters}
             onChange={(parameters) => change({ parameters })}
           />

@@ -1,6 +1,9 @@
+import { MAX_JOB_BYTES } from '@benchyard/contracts/authoring-api';
+import { FolderOpen, Plus, Trash2 } from 'lucide-react';
 import { type ComponentProps, type ReactNode, useId } from 'react';
-import { type Option, Select } from '../../../ui';
-import { JobField } from './job-field';
+import { Button, IconButton, type Option, Select } from '../../../ui';
+import { OpenButton } from '../job/open-button';
+import { JobArea, JobField } from './job-field';
 import { parametersIn, type TransactionForm } from './jobs/sql';
 import type { Parameter } from './jobs/typed';
 
@@ -23,8 +26,8 @@ const USUAL_VALUES = {
 };
 
 const COMMITS: Option<Commit>[] = [
-  { value: 'each', label: 'Commit each statement' },
-  { value: 'atomic', label: 'Commit all as one' },
+  { value: 'each', label: 'Autocommit' },
+  { value: 'atomic', label: 'Commit at the end' },
   { value: 'rollback', label: 'Roll back' },
 ];
 
@@ -36,6 +39,56 @@ export function CommitField({
   onChange(value: Commit): void;
 }): ReactNode {
   return <Select label="Changes" options={COMMITS} value={value} onChange={onChange} />;
+}
+
+interface StatementsProps {
+  /** The transaction's path in its step. */
+  at: string;
+  statements: string[];
+  onChange(statements: string[]): void;
+}
+
+export function StatementFields({ at, statements, onChange }: StatementsProps): ReactNode {
+  const isSingle = statements.length === 1;
+  return (
+    <>
+      {[...statements.entries()].map(([index, sql]) => (
+        <div key={index} className="entry">
+          <JobArea
+            at={isSingle ? `${at}.sql` : `${at}.steps.${index}`}
+            label={isSingle ? 'SQL' : `Statement ${index + 1}`}
+            rows={isSingle ? 4 : 2}
+            placeholder="SELECT balance FROM accounts WHERE id = :id"
+            value={sql}
+            onChange={(typed) => onChange(statements.with(index, typed))}
+          />
+          {!isSingle && (
+            <IconButton
+              icon={Trash2}
+              label={`Remove statement ${index + 1}`}
+              onClick={() => onChange(statements.toSpliced(index, 1))}
+            />
+          )}
+        </div>
+      ))}
+      <div className="row">
+        {statements.at(-1) ? (
+          <Button small icon={Plus} onClick={() => onChange([...statements, ''])}>
+            Add a statement
+          </Button>
+        ) : (
+          <OpenButton
+            small
+            icon={FolderOpen}
+            maxBytes={MAX_JOB_BYTES}
+            onText={(text) => onChange(statements.with(-1, text))}
+          >
+            Read it from a file
+          </OpenButton>
+        )}
+      </div>
+    </>
+  );
 }
 
 export function ValueField(field: ComponentProps<typeof JobField>): ReactNode {

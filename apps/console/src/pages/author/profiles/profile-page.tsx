@@ -25,7 +25,8 @@ import { PasswordFields } from './password-fields';
 function Form({ kinds, edited }: { kinds: DatabaseKind[]; edited?: ProfileView }): ReactNode {
   const [form, setForm] = useState(edited ? formOf(edited) : NEW_PROFILE);
   const navigate = useNavigate();
-  const [then] = useParam('then');
+  // The page of the console that sent the user here.
+  const [then] = /^\/\w.*/.exec(useParam('then')[0]) ?? [];
   const kindOf = (wanted: string): DatabaseKind =>
     kinds.find(({ scheme }) => scheme === wanted) as DatabaseKind;
   const kind = kindOf(form.scheme);
@@ -40,7 +41,7 @@ function Form({ kinds, edited }: { kinds: DatabaseKind[]; edited?: ProfileView }
       showsError: true,
       done: 'The profile is saved.',
       onSuccess({ name }) {
-        if (!/^\/new\//.test(then)) return navigate('/profiles');
+        if (!then) return navigate('/profiles');
         return navigate(`${then}${then.includes('?') ? '&' : '?'}profile=${encodeURIComponent(name)}`);
       },
     },
@@ -96,7 +97,7 @@ function Form({ kinds, edited }: { kinds: DatabaseKind[]; edited?: ProfileView }
         <Button icon={PlugZap} busy={test.isPending} onClick={() => test.mutate()}>
           Test connection
         </Button>
-        <LinkButton variant="quiet" to="/profiles">
+        <LinkButton variant="quiet" to={then ?? '/profiles'}>
           Cancel
         </LinkButton>
       </div>

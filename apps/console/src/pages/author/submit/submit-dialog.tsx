@@ -22,6 +22,9 @@ const TIMES: Record<OrderForm['when'], { label: string; action: string; hint?: s
   cron: { label: 'Repeatedly', action: 'Add the schedule' },
 };
 
+const TAKEN =
+  'It was taken as you first sent it, without your later changes. Look in the queue or the schedules.';
+
 interface SubmitProps {
   /** Several enter the queue in this order. */
   jobs: JobFileContent[];
@@ -64,7 +67,7 @@ export function SubmitDialog({ jobs, needs, onClose }: SubmitProps): ReactNode {
       actions={
         <>
           <div className="whole-row">
-            <Failed error={submit.error} />
+            <Failed error={submit.error?.message.includes('Idempotency-Key') ? TAKEN : submit.error} />
           </div>
           <Button onClick={onClose}>Cancel</Button>
           <Button type="submit" variant="primary" busy={submit.isPending}>

@@ -94,12 +94,20 @@ test('any text in a form is accepted by the job reader, and read as it was typed
       async (title, inSql, value, load, commit, asVariants) => {
         const sql = `SELECT :__proto__, '${inSql.replaceAll("'", "''")}'`;
         const parameters = [{ name: '__proto__', value }];
-        const transactions = [{ name: title, weight: '2', sql, parameters, commit }];
+        const transactions = [
+          {
+            name: title,
+            weight: '2',
+            statements: asVariants ? [sql] : ['SELECT 1', sql],
+            parameters,
+            commit,
+          },
+        ];
         const job = await read(
           sqlJob({ name: title, target: 'null://', setup: '', transactions, parameters, load }, asVariants),
         );
         const [own] = job.steps[0][load.kind].transactions;
-        expect([job.name, own.name, own.sql]).toEqual([title.trim(), title.trim(), sql]);
+        expect([job.name, own.name, own.sql ?? own.steps[1].sql]).toEqual([title.trim(), title.trim(), sql]);
         expect(Object.entries(own.params).map(([key, bound]) => [key, String(bound)])).toEqual([
           ['__proto__', value],
         ]);
@@ -127,7 +135,7 @@ test('the other paths give jobs that are accepted', async () => {
 });
 
 test('any text is written as YAML that reads back', () => {
-  const text = fc.oneof(typed, fc.string({ unit: 'binary' }));
+  const text = fc.oneof(fc.constant(' \n'), typed, fc.string({ unit: 'binary' }));
   fc.assert(
     fc.property(text, text, (a, b) => {
       const job = { name: a, steps: [{ mix: { thresholds: [a, b], transactions: [{ sql: b }] } }] };
@@ -141,7 +149,7 @@ test('a mistake is traced to its field', async () => {
   const transactions = [
     {
       ...newTransaction('a'),
-      sql: 'SELECT\n:id',
+      statements: ['SELECT\n:id'],
       weight: 'x',
       parameters: [{ name: 'id', value: '$BFNo()' }],
     },
@@ -165,6 +173,10 @@ test('a mistake is traced to its field', async () => {
     'transactions.1.sql',
     'thresholds.0',
   ]);
+  const joined = [{ ...newTransaction('a'), statements: ['SELECT 1', 'SELECT :a; SELECT :b'] }];
+  expect(
+    await mistakesOf(sqlJob({ ...NEW_SQL, target: 'postgres://db/shop', transactions: joined })),
+  ).toEqual([{ at: 'transactions.0.steps.1.sql', message: expect.stringContaining('"Add a statement"') }]);
   const twice = ['1', '2'].map((value) => ({ name: 'p', value }));
   expect(
     await mistakesOf(procedureJob({ ...NEW_PROCEDURE, target: 'null://', routine: 'f', parameters: twice })),

@@ -9,5 +9,11 @@ export interface FieldMistake {
 
 export function fieldMistakeOf(text: string, mistake: Mistake): FieldMistake {
   const path = mistake.file === 'job' ? pathAt(text, offsetAt(text, mistake)) : [];
-  return { at: (path[0] === 'steps' ? path.slice(3) : path).join('.'), message: mistake.message };
+  return {
+    at: (path[0] === 'steps' ? path.slice(3) : path).join('.'),
+    message: mistake.message.replace(
+      'List them under "steps".',
+      'Give each its own field, with "Add a statement".',
+    ),
+  };
 }

@@ -5,7 +5,8 @@ import type { Basics } from './write';
 export interface TransactionForm {
   name: string;
   weight: string;
-  sql: string;
+  /** At least one. They are timed as one. */
+  statements: string[];
   /** Also those that the SQL no longer has, so that a slip of the hand loses nothing. */
   parameters: Parameter[];
   commit: 'each' | 'atomic' | 'rollback';
@@ -31,7 +32,7 @@ export const USUAL_VALUE = '$BFRandRange(1, 1000)';
 export const newTransaction = (name: string): TransactionForm => ({
   name,
   weight: '',
-  sql: '',
+  statements: [''],
   parameters: [],
   commit: 'each',
 });
@@ -50,14 +51,16 @@ export const parametersIn = (sqls: string[], known: Parameter[]): Parameter[] =>
     (name) => known.find((own) => own.name === name) ?? { name, value: USUAL_VALUE },
   );
 
+const sqlOf = (typed = ''): object => ({ sql: typed.trim() });
+
 const COMMITS = { each: {}, atomic: { atomic: true }, rollback: { rollback: true } };
 
 export function sqlJob(form: SqlForm, asVariants = false): object {
-  const transactions = form.transactions.map(({ name, weight, sql, parameters, commit }) => ({
+  const transactions = form.transactions.map(({ name, weight, statements, parameters, commit }) => ({
     name: name.trim(),
     weight: asVariants ? undefined : numberOf(weight),
-    sql: sql.trim(),
-    params: paramsOf(parametersIn([sql], asVariants ? form.parameters : parameters)),
+    ...(statements.length > 1 ? { steps: statements.map(sqlOf) } : sqlOf(statements[0])),
+    params: paramsOf(parametersIn(statements, asVariants ? form.parameters : parameters)),
     ...COMMITS[commit],
   }));
   return {

@@ -15,6 +15,10 @@ const SHORT_WORD = /^[\w.]*$/;
 export function writeJob(job: object): string {
   const document = new Document(job, { aliasDuplicateObjects: false, merge: true });
   visit(document, {
+    Scalar(_key, node) {
+      // A block would lose the spaces of a text that has nothing else.
+      if (typeof node.value === 'string' && node.value.trim() === '') node.type = 'QUOTE_DOUBLE';
+    },
     Collection(_key, node, ancestors) {
       const depth = ancestors.filter((ancestor) => isCollection(ancestor)).length;
       const values = node.items.map((item) => (isNode(item) ? item : (item as { value: unknown }).value));
