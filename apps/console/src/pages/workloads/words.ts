@@ -22,7 +22,7 @@ export const PHASES: Record<CaptureTask['phase'], string> = {
 
 const FIELDS_OF_FLAGS: Record<string, string> = {
   format: 'Format',
-  dialect: 'Database',
+  dialect: 'SQL dialect',
   encoding: 'Encoding',
   'time-zone': 'Time zone',
   prefix: 'Log line prefix',

@@ -71,7 +71,7 @@ export function ReadingFields({ bind }: { bind: Bind<typeof NO_READING> }): Reac
   return (
     <>
       <Select
-        label="Database"
+        label="SQL dialect"
         hint="Where the format does not say"
         options={[{ value: '', label: 'Find it out' }, ...dialects]}
         {...bind('dialect')}

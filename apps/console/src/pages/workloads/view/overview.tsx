@@ -71,6 +71,7 @@ function Activity({ activity }: { activity: WorkloadActivity }): ReactNode {
 }
 
 function Obstacles({ total: { skipped, incomplete }, weighted }: TopSummary): ReactNode {
+  const noun = weighted ? 'execution' : 'statement';
   const show = (only: string): ReactNode => (
     <LinkButton small to={`?tab=statements&only=${only}`}>
       Show them
@@ -80,12 +81,12 @@ function Obstacles({ total: { skipped, incomplete }, weighted }: TopSummary): Re
     <>
       {skipped > 0 && (
         <Notice tone="warning" action={show('skipped')}>
-          {count(skipped, 'statement')} cannot be run again, and will be skipped.
+          {count(skipped, noun)} cannot be run again, and will be skipped.
         </Notice>
       )}
       {incomplete > 0 && (
         <Notice tone="warning" action={show('incomplete')}>
-          Values are missing in {count(incomplete, 'statement')}.{' '}
+          Values are missing in {count(incomplete, noun)}.{' '}
           {weighted ? 'A mix guesses them' : 'A replay skips those'}, unless you give the values under “Edit”.
         </Notice>
       )}
