@@ -56,8 +56,10 @@ export interface Table {
   primaryKey?: string[];
   /** The columns of each further index, by its name. */
   indexes?: Record<string, string[]>;
-  /** The columns that hold the primary key of another table, by that table. */
-  references?: Record<string, string[]>;
+  /** The columns that hold the primary key of another table, by that table. Several lists are several keys. */
+  references?: Record<string, string[] | string[][]>;
+  /** Conditions on a row, in SQL that every dialect reads. */
+  constraints?: string[];
   /** Ranges of a whole-number column of the key. Each bound is the first value of the next partition. */
   partitions?: { column: string; bounds: number[] };
   /** The tablespace or filegroup of the rows, and of the key and indexes. */

@@ -42,7 +42,8 @@ export function createTableSql(
     ([name, type]) =>
       `${quoteName(name)} ${typeName(type)}${table.nullable?.includes(name) ? nullable : ' NOT NULL'}`,
   );
-  return `CREATE TABLE ${quoteName(table.name)} (${[...columns, ...more].join(', ')})`;
+  const constraints = (table.constraints ?? []).map((condition) => `CHECK (${condition})`);
+  return `CREATE TABLE ${quoteName(table.name)} (${[...columns, ...more, ...constraints].join(', ')})`;
 }
 
 export const standardExpressions: Expressions = {

@@ -28,9 +28,13 @@ export const needsFinishing = ({ filling, primaryKey }: BenchmarkTable): boolean
 export function foreignKeysSql(tables: Table[], { quoteName }: Dialect): string[] {
   const listOf = (columns: string[] = []): string => columns.map(quoteName).join(', ');
   return tables.flatMap(({ name, references = {} }) =>
-    Object.entries(references).map(([parent, columns]) => {
+    Object.entries(references).flatMap(([parent, own]) => {
       const key = tables.find((table) => table.name === parent)?.primaryKey;
-      return `ALTER TABLE ${quoteName(name)} ADD CONSTRAINT ${quoteName(`${name}_to_${parent}`)} FOREIGN KEY (${listOf(columns)}) REFERENCES ${quoteName(parent)} (${listOf(key)})`;
+      const lists = (Array.isArray(own[0]) ? own : [own]) as string[][];
+      return lists.map(
+        (columns, index) =>
+          `ALTER TABLE ${quoteName(name)} ADD CONSTRAINT ${quoteName(`${name}_to_${parent}${index > 0 ? `_${index + 1}` : ''}`)} FOREIGN KEY (${listOf(columns)}) REFERENCES ${quoteName(parent)} (${listOf(key)})`,
+      );
     }),
   );
 }

@@ -1,0 +1,95 @@
+// The tables that grow in a run.
+import { FLAG, ID, PRICE, STATUS, SYMBOL, type Tables, TRADE_TYPE, text, VALUE, WHOLE } from './columns.js';
+
+export const TRADE_TABLES = {
+  trade: {
+    columns: {
+      t_id: ID,
+      t_dts: 'timestamp',
+      t_st_id: STATUS,
+      t_tt_id: TRADE_TYPE,
+      t_is_cash: FLAG,
+      t_s_symb: SYMBOL,
+      t_qty: WHOLE,
+      t_bid_price: PRICE,
+      t_ca_id: ID,
+      t_exec_name: text(49),
+      t_trade_price: PRICE,
+      t_chrg: VALUE,
+      t_comm: VALUE,
+      t_tax: VALUE,
+      t_lifo: FLAG,
+    },
+    nullable: ['t_trade_price'],
+    primaryKey: ['t_id'],
+    indexes: { trade_by_account: ['t_ca_id', 't_dts'], trade_by_security: ['t_s_symb', 't_dts'] },
+    references: {
+      status_type: ['t_st_id'],
+      trade_type: ['t_tt_id'],
+      security: ['t_s_symb'],
+      customer_account: ['t_ca_id'],
+    },
+    constraints: [
+      't_qty > 0',
+      't_bid_price > 0',
+      't_chrg >= 0',
+      't_comm >= 0',
+      't_tax >= 0',
+      't_is_cash IN (0, 1)',
+      't_lifo IN (0, 1)',
+    ],
+  },
+  trade_history: {
+    columns: { th_t_id: ID, th_dts: 'timestamp', th_st_id: STATUS },
+    primaryKey: ['th_t_id', 'th_st_id'],
+    references: { trade: ['th_t_id'], status_type: ['th_st_id'] },
+  },
+  trade_request: {
+    columns: {
+      tr_t_id: ID,
+      tr_tt_id: TRADE_TYPE,
+      tr_s_symb: SYMBOL,
+      tr_qty: WHOLE,
+      tr_bid_price: PRICE,
+      tr_b_id: ID,
+    },
+    primaryKey: ['tr_t_id'],
+    indexes: { trade_request_by_security: ['tr_s_symb'], trade_request_by_broker: ['tr_b_id', 'tr_s_symb'] },
+    references: {
+      trade: ['tr_t_id'],
+      trade_type: ['tr_tt_id'],
+      security: ['tr_s_symb'],
+      broker: ['tr_b_id'],
+    },
+    constraints: ['tr_qty > 0', 'tr_bid_price > 0'],
+  },
+  settlement: {
+    columns: { se_t_id: ID, se_cash_type: text(40), se_cash_due_date: 'date', se_amt: VALUE },
+    primaryKey: ['se_t_id'],
+    references: { trade: ['se_t_id'] },
+  },
+  cash_transaction: {
+    columns: { ct_t_id: ID, ct_dts: 'timestamp', ct_amt: VALUE, ct_name: text(100) },
+    nullable: ['ct_name'],
+    primaryKey: ['ct_t_id'],
+    references: { trade: ['ct_t_id'] },
+  },
+  holding_summary: {
+    columns: { hs_ca_id: ID, hs_s_symb: SYMBOL, hs_qty: WHOLE },
+    primaryKey: ['hs_ca_id', 'hs_s_symb'],
+    references: { customer_account: ['hs_ca_id'], security: ['hs_s_symb'] },
+  },
+  holding: {
+    columns: { h_t_id: ID, h_ca_id: ID, h_s_symb: SYMBOL, h_dts: 'timestamp', h_price: PRICE, h_qty: WHOLE },
+    primaryKey: ['h_t_id'],
+    indexes: { holding_by_account: ['h_ca_id', 'h_s_symb', 'h_dts'] },
+    references: { trade: ['h_t_id'], holding_summary: ['h_ca_id', 'h_s_symb'] },
+    constraints: ['h_price > 0'],
+  },
+  holding_history: {
+    columns: { hh_h_t_id: ID, hh_t_id: ID, hh_before_qty: WHOLE, hh_after_qty: WHOLE },
+    primaryKey: ['hh_h_t_id', 'hh_t_id'],
+    indexes: { holding_history_by_trade: ['hh_t_id'] },
+    references: { trade: [['hh_h_t_id'], ['hh_t_id']] },
+  },
+} satisfies Tables;
