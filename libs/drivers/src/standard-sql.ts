@@ -23,9 +23,15 @@ const STANDARD_TYPES = {
   decimal: 'DECIMAL',
 };
 
-export function typeNamer(own: Partial<typeof STANDARD_TYPES> = {}): Dialect['typeName'] {
+/** Past the longest VARCHAR of Oracle and Db2, and their longest literal. */
+export const isLongText = (type?: ColumnType): boolean =>
+  typeof type === 'object' && 'varchar' in type && type.varchar > 32_767;
+
+/** `longText` is for a database whose VARCHAR cannot hold one. */
+export function typeNamer(own: Partial<typeof STANDARD_TYPES> = {}, longText?: string): Dialect['typeName'] {
   const names = { ...STANDARD_TYPES, ...own };
   return (type: ColumnType) => {
+    if (longText && isLongText(type)) return longText;
     if (typeof type === 'string') return names[type];
     if ('decimal' in type) return `${names.decimal}(${type.decimal.join(', ')})`;
     return 'char' in type ? `${names.char}(${type.char})` : `${names.varchar}(${type.varchar})`;

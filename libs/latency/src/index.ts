@@ -2,6 +2,6 @@ export { type Arrivals, createArrivals } from './arrivals.js';
 export { Clock } from './clock.js';
 export { compileDelay, type Delay, type Draw, scaleDelay } from './delay.js';
 export { Permutation } from './permutation.js';
-export { Random } from './random.js';
+export { Random, scramble } from './random.js';
 export { gaussian, zipf } from './shapes.js';
 export { WeightedChoice } from './weighted-choice.js';

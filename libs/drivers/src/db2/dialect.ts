@@ -14,7 +14,7 @@ import {
 import { monitoring } from './monitoring.js';
 
 const quoteName = (name: string): string => doubleQuote(name.toUpperCase());
-const typeName = typeNamer();
+const typeName = typeNamer({}, 'CLOB');
 
 /** Db2's own "repeatable read" is the standard's serializable. */
 const ISOLATION: Record<Isolation, string> = {

@@ -15,7 +15,7 @@ import { monitoring } from './monitoring.js';
 const quoteName = (name: string): string => `\`${name.replaceAll('`', '``')}\``;
 const quoteText = (text: string): string => `'${text.replace(/['\\]/g, '$&$&')}'`;
 // TIMESTAMP ends in 2038, and changes with the session's time zone.
-const typeName = typeNamer({ timestamp: 'DATETIME(6)' });
+const typeName = typeNamer({ timestamp: 'DATETIME(6)' }, 'MEDIUMTEXT');
 
 const YEAR_SECONDS = 31_536_000;
 

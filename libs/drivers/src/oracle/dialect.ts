@@ -26,13 +26,16 @@ export function textLength(type: ColumnType): number {
   return 'char' in type ? type.char : type.varchar;
 }
 
-const plainTypeName = typeNamer({
-  int32: 'NUMBER(10)',
-  int64: 'NUMBER(19)',
-  double: 'BINARY_DOUBLE',
-  varchar: 'VARCHAR2',
-  decimal: 'NUMBER',
-});
+const plainTypeName = typeNamer(
+  {
+    int32: 'NUMBER(10)',
+    int64: 'NUMBER(19)',
+    double: 'BINARY_DOUBLE',
+    varchar: 'VARCHAR2',
+    decimal: 'NUMBER',
+  },
+  'CLOB',
+);
 
 /** Lengths would otherwise count bytes. */
 const typeName = (type: ColumnType): string =>

@@ -13,7 +13,7 @@ import { classifier, createTableSql, partitionClause, plainSelect, typeNamer } f
 import { monitoring } from './monitoring.js';
 
 // TIMESTAMP is a row version here, and DATETIME counts in steps of 3 ms.
-const typeName = typeNamer({ timestamp: 'BIGDATETIME' });
+const typeName = typeNamer({ timestamp: 'BIGDATETIME' }, 'TEXT');
 
 const LEVEL_NUMBERS = { 'read uncommitted': 0, 'read committed': 1, 'repeatable read': 2, serializable: 3 };
 
