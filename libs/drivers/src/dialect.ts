@@ -26,6 +26,7 @@ export type ErrorClass =
   | 'serialization'
   | 'lock-timeout'
   | 'duplicate-key'
+  | 'foreign-key'
   /** No such table, view, column or routine. */
   | 'missing'
   /** The index or key to be made is there already. */
@@ -89,6 +90,7 @@ export interface SchemaSql {
   /** The key and indexes, then statistics. */
   finishTable(table: Table): string[];
   dropTable(name: string): string;
+  dropIndex(name: string, table: string): string;
   /** Absent where no lock lasts for a session. */
   lock?(name: string): string;
 }

@@ -85,6 +85,7 @@ export const db2Dialect: Dialect = {
       return [...(primaryKey ? [key] : []), ...createIndexesSql(table, quoteName), statisticsSql(name)];
     },
     dropTable: (name) => `DROP TABLE ${quoteName(name)}`,
+    dropIndex: (name) => `DROP INDEX ${quoteName(name)}`,
   },
   quoteName,
   typeName,
@@ -102,6 +103,7 @@ export const db2Dialect: Dialect = {
     // Where LOCKTIMEOUT is set, these are also lock timeouts. Only the message's reason code tells which.
     deadlock: [-911, -913, '40001', '57033'],
     'duplicate-key': [-803, '23505'],
+    'foreign-key': [-530, -531, -532, '23503', '23504'],
     missing: [-204, -206, -440, '42703', '42704', '42884', '42S02', '42S22'],
     exists: [-601, -624, 605, '42710', '42889'],
     privilege: [-551, -552, -1092, '42501', '42502'],

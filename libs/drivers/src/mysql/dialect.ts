@@ -61,6 +61,7 @@ export const mysqlDialect: Dialect = {
     markTable: (name, mark) => [`ALTER TABLE ${quoteName(name)} COMMENT = ${quoteText(mark)}`],
     finishTable: (table) => [...createIndexesSql(table, quoteName), `ANALYZE TABLE ${quoteName(table.name)}`],
     dropTable: (name) => `DROP TABLE ${quoteName(name)}`,
+    dropIndex: (name, table) => `DROP INDEX ${quoteName(name)} ON ${quoteName(table)}`,
     // A lock's name has at most 64 characters.
     lock: (name) =>
       `SELECT GET_LOCK(RIGHT(CONCAT_WS(' ', DATABASE(), ${quoteText(name)}), 64), ${YEAR_SECONDS})`,
@@ -77,6 +78,7 @@ export const mysqlDialect: Dialect = {
     serialization: [1020, 3101],
     'lock-timeout': [1205, 3572],
     'duplicate-key': [1062, 1586],
+    'foreign-key': [1216, 1217, 1451, 1452],
     missing: [1054, 1109, 1146, 1305],
     exists: [1061, 1068, 1826],
     privilege: [1044, 1142, 1143, 1227, 1370],

@@ -63,6 +63,7 @@ const classifyNumber = classifier({
   serialization: [8177],
   'lock-timeout': [54, 2049, 4021, 30006],
   'duplicate-key': [1],
+  'foreign-key': [2291, 2292],
   // 942 is also the answer for a view that the user may not read.
   missing: [904, 942, 2289, 4043, 6564, 6576, 'PLS-00201', 'PLS-00302'],
   exists: [955, 1408, 2260, 2261, 2264, 2275],
@@ -122,6 +123,7 @@ export const oracleDialect: Dialect = {
     },
     // Otherwise it would keep its space in the recycle bin.
     dropTable: (name) => `DROP TABLE ${quoteName(name)} PURGE`,
+    dropIndex: (name) => `DROP INDEX ${quoteName(name)}`,
   },
   quoteName,
   typeName,

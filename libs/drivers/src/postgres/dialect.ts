@@ -70,6 +70,7 @@ export const postgresDialect: Dialect = {
     markTable: (name, mark) => [markSql(name, mark)],
     finishTable,
     dropTable: (name) => `DROP TABLE ${quoteName(name)}`,
+    dropIndex: (name) => `DROP INDEX ${quoteName(name)}`,
     lock: (name) =>
       `SELECT pg_advisory_lock(hashtext(${quoteText(name)}), hashtext(coalesce(current_schema(), '')))`,
   },
@@ -83,6 +84,7 @@ export const postgresDialect: Dialect = {
     serialization: ['40001'],
     'lock-timeout': ['55P03'],
     'duplicate-key': ['23505'],
+    'foreign-key': ['23503'],
     missing: ['42P01', '42703', '42883'],
     exists: ['42P07', '42P16', '42710'],
     privilege: ['42501'],

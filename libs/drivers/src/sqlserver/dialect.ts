@@ -105,6 +105,7 @@ export const sqlserverDialect: Dialect = {
     ],
     finishTable,
     dropTable: (name) => `DROP TABLE ${quoteName(name)}; ${dropUnusedPartitioning(name)}`,
+    dropIndex: (name, table) => `DROP INDEX ${quoteName(name)} ON ${quoteName(table)}`,
     // The procedure reports most failures by its result alone.
     lock: (name) => `
       DECLARE @result INT, @resource NVARCHAR(255) = CONCAT(SCHEMA_NAME(), N' ', ${unicodeText(name)});
@@ -123,6 +124,7 @@ export const sqlserverDialect: Dialect = {
     serialization: [3960, 3961, 41301, 41302, 41305, 41325],
     'lock-timeout': [1222],
     'duplicate-key': [2601, 2627],
+    'foreign-key': [547],
     missing: [195, 207, 208, 1088, 2812, 3701, 4121, 4902],
     exists: [1779, 1902, 1913, 2714],
     privilege: [229, 230, 262, 297, 300, 916, 15247],

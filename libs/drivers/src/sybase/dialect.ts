@@ -46,6 +46,7 @@ export const sybaseDialect: Dialect = {
     markTable: () => [],
     finishTable,
     dropTable: (name) => `DROP TABLE ${quoteName(name)}`,
+    dropIndex: (name, table) => `DROP INDEX ${quoteName(table)}.${quoteName(name)}`,
   },
   quoteName,
   typeName,
@@ -56,6 +57,7 @@ export const sybaseDialect: Dialect = {
     deadlock: [1205],
     'lock-timeout': [12205, 12207],
     'duplicate-key': [2601, 2615, 2626],
+    'foreign-key': [546, 547],
     // 12036 and 12052 are from a monitoring table that the server is not set to fill.
     missing: [207, 208, 2812, 3701, 14216, 12036, 12052],
     exists: [1902, 1913, 2714],
