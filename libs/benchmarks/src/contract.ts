@@ -5,6 +5,7 @@ import type {
   Connection,
   Dialect,
   DialectName,
+  Isolation,
   Row,
   Statement,
   Table,
@@ -43,6 +44,8 @@ export interface Benchmark {
     areThere(admin: AdminSession): Promise<boolean>;
     undo(admin: AdminSession, dataSet: DataSet): Promise<void>;
   };
+  /** Clears away what earlier runs left unfinished. One agent does it, once before each run. */
+  tidy?(admin: AdminSession, dataSet: DataSet): Promise<void>;
   /** A sentence on why this many users do not suit the data. */
   advise?(dataSet: DataSet, users: number, options: Options): string | undefined;
   measure?(iteration: IterationReport): Pick<Iteration, 'metrics' | 'limits'>;
@@ -130,7 +133,15 @@ export interface VirtualUser extends Context {
   readonly connection: Connection;
   /** Set in a standard test. */
   stream?: number;
+  /** The input of the transaction that has come due. The clock's is the number of its turn. */
+  due?: unknown;
 }
+
+/**
+ * Gives what a transaction makes due. It is called once that has committed, or may have, and never for a try that was
+ * rolled back. What it gives is run on the same agent, and again if it fails, so it must notice work that is done.
+ */
+export type Sequel = () => { name: string; input: unknown }[];
 
 export interface Transaction {
   name: string;
@@ -138,12 +149,16 @@ export interface Transaction {
   weight: number;
   /** Whether the agent puts it between BEGIN and COMMIT. If not, it is one statement. */
   atomic: boolean;
+  /** Its own level, unless the step sets one. */
+  isolation?: Isolation;
+  /** Set when users do not choose it: it follows from another's `Sequel`, or the clock. Any weight but 0 turns it on. */
+  due?: { after?: string; everyMs?: number };
   /** The defaults of these two keys of a job. */
   retries?: number;
   latency?: { keying: string; think: { exponential: { mean: string } } };
-  /** Slow work that must not be timed. */
-  prepare?(): Promise<unknown>;
-  /** Resolves with 'rollback' when that is the intended end. All randomness comes from the user. */
+  /** Slow work that must not be timed. Every agent has done it before any starts the iteration. */
+  prepare?(connection: Connection): Promise<unknown>;
+  /** Resolves with 'rollback' when that is the intended end, or with a `Sequel`. All randomness comes from the user. */
   run(user: VirtualUser): Promise<unknown>;
 }
 

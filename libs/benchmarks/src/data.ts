@@ -64,6 +64,7 @@ export async function prepareData(
   const dataSet = await inspectData(admin, wanted);
   await undoChanges(admin, dataSet, progress);
   await requireRows(admin, dataSet);
+  await benchmarkNamed(dataSet.benchmark).tidy?.(admin, dataSet);
   if (options.procedures) {
     const present = await presentProcedures(admin, dataSet.benchmark);
     for (const [name, sql] of Object.entries(proceduresSql(dataSet.benchmark, admin.dialect)))

@@ -6,11 +6,11 @@ import type { Options, Transaction, TransactionTools } from './contract.js';
 export function benchmarkMix(
   benchmark: string,
   options: Options = {},
-): Pick<Transaction, 'name' | 'weight' | 'retries' | 'latency'>[] {
+): Pick<Transaction, 'name' | 'weight' | 'retries' | 'latency' | 'due'>[] {
   const dataSet = withDefaults({ benchmark, scale: 0, options: {} });
   return benchmarkNamed(benchmark)
     .transactions(dataSet, transactionTools(dialects[0] as Dialect, 0, options))
-    .map(({ name, weight, retries, latency }) => ({ name, weight, retries, latency }));
+    .map(({ name, weight, retries, latency, due }) => ({ name, weight, retries, latency, due }));
 }
 
 export function transactionTools(

@@ -196,7 +196,7 @@ export interface IterationReport extends Figures {
   /** The benchmark's own figures, and its limits on latency. */
   metrics: Metric[];
   limits: TimeLimit[];
-  /** True when a rate or a delay planned the starts, so that `latencyMs` can exceed `transactionMs`. */
+  /** True when a rate or a delay planned the starts, or some came due, so that `latencyMs` can exceed `transactionMs`. */
   paced: boolean;
   seconds: number;
   /** Rows that agents recorded and ClickHouse does not hold. */

@@ -6,11 +6,12 @@ import {
   checkScale,
   proceduresSql,
   schemaSql,
+  type Transaction,
   tablesOf,
   withDefaults,
 } from '@benchyard/benchmarks';
 import { suggest } from '@benchyard/text';
-import { hasOwnSql, type LoadKind, transactionsOf } from './loads.js';
+import { activeTransactions, hasOwnSql, type LoadKind, transactionsOf } from './loads.js';
 import { planCreation, wantedData } from './plan.js';
 import { type Fields, isMapping, mappingsIn, type Path, type Problem } from './problem.js';
 import type { CreateStep, LoadStep } from './schema/job.js';
@@ -21,6 +22,11 @@ const ADJUSTABLE = ['name', 'weight', 'users', 'executions', 'latency', 'retries
 
 export const benchmarkOf = (step: Fields): Benchmark | undefined =>
   benchmarks.find(({ name }) => name === step.benchmark);
+
+export function dueOf(step: Fields, name: unknown): Transaction['due'] {
+  const benchmark = benchmarkOf(step);
+  return benchmark && benchmarkMix(benchmark.name).find((own) => own.name === name)?.due;
+}
 
 /** ODBC's generic dialect may be only a guess until there is a connection. */
 const knowsDialect = ({ hasTarget, dialect }: ScriptChecker): boolean =>
@@ -101,6 +107,42 @@ function* pickedProblems({ name: benchmark }: Benchmark, step: Fields, path: Pat
   }
 }
 
+/** A transaction that comes due can be on or off, and no more. */
+function* dueProblems(kind: LoadKind, step: LoadStep, path: Path): Generator<Problem> {
+  const all = transactionsOf(step);
+  if (!all.some(({ due }) => due)) return;
+  for (const [index, { name, weight, due }] of all.entries()) {
+    if (!due) continue;
+    const cause = due.after ? `follows from "${due.after}"` : 'runs by the clock';
+    if (step.weights?.[name])
+      yield {
+        path: [...path, 'weights', name],
+        message: `"${name}" ${cause}. Its weight can only be 0, which turns it off.`,
+      };
+    const entry = step.transactions?.[index];
+    if (!entry || entry.weight === 0 || step.weights?.[name] === 0) continue;
+    const own = [...path, 'transactions', index];
+    for (const key of Object.keys(entry).filter((given) => given !== 'name' && given !== 'retries'))
+      yield { path: [...own, key], inKey: true, message: `"${name}" ${cause}, and takes no "${key}".` };
+    if (kind === 'scalability')
+      yield {
+        path: [...own, 'name'],
+        message: `"${name}" ${cause}, and cannot run alone. Use a "mix" step.`,
+      };
+    else if (weight === 0)
+      yield {
+        path: [...own, 'name'],
+        message: `"${name}" ${cause}, which this step does not run. Add that.`,
+      };
+  }
+  if (step.transactions && !step.weights && activeTransactions(step).length === 0)
+    yield {
+      path: [...path, 'transactions'],
+      inKey: true,
+      message: 'None of these is chosen by users. Add one that is.',
+    };
+}
+
 export function* benchmarkUseProblems(
   kind: LoadKind,
   step: Fields,
@@ -120,7 +162,7 @@ export function* benchmarkUseProblems(
       'transaction',
       all.map(({ name }) => name),
     );
-    if (all.every(({ weight }) => weight === 0))
+    if (all.every(({ weight, due }) => weight === 0 || due))
       yield {
         path: [...path, 'weights'],
         inKey: true,
@@ -129,6 +171,7 @@ export function* benchmarkUseProblems(
   }
   if (!benchmark) return;
   yield* pickedProblems(benchmark, step, path);
+  if (wellFormed) yield* dueProblems(kind, step as LoadStep, path);
   if (kind === 'standard' && !benchmark.standardTest)
     yield {
       path: [...path, 'benchmark'],

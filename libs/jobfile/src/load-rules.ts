@@ -1,7 +1,7 @@
 import { MAX_THROUGHPUT } from '@benchyard/contracts';
 // What the schema cannot say about load steps.
 import { parseDuration } from '@benchyard/text';
-import { benchmarkOf, benchmarkUseProblems } from './benchmark-rules.js';
+import { benchmarkOf, benchmarkUseProblems, dueOf } from './benchmark-rules.js';
 import { parseCondition } from './condition.js';
 import { sqlProblems } from './dialect-sql.js';
 import { type LoadKind, peakUsersOf, timedNames } from './loads.js';
@@ -93,7 +93,7 @@ export function* loadProblems(
   wellFormed: boolean,
 ): Generator<Problem> {
   const transactions = mappingsIn(step.transactions).map(([, transaction]) => transaction);
-  const active = transactions.filter(({ weight }) => weight !== 0);
+  const active = transactions.filter(({ name, weight }) => weight !== 0 && !dueOf(step, name));
   const saysItself = kind === 'standard' || (kind === 'replay' && step.workload !== undefined);
   if (kind === 'replay') yield* replayProblems(step, path, scripts);
   const given = (key: string): boolean =>

@@ -1,5 +1,11 @@
 // The loads that a step asks for. All kinds read the same keys.
-import { benchmarkMix, benchmarkNamed, type Options, optionsIn } from '@benchyard/benchmarks';
+import {
+  benchmarkMix,
+  benchmarkNamed,
+  type Options,
+  optionsIn,
+  type Transaction,
+} from '@benchyard/benchmarks';
 import { InputError } from '@benchyard/text';
 import type { Job, LoadStep, ReplayStep } from './schema/job.js';
 import type { TransactionEntry } from './schema/transaction.js';
@@ -36,8 +42,10 @@ export function runOptionsOf(step: LoadStep): Options {
 export const hasOwnSql = ({ sql, steps, call, file }: Partial<TransactionEntry>): boolean =>
   (sql ?? steps ?? call ?? file) !== undefined;
 
-/** With a benchmark's defaults and the step's `weights` filled in. */
-export function transactionsOf(step: LoadStep): TransactionEntry[] {
+export type StepTransaction = TransactionEntry & Pick<Transaction, 'due'>;
+
+/** With a benchmark's defaults and the step's `weights` filled in. One that follows from none that runs has the weight 0. */
+export function transactionsOf(step: LoadStep): StepTransaction[] {
   const { benchmark, transactions, weights = {} } = step;
   const mix = (benchmark ? benchmarkMix(benchmark, runOptionsOf(step)) : []).map((own) => ({
     ...own,
@@ -48,13 +56,17 @@ export function transactionsOf(step: LoadStep): TransactionEntry[] {
     const own = hasOwnSql(entry) ? undefined : mix.find(({ name }) => name === entry.name);
     return own ? { ...own, weight: own.weight || 1, ...entry } : entry;
   });
-  return (listed ?? mix).map((entry) =>
+  const all: StepTransaction[] = (listed ?? mix).map((entry) =>
     Object.hasOwn(weights, entry.name) ? { ...entry, weight: weights[entry.name] } : entry,
   );
+  const runs = ({ weight, due }: StepTransaction): boolean =>
+    weight !== 0 && (!due?.after || all.some((cause) => cause.name === due.after && runs(cause)));
+  return all.map((entry) => (runs(entry) ? entry : { ...entry, weight: 0 }));
 }
 
+/** Those that users choose. */
 export function activeTransactions(step: LoadStep): TransactionEntry[] {
-  return transactionsOf(step).filter(({ weight }) => weight !== 0);
+  return transactionsOf(step).filter(({ weight, due }) => weight !== 0 && !due);
 }
 
 export function transactionNames(step: LoadStep): string[] {
@@ -63,7 +75,10 @@ export function transactionNames(step: LoadStep): string[] {
 
 /** Those that a condition may name. A standard test runs transactions that have no weight too. */
 export function timedNames(kind: LoadKind, step: LoadStep): string[] {
-  return kind === 'standard' ? transactionsOf(step).map(({ name }) => name) : transactionNames(step);
+  if (kind === 'scalability') return transactionNames(step);
+  return transactionsOf(step).flatMap(({ name, weight }) =>
+    kind === 'standard' || weight !== 0 ? name : [],
+  );
 }
 
 /** The most that it can have, since the scale is not known until the run. */

@@ -15,10 +15,10 @@ import { scaleDelay } from '@benchyard/latency';
 import { parseDuration } from '@benchyard/text';
 import { sqlFor } from './dialect-sql.js';
 import type { JobFiles } from './files.js';
-import { executionsOf, hasOwnSql, runOptionsOf, transactionsOf } from './loads.js';
+import { executionsOf, hasOwnSql, runOptionsOf, type StepTransaction, transactionsOf } from './loads.js';
 import { type LatencyEntry, planPacing } from './schema/delays.js';
 import type { CreateStep, DataStep, Job, LoadStep, ProgramEntry } from './schema/job.js';
-import type { StatementEntry, TransactionEntry } from './schema/transaction.js';
+import type { StatementEntry } from './schema/transaction.js';
 
 /** What is the same in every iteration of a step. */
 export type WorkloadPlan = Omit<LoadTask, 'iteration' | 'agentName' | 'groups' | 'rate' | 'dataSet'> & {
@@ -54,7 +54,7 @@ function pacingOf(written: LatencyEntry | undefined, { delays = 1 }: Job): Pacin
 }
 
 function planTransaction(
-  transaction: TransactionEntry,
+  transaction: StepTransaction,
   step: LoadStep,
   job: Job,
   files: JobFiles,
@@ -84,6 +84,7 @@ function planTransaction(
     weight,
     atomic: transaction.atomic ?? (isolation !== '' || rollbackShare > 0),
     timeSteps,
+    ...(transaction.due && { comesDue: true }),
     params: steps ? planParams(transaction.params) : [],
     steps: hasOwnSql(transaction) ? (steps ?? [transaction]).map(planStatement) : [],
     rules: {

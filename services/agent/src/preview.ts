@@ -1,5 +1,5 @@
 // Runs each transaction once to show what it does, inside a database transaction that is rolled back.
-import { inspectData } from '@benchyard/benchmarks';
+import { inspectData, type Sequel } from '@benchyard/benchmarks';
 import { splitStatements } from '@benchyard/bfscript';
 import type {
   DataSet,
@@ -17,12 +17,13 @@ import {
   type Value,
 } from '@benchyard/drivers';
 import { messageOf } from '@benchyard/text';
-import { buildTransactions, type Runtime } from './load/transactions.js';
+import { buildTransactions, type Runnable, type Runtime } from './load/transactions.js';
 import { compileSetUp, createUser, type User } from './load/users.js';
 import type { JobSetting } from './setting.js';
 import type { Answer, Task } from './task.js';
 
 const ROWS_SHOWN = 5;
+const MAX_CAUSES = 100;
 const DEFAULT_TIMEOUT_MS = 60_000;
 /** The answer is one message. */
 const MAX_VALUE_LENGTH = 1000;
@@ -87,6 +88,20 @@ function watched(connection: Connection, setting: JobSetting, seen: PreviewedSta
   };
 }
 
+/** Runs what `wanted` follows from until it comes due, and gives its input. */
+async function bringAbout(wanted: Runnable, all: Runnable[], user: User): Promise<unknown> {
+  const cause = all.find(({ name }) => name === wanted.due?.after);
+  if (!cause) return wanted.due && 0;
+  for (let tries = 0; tries < MAX_CAUSES; tries++) {
+    const due = await bringAbout(cause, all, user);
+    const ending = await cause.run({ ...user, due }, WITHOUT_WAITING);
+    const made = typeof ending === 'function' ? (ending as Sequel)() : [];
+    const found = made.find(({ name }) => name === wanted.name);
+    if (found) return found.input;
+  }
+  throw new Error(`It did not come due in ${MAX_CAUSES} executions of "${cause.name}".`);
+}
+
 /** The data, or why there is none. */
 async function findData(benchmark: string, setting: JobSetting): Promise<DataSet | string> {
   const admin = await setting.driver.connectAdmin(setting.targetFor());
@@ -140,13 +155,17 @@ async function previewLoad(
     };
   });
   const previews: PreviewedTransaction[] = [];
-  for (const { name, run, isolation } of transactions.filter(({ weight }) => weight > 0)) {
+  for (const transaction of transactions.filter(({ weight }) => weight > 0)) {
+    const { name, run, isolation } = transaction;
     signal.throwIfAborted();
     const statements: PreviewedStatement[] = [];
     const error = await undone((connection) => {
       const own = { ...user, connection: watched(connection, setting, statements) };
+      const unseen = { ...user, connection: watched(connection, setting, []) };
       return setUp(own)
-        .then(() => run(own, WITHOUT_WAITING))
+        .then(() => transaction.prepare?.(unseen.connection))
+        .then(() => bringAbout(transaction, transactions, unseen))
+        .then((due) => run({ ...own, due }, WITHOUT_WAITING))
         .then(
           () => null,
           (thrown) => setting.hide(messageOf(thrown)),

@@ -1,9 +1,9 @@
 import { count } from '@benchyard/text';
 import type { Benchmark } from '../contract.js';
 import { disclaimerOf } from '../disclaimer.js';
+import { judgeLimits } from '../limits.js';
 import { procedureName } from './calls.js';
 import { checks } from './checks.js';
-import type { Inputs } from './inputs.js';
 import { tables } from './tables.js';
 import { MIX, PROCEDURES, transactions } from './transactions.js';
 
@@ -21,13 +21,7 @@ const measure: Benchmark['measure'] = ({ byTransaction }) => ({
   metrics: byTransaction
     .filter(({ name }) => name === 'new_order')
     .map(({ tps }) => ({ name: 'newOrdersPerMinute', label: 'New orders per minute', value: 60 * tps })),
-  limits: byTransaction.flatMap(({ name, latencyMs: { p90 }, transactions: done, errors, dropped }) => {
-    if (!Object.hasOwn(MIX, name)) return [];
-    const limitMs = 1000 * MIX[name as keyof Inputs].limit;
-    // Nine in ten must be done in time, and one that failed or never started is not.
-    const met = p90 !== null && p90 <= limitMs && errors + dropped <= done / 9;
-    return { transaction: name, limitMs, p90Ms: p90 ?? undefined, met };
-  }),
+  limits: judgeLimits(byTransaction, MIX),
 });
 
 export const tpcc: Benchmark = {

@@ -1,5 +1,6 @@
 // Each user starts a transaction when its last has ended and its delays have passed.
 import { performance } from 'node:perf_hooks';
+import { Dues } from './dues.js';
 import type { Executor } from './executor.js';
 import type { Group } from './group.js';
 import type { Runnable } from './transactions.js';
@@ -20,25 +21,31 @@ function keepToSchedule(
   }
 }
 
-async function runUser(user: User, group: Group, executor: Executor): Promise<void> {
+async function runUser(user: User, group: Group, executor: Executor, dues?: Dues): Promise<void> {
   const { window } = executor;
   // 0 when nothing holds the next transaction back.
   let dueMs = window.staggerMs > 0 ? window.startOf(user.userId) : 0;
+  if (dues && dueMs > 0) await window.sleepUntil(dueMs);
   for (let remaining = group.executions; remaining > 0; ) {
     if (window.pause) await window.pause;
     const index = group.choose(user);
     const transaction = group.transactions[index] as Runnable;
     const { keying, think, interarrival } = transaction;
     if (keying) dueMs = (dueMs || performance.now()) + keying(user.pauses);
-    if (dueMs > 0 && dueMs > performance.now()) await window.sleepUntil(dueMs);
+    if (dueMs > 0 && dueMs > performance.now()) {
+      if (!dues) await window.sleepUntil(dueMs);
+      else if (!(await dues.sleepUntil(user, dueMs))) return;
+    }
 
     const startMs = performance.now();
     const plannedMs = dueMs || startMs;
     if (plannedMs >= window.endMs) return;
     if (plannedMs >= window.measureStartMs) remaining--;
-    if (!(await executor.execute(user, index, plannedMs, startMs))) return;
+    const goesOn = await executor.execute(user, index, plannedMs, startMs);
+    const { endedAtMs } = user;
+    if (!(dues ? await dues.serve(user, goesOn) : goesOn)) return;
 
-    if (think) dueMs = user.endedAtMs + think(user.pauses);
+    if (think) dueMs = endedAtMs + think(user.pauses);
     else dueMs = interarrival ? plannedMs + interarrival(user.pauses) : 0;
     if (!interarrival) continue;
     const kept = keepToSchedule(dueMs, group, window);
@@ -51,5 +58,6 @@ async function runUser(user: User, group: Group, executor: Executor): Promise<vo
 }
 
 export async function runClosedLoop(group: Group, executor: Executor): Promise<void> {
-  await Promise.all(group.users.map((user) => runUser(user, group, executor)));
+  const dues = Dues.open(group, executor);
+  await Promise.all(group.users.map((user) => runUser(user, group, executor, dues)));
 }

@@ -1,4 +1,5 @@
 import { performance } from 'node:perf_hooks';
+import type { Sequel } from '@benchyard/benchmarks';
 import { saveContext } from '@benchyard/bfscript';
 import { COMMIT_UNKNOWN, type ErrorSample, OUTCOMES } from '@benchyard/contracts';
 import { DatabaseError, type ErrorClass, mayHaveCommitted, UnsentError } from '@benchyard/drivers';
@@ -103,6 +104,7 @@ export class Executor implements Runtime {
       try {
         if (atomic) await connection.begin(transaction.isolation);
         const ending = await transaction.run(user, this);
+        user.sequel = typeof ending === 'function' ? (ending as Sequel) : undefined;
         // SQL that has committed by itself leaves nothing to roll back.
         const intended = ending === 'rollback' || (rollsBack && connection.inTransaction) ? ROLLBACK : OK;
         committing = intended === OK;
@@ -115,6 +117,7 @@ export class Executor implements Runtime {
       } catch (error) {
         const again = this.mayRetry(user, error, retries);
         if (!again) errorCode = this.#noteError(transaction, markUnknown(error, user, committing));
+        if (errorCode !== COMMIT_UNKNOWN) user.sequel = undefined;
         failure = error;
         await this.undo(user, error);
         if (!again) break;
@@ -128,6 +131,7 @@ export class Executor implements Runtime {
     clock.poll(endMs);
     user.endedAtMs = this.#answeredAtMs[user.node - 1] = endMs;
     user.isRunning = false;
+    user.hasFailed = outcome === ERROR;
 
     const sample = this.#sample;
     sample.step = -1;

@@ -30,7 +30,9 @@ export class Group {
     );
     for (const user of this.users) user.stream = sequence?.stream;
     const only = sequence?.transactions ?? (transaction === '' ? undefined : [transaction]);
-    this.#weights = transactions.map(({ name, weight }) => (only ? Number(only.includes(name)) : weight));
+    this.#weights = transactions.map(({ name, weight, due }) =>
+      due ? 0 : only ? Number(only.includes(name)) : weight,
+    );
     this.#choice = new WeightedChoice(this.#weights);
     const weighted = transactions.map(
       ({ meanInterarrivalMs }, index) => meanInterarrivalMs * (this.#weights[index] as number),
@@ -40,7 +42,11 @@ export class Group {
 
   async prepare(): Promise<void> {
     for (const [index, { prepare }] of this.transactions.entries())
-      if (this.#weights[index]) await prepare?.();
+      if (this.#weights[index]) await prepare?.((this.users[0] as User).connection);
+  }
+
+  get chosenNames(): string[] {
+    return this.transactions.filter((_, index) => this.#weights[index]).map(({ name }) => name);
   }
 
   choose(user: User): number {

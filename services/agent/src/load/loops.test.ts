@@ -11,7 +11,7 @@ import { Window } from './window.js';
 afterEach(() => vi.restoreAllMocks());
 
 /** `takesMs` is given the start. Returns the measured transactions. */
-async function simulate({ users = 2, executions = 0, delays = {}, ...settings }, takesMs) {
+async function simulate({ users = 2, executions = 0, delays = {}, dues, ...settings }, takesMs) {
   let nowMs = 1000;
   const sleepers = [];
   vi.spyOn(performance, 'now').mockImplementation(() => nowMs);
@@ -40,18 +40,37 @@ async function simulate({ users = 2, executions = 0, delays = {}, ...settings },
     ...draws,
     meanInterarrivalMs: delays.interarrival,
   }));
+  if (dues)
+    transactions.push(
+      { name: 'next', weight: 1, due: { after: 'w1' } },
+      { name: 'chore', weight: 1, due: { everyMs: 3000 } },
+    );
+  window.at = (timeMs, action) => sleepers.push({ dueMs: timeMs, wake: action });
   const group = new Group({ firstUser: 1, users, transaction: '', executions }, everyone, transactions);
   const rows = [];
-  const execute = async (user, _index, plannedMs, startMs) => {
+  const execute = async (user, index, plannedMs, startMs) => {
     await window.clock.sleepUntil(startMs + takesMs(startMs - window.startMs));
     user.endedAtMs = nowMs;
+    const { name } = transactions[index];
+    user.hasFailed = name === 'next' && dues.fails;
+    if (name === 'w1') user.sequel = () => Array(dues.each).fill({ name: 'next', input: nowMs });
     if (plannedMs >= window.measureStartMs)
-      rows.push({ user: user.userId, atMs: startMs - window.startMs, latencyMs: nowMs - plannedMs });
+      rows.push({
+        name,
+        input: user.due,
+        user: user.userId,
+        atMs: startMs - window.startMs,
+        latencyMs: nowMs - plannedMs,
+      });
     return true;
   };
 
   let done = false;
-  const running = (load.rate ? runOpenLoop : runClosedLoop)(group, { window, execute }, load).finally(() => {
+  const running = (load.rate ? runOpenLoop : runClosedLoop)(
+    group,
+    { window, execute, transactions },
+    load,
+  ).finally(() => {
     done = true;
   });
   for (await new Promise(setImmediate); !done; await new Promise(setImmediate)) {
@@ -135,3 +154,42 @@ test.each([
     expect([rows.length, tookMs]).toEqual([transactions, measuredMs]);
   },
 );
+
+const named = (rows, wanted) => rows.filter(({ name }) => name === wanted);
+
+test.each([[{}], [{ rate: 20 }], [{ rate: 5000 }], [{ executions: 40 }], [{ delays: { think: 100 } }]])(
+  'with %j, all that comes due is run, beside the planned starts',
+  async (settings) => {
+    const { rows, group } = await simulate({ ...settings, dues: { each: 2 } }, () => 10);
+    expect(named(rows, 'next').length).toBeGreaterThan(10);
+    expect(named(rows, 'next').length).toBe(2 * named(rows, 'w1').length);
+    const chosen = named(rows, 'w1').length + named(rows, 'w3').length;
+    if (settings.rate) expect(chosen + group.dropped).toBe(10 * settings.rate);
+    if (settings.executions) expect(chosen).toBe(80);
+  },
+);
+
+test.each([
+  [1, [10, 20, 30]],
+  [3, [10]],
+])('for %d users, the latency of what came due has its wait for one who is free', async (users, expected) => {
+  const { rows } = await simulate({ users, rate: 2, dues: { each: 3 } }, () => 10);
+  expect([...new Set(named(rows, 'next').map(({ latencyMs }) => latencyMs))]).toEqual(expected);
+});
+
+test('what came due and failed is tried three times, and its latency runs on', async () => {
+  const { rows } = await simulate({ users: 1, rate: 2, dues: { each: 1, fails: true } }, () => 10);
+  expect(named(rows, 'next').map(({ latencyMs }) => latencyMs)).toEqual(
+    named(rows, 'w1').flatMap(() => [10, 20, 30]),
+  );
+});
+
+test("the clock's turns are numbered through the warm-up, and one falls on its end", async () => {
+  const { rows } = await simulate({ rate: 0.3, warmupMs: 4000, users: 3, dues: { each: 1 } }, () => 10);
+  expect(named(rows, 'chore').map(({ input, atMs }) => [input, Math.round(atMs)])).toEqual([
+    [1, 4000],
+    [2, 7000],
+    [3, 10_000],
+    [4, 13_000],
+  ]);
+});

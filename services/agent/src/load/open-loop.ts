@@ -5,6 +5,7 @@
 import { performance } from 'node:perf_hooks';
 import type { LoadTask } from '@benchyard/contracts';
 import { type Arrivals, createArrivals, Random } from '@benchyard/latency';
+import { Dues } from './dues.js';
 import type { Executor } from './executor.js';
 import type { Group } from './group.js';
 import { STREAM, type User } from './users.js';
@@ -45,7 +46,7 @@ class Backlog {
   }
 }
 
-async function runUser(user: User, backlog: Backlog, executor: Executor): Promise<void> {
+async function runUser(user: User, backlog: Backlog, executor: Executor, dues?: Dues): Promise<void> {
   const { window, group } = backlog;
   if (window.staggerMs > 0) await window.sleepUntil(window.startOf(user.userId));
   for (;;) {
@@ -53,9 +54,16 @@ async function runUser(user: User, backlog: Backlog, executor: Executor): Promis
     const nowMs = performance.now();
     const plannedMs = backlog.take(nowMs);
     if (plannedMs === undefined) return;
-    if (plannedMs > nowMs) await window.sleepUntil(plannedMs);
+    if (plannedMs > nowMs) {
+      if (!dues) await window.sleepUntil(plannedMs);
+      else if (!(await dues.sleepUntil(user, plannedMs))) {
+        if (plannedMs >= window.measureStartMs && plannedMs < window.endMs) group.dropped++;
+        return;
+      }
+    }
     if (plannedMs >= window.endMs) return;
-    if (!(await executor.execute(user, group.choose(user), plannedMs, performance.now()))) return;
+    const goesOn = await executor.execute(user, group.choose(user), plannedMs, performance.now());
+    if (!(dues ? await dues.serve(user, goesOn) : goesOn)) return;
   }
 }
 
@@ -79,7 +87,8 @@ export async function runOpenLoop(
     group,
     window,
   );
-  await Promise.all(group.users.map((user) => runUser(user, backlog, executor)));
+  const dues = Dues.open(group, executor);
+  await Promise.all(group.users.map((user) => runUser(user, backlog, executor, dues)));
 
   if (!group.users.some(({ connection }) => connection.open)) {
     // Nobody is left to take what was waiting.

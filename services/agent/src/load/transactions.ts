@@ -1,5 +1,5 @@
 import { performance } from 'node:perf_hooks';
-import { benchmarkNamed, transactionTools } from '@benchyard/benchmarks';
+import { benchmarkNamed, type Transaction, transactionTools } from '@benchyard/benchmarks';
 import { isCommit, saveContext, splitStatements } from '@benchyard/bfscript';
 import type { LoadTask, Pacing, TransactionPlan, TransactionRules } from '@benchyard/contracts';
 import { type Connection, holdsCommit, type Isolation, type Value } from '@benchyard/drivers';
@@ -8,7 +8,7 @@ import type { JobSetting } from '../setting.js';
 import { compileParams, compileStatement } from './statements.js';
 import type { User } from './users.js';
 
-export type Workload = Pick<LoadTask, 'transactions' | 'dataSet' | 'runOptions' | 'timeoutMs'>;
+export type Workload = Pick<LoadTask, 'transactions' | 'dataSet' | 'runOptions' | 'timeoutMs' | 'isolation'>;
 
 /** What a transaction of several steps needs from whoever runs it. */
 export interface Runtime {
@@ -21,7 +21,7 @@ export interface Runtime {
 
 type Delays = Record<keyof Pacing, Draw | undefined>;
 
-export interface Runnable extends Delays {
+export interface Runnable extends Delays, Pick<Transaction, 'due' | 'prepare'> {
   name: string;
   weight: number;
   atomic: boolean;
@@ -33,8 +33,6 @@ export interface Runnable extends Delays {
   /** The longest that it can pause between its steps, in all. */
   pausesMs: number;
   timedSteps: string[];
-  /** Slow work that must not be timed. */
-  prepare?(): Promise<unknown>;
   /** Resolves with 'rollback' when that is the intended end. */
   run(user: User, runtime: Runtime): Promise<unknown>;
 }
@@ -161,7 +159,7 @@ async function compileTransaction(
 
 /** `connection` is used to look up routines. */
 export async function buildTransactions(
-  { dataSet, transactions, runOptions, timeoutMs }: Workload,
+  { dataSet, transactions, runOptions, timeoutMs, isolation }: Workload,
   setting: JobSetting,
   connection: Connection,
 ): Promise<Runnable[]> {
@@ -171,11 +169,11 @@ export async function buildTransactions(
   for (const plan of transactions) {
     const { name, weight, steps, rules } = plan;
     const own = steps.length === 0 && builtIn.find((candidate) => candidate.name === name);
-    built.push(
-      own
-        ? toRunnable({ name, weight, atomic: own.atomic, run: own.run, prepare: own.prepare }, rules)
-        : await compileTransaction(plan, setting, connection),
-    );
+    if (own) {
+      const { atomic, run, prepare, due } = own;
+      const level = isolation ? undefined : own.isolation;
+      built.push(toRunnable({ name, weight, atomic, run, prepare, due, isolation: level }, rules));
+    } else built.push(await compileTransaction(plan, setting, connection));
   }
   return built;
 }

@@ -1,4 +1,4 @@
-import type { VirtualUser } from '@benchyard/benchmarks';
+import type { Sequel, VirtualUser } from '@benchyard/benchmarks';
 import { compileSql, createContext, type SqlTemplate } from '@benchyard/bfscript';
 import type { LoadTask } from '@benchyard/contracts';
 import type { Connection, Isolation } from '@benchyard/drivers';
@@ -23,6 +23,8 @@ export interface User extends VirtualUser {
   retries: number;
   deadlocks: number;
   endedAtMs: number;
+  hasFailed: boolean;
+  sequel: Sequel | undefined;
 }
 
 export const STREAM = { choices: 1, pauses: 2, arrivals: 3 };
@@ -46,6 +48,8 @@ export function createUser(
     retries: 0,
     deadlocks: 0,
     endedAtMs: 0,
+    hasFailed: false,
+    sequel: undefined,
   };
 }
 

@@ -46,7 +46,9 @@ export function viewBenchmark(
     scales: scale,
     options,
     runOptions,
-    transactions: benchmarkMix(name, chosen).map((own) => ({ name: own.name, weight: own.weight })),
+    transactions: benchmarkMix(name, chosen)
+      .filter(({ due }) => !due)
+      .map((own) => ({ name: own.name, weight: own.weight })),
     scale: dataSet.scale,
     tables: tablesOf(dataSet)
       .filter(({ isAuxiliary }) => !isAuxiliary)

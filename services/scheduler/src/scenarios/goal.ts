@@ -1,12 +1,5 @@
 import { type GoalResult, type IterationReport, MAX_THROUGHPUT } from '@benchyard/contracts';
-import {
-  judge,
-  type Load,
-  type LoadStep,
-  loadsOf,
-  parseCondition,
-  transactionNames,
-} from '@benchyard/jobfile';
+import { judge, type Load, type LoadStep, loadsOf, parseCondition, timedNames } from '@benchyard/jobfile';
 import { count, describeLoad, formatCount, formatMs, formatRate } from '@benchyard/text';
 import { inTurn, type Scenario } from './scenario.js';
 
@@ -90,7 +83,7 @@ export function goal(entry: LoadStep): Scenario {
   const loads = loadsOf('goal', entry).map((load) => ({ ...load, mayOverload: true }));
   if (until === MAX_THROUGHPUT) return maxThroughput(loads);
 
-  const condition = parseCondition(until, transactionNames(entry));
+  const condition = parseCondition(until, timedNames('goal', entry));
   const judges = (figure: string): boolean =>
     condition.flat().some(({ subject }) => subject.toLowerCase().endsWith(figure));
   const missOf = (iteration: IterationReport): string | undefined => {

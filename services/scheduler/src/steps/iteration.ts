@@ -58,12 +58,17 @@ export async function runIteration(
   // A time is measured only once every user has started. A count of executions needs no such wait.
   const isCounted = everyone.some(({ executions }) => executions > 0);
   const warmupMs = workload.warmupMs + (isCounted ? 0 : workload.staggerMs * (totalUsers - 1));
+  // One that runs alone brings nothing due.
+  const transactions = workload.transactions.map((own) =>
+    transaction && own.comesDue ? { ...own, weight: 0 } : own,
+  );
   const shares = divideUsers(totalUsers, crew.hands);
   const assignments = shares.map((share, index) =>
     crew.assign(share.hand, {
       type: 'load',
       load: {
         ...workload,
+        transactions,
         warmupMs,
         rate,
         iteration: number,
@@ -92,6 +97,7 @@ export async function runIteration(
     replay: round.replay?.replay,
     paced:
       rate > 0 ||
+      transactions.some(({ comesDue, weight }) => comesDue && weight > 0) ||
       (round.replay?.replay.speed ?? 0) > 0 ||
       allRules.some((rules) => Object.keys(rules?.pacing ?? {}).length > 0),
     status: 'running',
