@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Codec } from '@benchyard/contracts';
 import type { EventLog } from './event-log.js';
 import type { Snapshot, Snapshots } from './snapshots.js';
@@ -18,11 +19,13 @@ export function refuseUnless(condition: unknown, reason: string): asserts condit
 
 const COMMITS_TO_A_SNAPSHOT = 100;
 const MAX_CONFLICTS = 20;
+const MAX_BACKOFF_MS = 1000;
 
 /** The shell around a decider: it loads, decides and appends at the expected sequence. */
 export class Aggregate<State, Command, Event> {
   #snapshot: Snapshot<State>;
   #unsaved = 0;
+  #lastCommand: Promise<unknown> = Promise.resolve();
 
   constructor(
     readonly log: EventLog,
@@ -60,8 +63,14 @@ export class Aggregate<State, Command, Event> {
     }
   }
 
-  /** Resolves with whether the command changed anything. */
-  async execute(command: Command): Promise<boolean> {
+  /** Resolves with whether the command changed anything. Commands take turns, or all but one of a burst would conflict. */
+  execute(command: Command): Promise<boolean> {
+    const executed = this.#lastCommand.then(() => this.#execute(command));
+    this.#lastCommand = executed.catch(() => {});
+    return executed;
+  }
+
+  async #execute(command: Command): Promise<boolean> {
     for (let conflicts = 0; conflicts < MAX_CONFLICTS; conflicts++) {
       const { state, sequence } = this.#snapshot;
       const events = this.decider.decide(state, command, Date.now());
@@ -72,6 +81,8 @@ export class Aggregate<State, Command, Event> {
         await this.#save();
         return true;
       }
+      // Another process may be in a burst of its own.
+      if (conflicts > 0) await sleep(Math.random() * Math.min(MAX_BACKOFF_MS, 2 ** conflicts));
       await this.refresh();
     }
     throw new Error(`${this.subject} was changed by others ${MAX_CONFLICTS} times in a row.`);

@@ -41,6 +41,15 @@ test('writers that race each decide on the latest state', async () => {
   expect(reader.snapshot.state).toEqual([0, 1, 2, 3, 4, 5, 6, 7, 8, 9]);
 });
 
+test('a burst of commands from two processes loses none', async () => {
+  const writers = [1, 2].map(
+    () => new Aggregate(new EventLog(bus), subjects.jobEvents('burst'), counter, json),
+  );
+  await Promise.all(Array.from({ length: 120 }, (_, index) => writers[index % 2].execute(null)));
+  await writers[0].refresh();
+  expect(writers[0].snapshot.state).toEqual([...Array(240).keys()]);
+});
+
 test('a follower gets earlier messages in order, and survives a bad one', async () => {
   const subject = subjects.orders('x');
   for (const bytes of [json.encode(1), Buffer.from('{'), json.encode(2)]) await bus.store(subject, bytes);
