@@ -171,6 +171,8 @@ test('every error has one form', async () => {
       up.api.call('POST', '/jobs', { job: {}, when: 'now' }),
       up.api.call('POST', '/jobs', Buffer.from('{'), { 'content-type': 'application/json' }),
       up.api.call('POST', '/profiles', { name: 'x'.repeat(1_000_000) }),
+      up.api.call('POST', '/jobs', {}, { 'content-type': 'text/plain' }),
+      up.api.call('POST', '/jobs/none/stop', undefined, { 'content-type': 'application/json' }),
     ].map(refusalOf),
   );
   expect(refusals.map(({ status, code, message }) => `${status} ${code} ${message}`)).toEqual(
@@ -180,6 +182,8 @@ test('every error has one form', async () => {
       /^400 invalid .*: when/,
       /^400 invalid .*JSON/,
       /^413 too-large .*limit of 1/,
+      /^415 unsupported-type .*Content-Type/,
+      /^404 not-found There is no job/,
     ].map((pattern) => expect.stringMatching(pattern)),
   );
 });

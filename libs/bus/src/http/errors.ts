@@ -35,6 +35,8 @@ function statusOf(error: unknown): number {
 /** Ajv's own words leave out the key that it did not know, and the values that it allows. */
 function explain(error: Partial<FastifyError>, request: FastifyRequest): string {
   if (error.code === 'FST_ERR_CTP_BODY_TOO_LARGE') return tooLarge(request.routeOptions.bodyLimit).message;
+  if (error.code === 'FST_ERR_CTP_INVALID_MEDIA_TYPE')
+    return 'Send the body as JSON, with "Content-Type: application/json".';
   const { additionalProperty, allowedValues } = error.validation?.[0]?.params ?? {};
   const detail = additionalProperty ?? (allowedValues as unknown[] | undefined)?.join(', ');
   return detail ? hidePasswords(`${messageOf(error)}: ${detail}`) : messageOf(error);

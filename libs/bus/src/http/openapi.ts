@@ -13,10 +13,13 @@ function json(type: string): object {
   return { 'application/json': { schema: type.endsWith('[]') ? { type: 'array', items: item } : item } };
 }
 
-function responsesOf({ answers, produces = [], status = 200 }: About): object {
+function responsesOf({ answers, produces = [], status = 200 }: About, headers: unknown): object {
   const files = Object.fromEntries(produces.map((type) => [type, FILE]));
+  const content = { ...files, ...(answers && json(answers)) };
+  const takesKey = 'idempotency-key' in ((headers as { properties?: object })?.properties ?? {});
   return {
-    [status]: { description: 'Success', content: { ...files, ...(answers && json(answers)) } },
+    ...(takesKey && { 200: { description: 'What an earlier request with the same key made', content } }),
+    [status]: { description: 'Success', content },
     default: { description: 'Any error', content: json('ErrorBody') },
   };
 }
@@ -62,11 +65,11 @@ export async function describeApi(routes: RouteOptions[], usualLimit: number): P
     paths: Record<string, Record<string, object>>;
     components: object;
   };
-  for (const { url, method, config } of routes) {
+  for (const { url, method, config, schema } of routes) {
     const about = config?.about as About;
     const operation = document.paths[url.replace(/:(\w+)/g, '{$1}')]?.[String(method).toLowerCase()] ?? {};
     Object.assign(operation, {
-      responses: responsesOf(about),
+      responses: responsesOf(about, schema?.headers),
       ...(about.uploadBytes && {
         requestBody: { required: true, content: { 'application/octet-stream': FILE } },
       }),

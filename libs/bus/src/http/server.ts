@@ -70,6 +70,12 @@ function addApi(api: FastifyInstance, services: Service[], access: Access, descr
     reply.header('cache-control', 'no-store');
     request.session = admit(request, access);
   });
+  // Scripts often send one set of headers with every request, also with those that have no body.
+  const parseJson = api.getDefaultJsonParser('error', 'error');
+  api.removeAllContentTypeParsers();
+  api.addContentTypeParser<string>('application/json', { parseAs: 'string' }, (request, body, done) =>
+    body === '' ? done(null) : parseJson(request, body, done),
+  );
   api.get(
     '/session',
     route({ summary: 'What this token may do', answers: 'Session', forViewers: true }),

@@ -10,7 +10,10 @@ export const text = { type: 'string' };
 export const flag = { type: 'boolean' };
 const texts = { type: 'object', additionalProperties: text };
 
-export const agents = fields({ pool: text, count: { type: 'integer', minimum: 1, maximum: 100_000 } });
+export const agents = fields({
+  pool: { ...text, maxLength: 100 },
+  count: { type: 'integer', minimum: 1, maximum: 100_000 },
+});
 export const share = fields({ target: flag, agents: flag });
 
 export const jobSource = {
