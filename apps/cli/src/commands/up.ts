@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { hostname } from 'node:os';
 import { count } from '@benchyard/text';
-import { type DoorFlags, doorOf, isLoopback } from '../platform/door.js';
+import { type DoorFlags, doorOf, isLoopback, requireFreePort } from '../platform/door.js';
 import { joinPlatform, type Platform, type PlatformFlags } from '../platform/join.js';
 import { LocalAgents } from '../platform/local-agents.js';
 import { print, printJson, warn } from '../terminal/output.js';
@@ -29,6 +29,8 @@ export async function up(flags: Flags): Promise<void> {
     { ...flags, token: flags.token || generatedToken },
     flags.shared || !isLoopback(flags.host),
   );
+  // If another `up` has the port, its jobs must not start on agents that are about to go.
+  await requireFreePort(door);
   const agents = new LocalAgents(flags.agents, {
     pool: '',
     allowPrograms: door.allows.programs,
@@ -42,6 +44,7 @@ export async function up(flags: Flags): Promise<void> {
     agents.connect(platform.natsUrl ?? '');
     // The door sets the queue going, and a job that wants every agent must not start on the first few.
     await agents.registered;
+    agents.replaceLost(platform.natsUrl ?? '', (name) => warn(`${name} ended, and is started again.`));
     front = await joinPlatform({ data, natsUrl, clickhouseUrl }, door);
     announce(front, flags, generatedToken);
     await Promise.race([signalled, platform.lost]);

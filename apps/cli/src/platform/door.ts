@@ -1,4 +1,6 @@
 // The port by which people reach a standing platform, and what they may do through it.
+import { once } from 'node:events';
+import { createServer } from 'node:net';
 import type { Access, Duty } from '@benchyard/bus';
 import { InputError } from '@benchyard/text';
 
@@ -24,6 +26,25 @@ export const EVERYTHING: Pick<Access, 'allows' | 'allowPasswords'> = {
 };
 
 export const isLoopback = (host: string): boolean => /^(localhost|127(\.\d+){3}|::1)$/i.test(host);
+
+export function explainListening(
+  error: NodeJS.ErrnoException,
+  { host, port }: Pick<Door, 'host' | 'port'>,
+): Error {
+  if (error.code === 'EADDRINUSE')
+    return new InputError(`Port ${port} is taken: choose another with --port.`);
+  if (error.code === 'EACCES')
+    return new InputError(`Port ${port} is not for this user: choose another with --port.`);
+  if (['EADDRNOTAVAIL', 'ENOTFOUND', 'EAI_AGAIN'].includes(error.code ?? ''))
+    return new InputError(`${host} is no address of this machine: choose another with --host.`);
+  return error;
+}
+
+export async function requireFreePort(door: Door): Promise<void> {
+  const server = createServer((socket) => socket.destroy()).listen(door.port, door.host);
+  await once(server, 'listening').catch((error) => Promise.reject(explainListening(error, door)));
+  await once(server.close(), 'close');
+}
 
 function urlSetting(name: string, protocols: string[], example: string): string | undefined {
   const url = process.env[name] || undefined;

@@ -2,7 +2,7 @@ import { Bus, type HttpServer, type Logger, type Service, serveHttp } from '@ben
 import type { AllowedPasswords } from '@benchyard/drivers';
 import type { ClickHouse } from '@benchyard/repository';
 import { InputError } from '@benchyard/text';
-import { type Door, isLoopback } from './door.js';
+import { type Door, explainListening, isLoopback } from './door.js';
 
 export interface ServiceSettings {
   natsUrl?: string;
@@ -62,16 +62,6 @@ export interface RunningServices {
   open(door: Omit<Door, 'duty'> & Partial<Door>): Promise<HttpServer>;
   catchUp(): Promise<unknown>;
   stop(): Promise<void>;
-}
-
-function explainListening(error: NodeJS.ErrnoException, { host, port }: Pick<Door, 'host' | 'port'>): Error {
-  if (error.code === 'EADDRINUSE')
-    return new InputError(`Port ${port} is taken: choose another with --port.`);
-  if (error.code === 'EACCES')
-    return new InputError(`Port ${port} is not for this user: choose another with --port.`);
-  if (['EADDRNOTAVAIL', 'ENOTFOUND', 'EAI_AGAIN'].includes(error.code ?? ''))
-    return new InputError(`${host} is no address of this machine: choose another with --host.`);
-  return error;
 }
 
 function required(url: string | undefined, variable: string): string {
