@@ -12,6 +12,7 @@ import {
   planWorkload,
   readJobText,
   readNodes,
+  runsPrograms,
   secretVariables,
   urlsIn,
   type WorkloadPlan,
@@ -119,12 +120,13 @@ export function withoutSecrets({ job, target, secrets }: Plan): string {
 }
 
 /** What `withoutSecrets` lacks of the job. */
-export function omittedFrom({ job, target, secrets, files, workloads }: Plan): string[] {
+export function omittedFrom({ job, target, secrets, files, workloads, folder }: Plan): string[] {
   const parts = {
     password: !target.profile && target.nodes.some((node) => node.target.password !== ''),
     variables: secrets.some((name) => Object.hasOwn(job.variables ?? {}, name)),
     endpoint: urlsIn(job).some(({ url }) => withoutLogin(url) !== new URL(url).href),
-    files: files.texts.size + Object.keys(workloads).length > 0,
+    // Without its folder, a program of the same name might be found elsewhere.
+    files: files.texts.size + Object.keys(workloads).length > 0 || (folder !== '' && runsPrograms(job)),
   };
   return Object.entries(parts).flatMap(([part, isOmitted]) => (isOmitted ? part : []));
 }
