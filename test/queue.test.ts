@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { startMailServer, startWebhook } from './support/receivers.js';
@@ -139,6 +139,28 @@ test('a job runs again with its secrets, and is saved as a file without them', a
   expect(again.runs[0].iterations[0].transactions).toBe(3);
 });
 
+test("a saved replay comes with its workload, and each of a cluster's passwords has a variable", async () => {
+  const events = [
+    { benchyardWorkload: 1, dialect: 'postgres', startedAt: '2026-03-01T09:00:00Z' },
+    { session: 'a', atUs: 0, kind: 'sql', sql: 'SELECT 17' },
+  ];
+  const workload = box.file('w.jsonl', events.map((event) => `${JSON.stringify(event)}\n`).join(''));
+  const nodes = ['a:one@', 'b@', 'c:two@', 'd:one@'].map(
+    (login, node) => `postgres://${login}127.0.0.1:1/n${node}`,
+  );
+  const { id } = await box.json(['submit', box.job(nodes, { replay: { workload } }), '--at', '+1h']);
+  mkdirSync(join(box.folder, 'elsewhere'));
+  const { text } = await box.json(['jobs', 'save', id, '--out', 'elsewhere/job.yaml']);
+  expect(text.match(/[^/]+(?=@)/g)).toEqual([
+    'a:${DB_PASSWORD}',
+    'b',
+    'c:${DB_PASSWORD_2}',
+    'd:${DB_PASSWORD}',
+  ]);
+  expect(readFileSync(join(box.folder, 'elsewhere', workload), 'utf8')).toContain('SELECT 17');
+  await up.api.delete(`/jobs/${id}`);
+});
+
 test("alerts carry the report's figures, and are tried again", async () => {
   mail.refusals.push(451);
   webhook.statuses.push(503);
@@ -188,15 +210,24 @@ test.each([
   });
 });
 
+test('an agent that ends is started again', async () => {
+  const ids = async () => (await up.api.get('/agents')).filter(({ pool }) => !pool).map(({ id }) => id);
+  const [first, second] = await ids();
+  box.signal(/^benchyard agent-2/, 'SIGTERM');
+  await eventually(async () => expect(await ids()).toEqual([first, expect.not.stringMatching(second)]));
+});
+
 describe('after the platform was killed', () => {
   const jobsOf = async ({ id }) =>
     (await up.api.get('/jobs?limit=1000')).filter(({ scheduleId }) => scheduleId === id);
-  let cut, queued, timed, missed, once, often, paused;
+  let cut, queued, timed, missed, overdue, once, often, paused;
 
   beforeAll(async () => {
     await stack.query('CREATE TABLE fired (a int)');
     cut = await reach(await submit(stack.url, endless), loading);
     queued = await submit(stack.url, brief);
+    overdue = await submit(stack.url, brief, { at: new Date(Date.now() + 500).toISOString(), graceMs: 4000 });
+    await reach(overdue, { status: 'queued' });
     often = await box.json(['submit', box.job('null://', brief), '--cron', '* * * * * *', '--agents', '1']);
     paused = await up.api.post('/schedules', orderOf('null://', brief, { cron: '0 0 1 1 *' }));
     await box.json(['stop', paused.id]);
@@ -232,6 +263,7 @@ describe('after the platform was killed', () => {
       startedAt: null,
       message: expect.stringContaining('was not up'),
     });
+    await reach(overdue, { status: 'failed', message: expect.stringContaining('while the job waited') });
   });
 
   test('a time that came meanwhile fires once, also after another restart', async () => {

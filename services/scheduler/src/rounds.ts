@@ -3,6 +3,16 @@ import type { Logger } from '@benchyard/bus';
 /** Long enough that work which keeps failing does not flood the log. */
 const PAUSE_AFTER_FAILURE_MS = 2000;
 
+/** One item's failure holds up no other. The first is thrown at the end. */
+export async function attendTo<Item>(
+  items: Iterable<Item>,
+  work: (item: Item) => Promise<unknown>,
+): Promise<void> {
+  const failures: unknown[] = [];
+  for (const item of items) await work(item).catch((error) => failures.push(error));
+  if (failures.length > 0) throw failures[0];
+}
+
 /** Work that is done again whenever something has changed or its time comes, and never twice at once. */
 export class Rounds {
   #timer: NodeJS.Timeout | undefined;

@@ -10,7 +10,7 @@ import { Feeds } from './live/feeds.js';
 import { Profiles } from './profiles/profiles.js';
 import { Dispatcher } from './queue/dispatcher.js';
 import { Queue } from './queue/queue.js';
-import { Rounds } from './rounds.js';
+import { attendTo, Rounds } from './rounds.js';
 import { Schedules } from './schedules/schedules.js';
 import { Changes, within } from './waiting.js';
 
@@ -70,16 +70,17 @@ export class Scheduler {
 
   async #goRound(): Promise<number> {
     await this.queue.current();
-    await this.dispatcher.clearOrphans();
-    const nextTimesMs: number[] = [];
-    if (this.duty) {
-      nextTimesMs.push(await this.schedules.fireDue());
-      await this.dispatcher.admitDue();
-      nextTimesMs.push(...this.queue.state.open.map(({ dueAtMs }) => dueAtMs || Infinity));
-    }
-    await this.dispatcher.dispatch(this.duty !== undefined);
-    if (this.duty) await this.#courier.sendDue(this.duty);
-    return Math.min(ROUND_MS, Math.min(...nextTimesMs) - Date.now());
+    const chores = [
+      () => this.dispatcher.clearOrphans(),
+      () => this.duty && this.schedules.fireDue(),
+      () => this.duty && this.dispatcher.admitDue(),
+      () => this.dispatcher.dispatch(),
+      () => this.duty && this.#courier.sendDue(this.duty),
+    ];
+    await attendTo(chores, async (chore) => chore());
+    if (!this.duty) return ROUND_MS;
+    const dueTimesMs = this.queue.state.open.map(({ dueAtMs }) => dueAtMs || Infinity);
+    return Math.min(ROUND_MS, Math.min(this.schedules.nextTimeMs, ...dueTimesMs) - Date.now());
   }
 
   /** Removes a stored order, unless a listed job or a schedule has it. */

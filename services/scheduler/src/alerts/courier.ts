@@ -1,6 +1,7 @@
 import { type Duty, Refusal } from '@benchyard/bus';
 import type { JobAggregate } from '../jobs/job.js';
 import { toJobListing } from '../jobs/view.js';
+import { attendTo } from '../rounds.js';
 import type { Scheduler } from '../scheduler.js';
 import { isWebhook } from './addresses.js';
 import { callWebhook, sendMail } from './channels.js';
@@ -31,7 +32,7 @@ export class Courier {
   /** It waits for no receiver, since the queue waits for it. */
   async sendDue(duty: Duty): Promise<void> {
     const { queue, jobs, bus } = this.scheduler;
-    for (const jobId of queue.state.alerting) {
+    await attendTo(queue.state.alerting, async (jobId) => {
       const job = await jobs.open(jobId);
       const { state } = job.snapshot;
       if (!state.alerts.some((alert) => isUnsettled(alert, state)))
@@ -45,7 +46,7 @@ export class Courier {
           .finally(() => this.#underWay.delete(attempt));
         this.#underWay.add(attempt);
       }
-    }
+    });
   }
 
   finish(): Promise<unknown> {

@@ -119,13 +119,15 @@ export class Jobs {
 
   async #submitOrder(order: Order, identity: Identity, own: Partial<JobSubmitted>): Promise<Receipt> {
     const { id, requestDigest } = identity;
+    const job = await this.open(id);
     try {
       const isNew = await this.enter(id, order, { ...own, requestDigest });
       requireSameRequest((await this.open(id)).snapshot.state.submitted as JobSubmitted, identity);
       return { id, isNew };
     } finally {
-      // Another request may have been first, with an order of its own.
-      await this.scheduler.releaseOrder(own.orderId ?? '');
+      // Another request may have been first, with an order of its own. One that failed half way needs its order when it is repeated.
+      if (!requestDigest || job.snapshot.state.submitted?.orderId !== own.orderId)
+        await this.scheduler.releaseOrder(own.orderId ?? '');
     }
   }
 

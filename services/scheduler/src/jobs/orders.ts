@@ -1,13 +1,7 @@
 // What a job needs in order to run later or again. It may hold secrets, so it is kept out of the log, and encrypted.
 import { buffer } from 'node:stream/consumers';
 import { type Bus, FileStore, lock, newId, Refusal, SHORTEST_KEY, unlock } from '@benchyard/bus';
-import {
-  type Alert,
-  type JobSource,
-  type JobSubmitted,
-  NewerFormatError,
-  type QueueEntry,
-} from '@benchyard/contracts';
+import type { Alert, JobSource, JobSubmitted, QueueEntry } from '@benchyard/contracts';
 
 const FORMAT_VERSION = 1;
 const FILE_NAME = 'order';
@@ -54,7 +48,7 @@ export class Orders {
     const start = bytes.indexOf('\n') + 1;
     const { benchyardOrder, locked } = JSON.parse(bytes.toString('utf8', 0, start));
     if (benchyardOrder > FORMAT_VERSION)
-      throw new NewerFormatError('A newer Benchyard stored the job. Upgrade Benchyard.');
+      throw new Refusal('A newer Benchyard stored the job. Upgrade Benchyard.');
     if (!locked) return JSON.parse(bytes.toString('utf8', start));
     try {
       return JSON.parse(unlock(bytes.subarray(start), this.#secretKey));

@@ -4,16 +4,22 @@ import { describeCluster } from '@benchyard/drivers';
 import { formatDuration, InputError, messageOf } from '@benchyard/text';
 import { JOIN_PATIENCE_MS } from '../fleet.js';
 import type { Order } from '../jobs/orders.js';
+import { attendTo } from '../rounds.js';
 import { Runner } from '../runner.js';
 import type { Scheduler } from '../scheduler.js';
 import { type Plan, readSubmission, requireWorkloads } from '../submission.js';
 import { within } from '../waiting.js';
 import { targetsOf } from './queue.js';
-import { haveSameAgent, haveSameTarget, isRunning, type Turn, turnsOf } from './turns.js';
+import { isRunning, type Turn, turnsOf, warningsOfSharing } from './turns.js';
 
 const STOP_PATIENCE_MS = 6000;
 /** A scheduler that is reconnecting to NATS does not answer either. */
 const KEEPER_PATIENCE_MS = 10_000;
+
+function missed(reason: string, dueAtMs: number, graceMs: number): string {
+  const late = formatDuration(1000 * Math.ceil((Date.now() - dueAtMs) / 1000));
+  return `${reason} It was not started ${late} late, as its grace is ${formatDuration(graceMs)}.`;
+}
 
 /** Gives queued jobs their turn, and runs those that it took. */
 export class Dispatcher {
@@ -22,6 +28,8 @@ export class Dispatcher {
   /** Orders that are stored nowhere. */
   readonly #held = new Map<string, { order: Order; hadAgentsAtMs: number; hasEntered: boolean }>();
   readonly #silentSinceMs = new Map<string, number>();
+  /** Since when it has been on duty with an agent, without a break. */
+  #ableSinceMs: number | undefined;
 
   constructor(readonly scheduler: Scheduler) {}
 
@@ -90,31 +98,28 @@ export class Dispatcher {
   async admitDue(): Promise<void> {
     const { queue, jobs } = this.scheduler;
     const due = queue.state.open.filter(({ dueAtMs }) => dueAtMs > 0 && dueAtMs <= Date.now());
-    for (const { jobId, dueAtMs, graceMs } of due.sort((a, b) => a.dueAtMs - b.dueAtMs)) {
+    due.sort((a, b) => a.dueAtMs - b.dueAtMs);
+    await attendTo(due, async ({ jobId, dueAtMs, graceMs }) => {
       const job = await jobs.open(jobId);
-      const lateMs = Date.now() - dueAtMs;
-      if (lateMs > graceMs && job.snapshot.state.status === 'scheduled') {
-        const late = formatDuration(1000 * Math.ceil(lateMs / 1000));
-        await this.#end(
+      if (Date.now() - dueAtMs > graceMs && job.snapshot.state.status === 'scheduled')
+        return this.#end(
           jobId,
           'failed',
-          `The platform was not up at the job's time. It was not started ${late} late, as its grace is ${formatDuration(graceMs)}.`,
+          missed("The platform was not up at the job's time.", dueAtMs, graceMs),
         );
-        continue;
-      }
       await job.execute({ type: 'queue' });
       await queue.execute({ type: 'comeDue', jobId });
-    }
+    });
   }
 
   /** Undefined when the job can no longer run, as when its profile has been removed. It has then failed. */
-  async #planOf({ jobId, orderId }: QueueEntry): Promise<Plan | undefined> {
+  async #planOf({ jobId, orderId }: QueueEntry): Promise<(Plan & { targets: string[] }) | undefined> {
     try {
       const { source } = this.#held.get(jobId)?.order ?? (await this.scheduler.orders.get(orderId));
       // Rights were checked at submission, and each agent has its own.
       const plan = await readSubmission(source, this.scheduler, 'checked');
       await requireWorkloads(plan, this.scheduler);
-      return plan;
+      return { ...plan, targets: await targetsOf(plan.target) };
     } catch (error) {
       if (!(error instanceof InputError || error instanceof Refusal || error instanceof HttpError))
         throw error;
@@ -125,10 +130,17 @@ export class Dispatcher {
 
   async #start(entry: QueueEntry, agentIds: string[]): Promise<void> {
     const { queue, jobs, bus } = this.scheduler;
-    const { jobId } = entry;
+    const { jobId, graceMs } = entry;
+    const dueAtMs = (await jobs.open(jobId)).snapshot.state.submitted?.dueAtMs;
+    if (dueAtMs && (this.#ableSinceMs ?? 0) - dueAtMs > graceMs)
+      return this.#end(
+        jobId,
+        'failed',
+        missed('The platform was down or had no agent while the job waited.', dueAtMs, graceMs),
+      );
     const plan = await this.#planOf(entry);
     if (!plan) return;
-    const targets = await targetsOf(plan.target);
+    const { targets } = plan;
     if (String(targets) !== String(entry.targets))
       return void (await queue.execute({ type: 'retarget', jobId, targets }));
     if (!(await queue.execute({ type: 'take', jobId, keeperId: this.id, agentIds }))) return;
@@ -145,25 +157,28 @@ export class Dispatcher {
     this.#running.set(jobId, { runner, ended });
   }
 
-  /** A job that was told to share still disturbs its neighbour, and the reports of both say so. */
-  async #introduceNeighbours(): Promise<void> {
-    const running = this.scheduler.queue.state.open.filter(isRunning);
-    for (const own of running) {
-      const warnings = running.flatMap((other) => {
-        const shared = [
-          haveSameTarget(own, other) && 'database',
-          haveSameAgent(own, other) && 'agents',
-        ].filter(Boolean);
-        if (other === own || shared.length === 0) return [];
-        return `Job ${other.jobId} used the same ${shared.join(' and ')} during this run, so the figures are not this load's alone.`;
-      });
-      await this.runnerOf(own.jobId)?.setNeighbours(warnings);
+  /** Off duty, on a platform that a command started for itself, it runs only that command's jobs. */
+  async #attendToTurn(jobId: string, turn: Turn): Promise<void> {
+    const { queue, fleet, duty } = this.scheduler;
+    const entry = queue.state.open.find((open) => open.jobId === jobId);
+    const held = this.#held.get(jobId);
+    if (!entry || !(held || (duty && entry.keeperId === ''))) return;
+    if ('agentIds' in turn) {
+      if (entry.agentCount > 0 || fleet.hasHeardAll) await this.#start(entry, turn.agentIds);
+    } else if (held && !turn.lacksAgents) {
+      held.hadAgentsAtMs = Date.now();
+    } else if (held && Date.now() - held.hadAgentsAtMs > JOIN_PATIENCE_MS) {
+      const message = entry.pool
+        ? 'The agents of the command that submitted it did not join, or ended with that command.'
+        : `The job needs ${turn.waitingFor}: start more with "benchyard serve agent".`;
+      await this.#end(jobId, 'failed', message);
     }
   }
 
-  /** `isOnDuty` is false on a platform that a command started for itself, which runs only that command's jobs. */
-  async dispatch(isOnDuty: boolean): Promise<void> {
-    const { queue, fleet } = this.scheduler;
+  async dispatch(): Promise<void> {
+    const { queue, fleet, duty } = this.scheduler;
+    const isAble = duty && fleet.slots().some(({ pool }) => pool === '');
+    this.#ableSinceMs = isAble ? (this.#ableSinceMs ?? Date.now()) : undefined;
     // An append that failed can leave a job taken with nobody running it.
     for (const entry of queue.state.open)
       if (entry.keeperId === this.id && isRunning(entry) && !this.#running.has(entry.jobId))
@@ -171,23 +186,14 @@ export class Dispatcher {
     // One that was stopped or removed takes its secrets with it.
     for (const [jobId, { hasEntered }] of this.#held)
       if (hasEntered && !queue.state.open.some((entry) => entry.jobId === jobId)) this.#held.delete(jobId);
-    for (const [jobId, turn] of this.turns()) {
-      const entry = queue.state.open.find((open) => open.jobId === jobId);
-      const held = this.#held.get(jobId);
-      if (!entry || !(held || (isOnDuty && entry.keeperId === ''))) continue;
-      if ('agentIds' in turn) {
-        if (entry.agentCount > 0 || fleet.hasHeardAll) await this.#start(entry, turn.agentIds);
-      } else if (held && !turn.lacksAgents) {
-        held.hadAgentsAtMs = Date.now();
-      } else if (held && Date.now() - held.hadAgentsAtMs > JOIN_PATIENCE_MS) {
-        await this.#end(
-          jobId,
-          'failed',
-          `The job needs ${turn.waitingFor}: start more with "benchyard serve agent".`,
-        );
-      }
+    try {
+      await attendTo(this.turns(), ([jobId, turn]) => this.#attendToTurn(jobId, turn));
+    } finally {
+      const running = queue.state.open.filter(isRunning);
+      await attendTo(running, async (own) =>
+        this.runnerOf(own.jobId)?.setNeighbours(warningsOfSharing(own, running)),
+      );
     }
-    await this.#introduceNeighbours();
   }
 
   async stop(): Promise<void> {

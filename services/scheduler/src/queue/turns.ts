@@ -17,10 +17,10 @@ export type Turn =
 export const isRunning = (entry: QueueEntry): boolean => entry.agentIds.length > 0;
 export const isQueued = (entry: QueueEntry): boolean => entry.dueAtMs === 0 && !isRunning(entry);
 
-export const haveSameTarget = (a: QueueEntry, b: QueueEntry): boolean =>
+const haveSameTarget = (a: QueueEntry, b: QueueEntry): boolean =>
   a.targets.some((target) => b.targets.includes(target));
 
-export function haveSameAgent(a: QueueEntry, b: QueueEntry): boolean {
+function haveSameAgent(a: QueueEntry, b: QueueEntry): boolean {
   const own = new Set(a.agentIds);
   return b.agentIds.some((id) => own.has(id));
 }
@@ -30,6 +30,17 @@ export const mayRunBeside = (later: QueueEntry, earlier: QueueEntry): boolean =>
   !later.whenIdle &&
   (later.sharesTarget || !haveSameTarget(later, earlier)) &&
   (later.sharesAgents || !haveSameAgent(later, earlier));
+
+/** A job that was told to share still disturbs its neighbour, and the reports of both say so. */
+export function warningsOfSharing(own: QueueEntry, running: QueueEntry[]): string[] {
+  return running.flatMap((other) => {
+    const shared = [haveSameTarget(own, other) && 'database', haveSameAgent(own, other) && 'agents'].filter(
+      Boolean,
+    );
+    if (other === own || shared.length === 0) return [];
+    return `Job ${other.jobId} used the same ${shared.join(' and ')} during this run, so the figures are not this load's alone.`;
+  });
+}
 
 export function agentsLacking(needed: number, present: number): string {
   return present === 0 && needed === 1

@@ -14,6 +14,7 @@ import { asFile } from '../jobs/as-file.js';
 import { findId, needsKey, type Receipt } from '../jobs/jobs.js';
 import { hasSecrets, type Identity, idFrom, orderOf, requireSameRequest } from '../jobs/order-of.js';
 import type { Rights } from '../rights.js';
+import { attendTo } from '../rounds.js';
 import type { Scheduler } from '../scheduler.js';
 import { checkRecurrence, latestTime, nextTime } from './cron.js';
 import { type ScheduleCommand, type ScheduleState, schedulesDecider } from './decider.js';
@@ -137,14 +138,18 @@ export class Schedules {
     }
   }
 
-  /** Of several times that were missed, only the last fires. Resolves with the next time of any schedule. */
-  async fireDue(): Promise<number> {
-    for (const schedule of await this.all()) {
+  /** Of several times that were missed, only the last fires. */
+  async fireDue(): Promise<void> {
+    await attendTo(await this.all(), async (schedule) => {
       const nextMs = this.#nextTimeOf(schedule);
-      if (nextMs > Date.now()) continue;
+      if (nextMs > Date.now()) return;
       const firing = await this.#submit(schedule, latestTime(schedule, nextMs - 1, Date.now()) ?? nextMs);
       await this.#aggregate.execute({ type: 'fire', id: schedule.id, firing });
-    }
+    });
+  }
+
+  /** Of any schedule. */
+  get nextTimeMs(): number {
     return Math.min(...this.#aggregate.snapshot.state.map((schedule) => this.#nextTimeOf(schedule)));
   }
 }
