@@ -1,12 +1,13 @@
 import type { DataSet } from '@benchyard/contracts';
 import { InputError, suggest } from '@benchyard/text';
-import type { Benchmark, BenchmarkTable, Options, Setting } from './contract.js';
+import type { Benchmark, BenchmarkTable, Options, SequencePart, Setting, TimedPart } from './contract.js';
+import { hardware } from './hardware/benchmark.js';
 import { tpcb } from './tpcb/benchmark.js';
 import { tpcc } from './tpcc/benchmark.js';
 import { tpcd } from './tpcd/benchmark.js';
 import { tpch } from './tpch/benchmark.js';
 
-export const benchmarks: readonly Benchmark[] = [tpcb, tpcc, tpcd, tpch];
+export const benchmarks: readonly Benchmark[] = [tpcb, tpcc, tpcd, tpch, hardware];
 
 export function benchmarkNamed(name: string): Benchmark {
   const benchmark = benchmarks.find((candidate) => candidate.name === name);
@@ -22,6 +23,15 @@ export function benchmarkNamed(name: string): Benchmark {
 export const dataNameOf = (benchmark: string): string => benchmarkNamed(benchmark).dataOf ?? benchmark;
 export const tablesOf = (dataSet: DataSet): BenchmarkTable[] =>
   benchmarkNamed(dataSet.benchmark).tables(dataSet);
+
+/** By default at the largest scale, where a standard test has the most users. */
+export function standardParts(
+  { name, scale, standardTest }: Benchmark,
+  options: Options = {},
+  at = scale.max,
+): (SequencePart | TimedPart)[] {
+  return standardTest?.({ benchmark: name, scale: at, options: {} }, options) ?? [];
+}
 
 /** The values that `entry` has for these settings. */
 export function optionsIn(entry: object, settings: Record<string, Setting>): Options {

@@ -29,8 +29,8 @@ export interface Benchmark {
   runOptions: Record<string, Setting>;
   /** What `bench` runs as a mix when it is not told otherwise. */
   standardMix(scale: number, options: Options): { users: number[]; warmup: string; duration: string };
-  /** The parts of a standard test that is no mix. Each has a sequence for each user. */
-  standardTest?(dataSet: DataSet, options: Options): { test: string; sequences: Sequence[] }[];
+  /** The parts of a standard test that is no mix. Each is an iteration. */
+  standardTest?(dataSet: DataSet, options: Options): (SequencePart | TimedPart)[];
   /** For transactions that may need far longer to finish than a step allows by default. */
   grace?: string;
   /** A table comes after those that it refers to. */
@@ -51,6 +51,20 @@ export interface Benchmark {
   measure?(iteration: IterationReport): Pick<Iteration, 'metrics' | 'limits'>;
   /** Flat files beyond the tables, for `generate --refreshes`. */
   refreshFiles?(dataSet: DataSet, set: number): Promise<Record<string, WriteAll>>;
+}
+
+/** Has a sequence for each user, and is reported query by query. */
+export interface SequencePart {
+  test: string;
+  sequences: Sequence[];
+}
+
+/** Runs one transaction, or else the mix, and is reported like any load. The step may set other times. */
+export interface TimedPart {
+  users: number;
+  transaction?: string;
+  warmup: string;
+  duration: string;
 }
 
 export interface Scale {

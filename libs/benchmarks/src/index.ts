@@ -1,4 +1,11 @@
-export { benchmarkNamed, benchmarks, optionsIn, tablesOf, withDefaults } from './benchmarks.js';
+export {
+  benchmarkNamed,
+  benchmarks,
+  optionsIn,
+  standardParts,
+  tablesOf,
+  withDefaults,
+} from './benchmarks.js';
 export type * from './contract.js';
 export { checkData, dropData, inspectData, prepareData, proceduresSql } from './data.js';
 export { flatChunks, flatTables } from './flat-files.js';

@@ -1,6 +1,6 @@
 import { parseCluster } from '@benchyard/drivers';
-import { expect, test } from 'vitest';
-import { checkJob, JobFiles, planWorkload } from './index.js';
+import { describe, expect, test } from 'vitest';
+import { agentsNeeded, checkJob, JobFiles, planWorkload } from './index.js';
 
 const load = (more) => ({ mix: { benchmark: 'tpcc', users: 1, duration: '1s', ...more } });
 
@@ -27,6 +27,8 @@ test.each([
   [load({ transactions: [{ name: 'payment', sql: 'SELECT 1' }] }), 'name', 'Give yours another'],
   [load({ transactions: [{ name: 'payment', atomic: false }] }), 'atomic', 'takes only'],
   [{ standard: { benchmark: 'tpcc' } }, 'benchmark', 'use a "mix" step'],
+  [{ standard: { benchmark: 'tpch', duration: '5s' } }, 'duration', 'runs to its end'],
+  [load({ benchmark: 'hardware', users: 10_001 }), 'users', 'at most 10,000 users'],
   [{ standard: { benchmark: 'tpch', users: 2 } }, 'users', 'Unknown key'],
 ])('%j is refused at %s', (step, key, message, scheme = 'postgres') => {
   const problems = checkJob({ steps: [step] }, { target: parseCluster(`${scheme}://db/x`) });
@@ -49,4 +51,44 @@ test("a transaction's own settings come before the step's, and those before the 
     'delivery 4 0 1000',
     'payment 43 2 2000',
   ]);
+});
+
+describe('users beyond the scale of hardware', () => {
+  const data = (kind, scale) => ({ [kind]: { benchmark: 'hardware', scale } });
+  const step = (kind, more) => ({ [kind]: { benchmark: 'hardware', duration: '1s', ...more } });
+  const groups = (users) => [
+    { name: 'cpu', users: 3 },
+    { name: 'disk', users },
+  ];
+  const problemsOf = (...steps) =>
+    checkJob({ steps }).map(({ path, message }) => `${path.join('.')} ${message}`);
+
+  test.each([
+    ['mix', 'users', { users: [2, 6, 4] }, { users: [2, 7, 4] }],
+    ['mix', 'users', { users: 6, rate: 10 }, { users: 7, rate: 10 }],
+    ['scalability', 'users', { users: 6 }, { users: 7 }],
+    ['goal', 'users', { users: { from: 2, to: 7 } }, { users: { from: 1, to: 7 } }],
+    ['replay', 'users', { users: 2 }, { users: 3 }],
+    ['replay', 'transactions', { transactions: groups(3) }, { transactions: groups(4) }],
+  ])('are refused in a %s, at its %s', (kind, key, fitting, beyond) => {
+    expect(problemsOf(data('create', 6), step(kind, fitting))).toEqual([]);
+    expect(problemsOf(data('create', 6), step(kind, beyond))).toEqual([
+      expect.stringContaining(`steps.1.${kind}.${key} At scale 6, hardware has data for 6 users`),
+    ]);
+  });
+
+  test('are judged by the data that the steps before leave', () => {
+    const mix = step('mix', { users: 3 });
+    expect(problemsOf(data('check', 2), data('create'), mix)).toHaveLength(1);
+    expect(problemsOf(mix, data('create', 2))).toEqual([]);
+    expect(problemsOf(data('create', 2), data('drop'), data('create'), mix)).toEqual([]);
+    expect(problemsOf(data('create', 2), { execute: { command: ['reload'] } }, mix)).toEqual([]);
+    expect(problemsOf({ create: { benchmark: 'tpcb', scale: 2 } }, mix)).toEqual([]);
+    expect(problemsOf(data('create', 1.5), mix)).toEqual([expect.stringContaining('create.scale')]);
+  });
+
+  test('are none in its standard test, which asks for agents by the scale', () => {
+    const steps = [data('create', 6), { standard: { benchmark: 'hardware' } }];
+    expect([problemsOf(...steps), agentsNeeded({ steps, maxUsersPerAgent: 2 })]).toEqual([[], 3]);
+  });
 });

@@ -6,6 +6,7 @@ import {
   checkScale,
   proceduresSql,
   schemaSql,
+  standardParts,
   type Transaction,
   tablesOf,
   withDefaults,
@@ -177,6 +178,17 @@ export function* benchmarkUseProblems(
       path: [...path, 'benchmark'],
       message: `The standard test of ${benchmark.name} is a mix: use a "mix" step.`,
     };
+  if (
+    kind === 'standard' &&
+    benchmark.standardTest &&
+    standardParts(benchmark).every((part) => 'sequences' in part)
+  )
+    for (const key of ['warmup', 'duration'].filter((own) => step[own] !== undefined))
+      yield {
+        path: [...path, key],
+        inKey: true,
+        message: `The standard test of ${benchmark.name} runs to its end. To set a time, use a "mix" step.`,
+      };
   if (kind !== 'standard' && benchmark.standardTest)
     for (const key of Object.keys(benchmark.runOptions).filter((own) => step[own] !== undefined))
       yield {

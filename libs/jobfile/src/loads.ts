@@ -4,6 +4,7 @@ import {
   benchmarkNamed,
   type Options,
   optionsIn,
+  standardParts,
   type Transaction,
 } from '@benchyard/benchmarks';
 import { InputError } from '@benchyard/text';
@@ -81,11 +82,12 @@ export function timedNames(kind: LoadKind, step: LoadStep): string[] {
   );
 }
 
-/** The most that it can have, since the scale is not known until the run. */
-function standardLoads(step: LoadStep): Load[] {
-  const { name: benchmark, scale, standardTest } = benchmarkNamed(step.benchmark ?? '');
-  const tests = standardTest?.({ benchmark, scale: scale.max, options: {} }, runOptionsOf(step)) ?? [];
-  return tests.map(({ sequences }) => ({ users: sequences.length, rate: 0 }));
+/** Without the scale, the most that it can have. */
+function standardLoads(step: LoadStep, scale?: number): Load[] {
+  return standardParts(benchmarkNamed(step.benchmark ?? ''), runOptionsOf(step), scale).map((part) => ({
+    users: 'sequences' in part ? part.sequences.length : part.users,
+    rate: 0,
+  }));
 }
 
 /** Every rate at every number of users. Throws when they are past the limit. */
@@ -132,13 +134,20 @@ export function workloadStepsOf({ steps = [] }: Partial<Job>): ReplayStep[] {
   return steps.flatMap(({ replay }) => (replay?.workload === undefined ? [] : [replay]));
 }
 
-export function peakUsersOf(kind: LoadKind, step: LoadStep): number {
-  const most = loadsOf(kind, step).reduce((peak, { users }) => Math.max(peak, users), 0);
+export function peakUsersOf(kind: LoadKind, step: LoadStep, scale?: number): number {
+  const loads = kind === 'standard' ? standardLoads(step, scale) : loadsOf(kind, step);
+  const most = loads.reduce((peak, { users }) => Math.max(peak, users), 0);
   return kind === 'replay' ? replayGroups(step, most).reduce((sum, { users }) => sum + users, 0) : most;
 }
 
 export function agentsNeeded(job: Job): number {
-  const peak = Math.max(0, ...loadStepsOf(job).map(([kind, step]) => peakUsersOf(kind, step)));
+  const largestScale = ({ benchmark }: LoadStep): number | undefined =>
+    Math.max(0, ...job.steps.map(({ create }) => (create?.benchmark === benchmark && create?.scale) || 0)) ||
+    undefined;
+  const peak = Math.max(
+    0,
+    ...loadStepsOf(job).map(([kind, step]) => peakUsersOf(kind, step, largestScale(step))),
+  );
   return Math.max(1, Math.ceil(peak / (job.maxUsersPerAgent ?? Infinity)));
 }
 

@@ -19,7 +19,8 @@ function benchmarkCommand(
     .description(description)
     .argument(argument, NAMES)
     .option(...SCALE)
-    .option('--history-tables <n>', 'tpcb: tables that share the history inserts', positive);
+    .option('--history-tables <n>', 'tpcb: tables that share the history inserts', positive)
+    .option('--user-megabytes <n>', "hardware: each user's data for the disk test (default: 100)", positive);
 }
 
 function withCreation(command: Command): Command {

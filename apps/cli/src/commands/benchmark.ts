@@ -1,5 +1,5 @@
 // The commands that write their own job, for one benchmark.
-import { benchmarkNamed, benchmarks, optionsIn } from '@benchyard/benchmarks';
+import { benchmarkNamed, benchmarks, optionsIn, standardParts } from '@benchyard/benchmarks';
 import { driverFor, resolveCluster } from '@benchyard/drivers';
 import { startPostgres } from '@benchyard/embedded';
 import { JobFiles } from '@benchyard/jobfile';
@@ -26,6 +26,7 @@ interface TargetFlags extends LoadFlags {
 
 const DEMO = { scale: 4, users: [2, 4, 8, 16], warmup: '1s', duration: '3s', agents: 2 };
 
+const MIX_KEYS = ['users', 'warmup', 'duration', 'executions', 'rate', 'arrivals', 'weights'];
 const CREATE_KEYS = ['recreate', 'loaders', 'tablespace', 'indexTablespace'];
 
 /** Those of other benchmarks too, so that the job's rules refuse them. */
@@ -43,12 +44,14 @@ export function dataStep(benchmark: string, flags: object): object {
 }
 
 function loadStep(benchmark: string, flags: LoadFlags): object {
-  const { standardTest } = benchmarkNamed(benchmark);
-  const isMix =
-    Object.keys(picked(flags, ['users', 'warmup', 'duration', 'executions', 'rate', 'arrivals', 'weights']))
-      .length > 0;
+  const parts = standardParts(benchmarkNamed(benchmark));
+  // A standard test that is timed all through can take other times.
+  const times = parts.some((part) => 'sequences' in part) ? {} : picked(flags, ['warmup', 'duration']);
+  const isMix = Object.keys(picked(flags, MIX_KEYS)).some((key) => !(key in times));
   const common = { benchmark, ...picked(flags, ['timeout', ...settingNames('runOptions')]) };
-  return standardTest && !isMix ? { standard: common } : { mix: { ...common, ...mixKeys(benchmark, flags) } };
+  return parts.length > 0 && !isMix
+    ? { standard: { ...common, ...times } }
+    : { mix: { ...common, ...mixKeys(benchmark, flags) } };
 }
 
 function mixKeys(benchmark: string, flags: LoadFlags): object {

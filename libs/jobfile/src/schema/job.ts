@@ -124,6 +124,8 @@ const standardStep = mapping({
     (
       [
         'name',
+        'warmup',
+        'duration',
         'thresholds',
         'setup',
         'isolation',
@@ -164,7 +166,7 @@ const step = mapping({
   replay: replayStep
     .describe('Replays a captured workload, or runs every transaction on users of its own.')
     .optional(),
-  standard: standardStep.describe("Runs a benchmark's power and throughput tests.").optional(),
+  standard: standardStep.describe("Runs a benchmark's standard test.").optional(),
   execute: program.describe('Runs a program.').optional(),
   check: dataStep.describe("Checks that a benchmark's data is consistent.").optional(),
   drop: dataStep.describe("Drops a benchmark's tables.").optional(),

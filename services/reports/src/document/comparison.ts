@@ -131,7 +131,7 @@ export function comparisonDocument(comparison: Comparison): Document {
     changes.counterChangeTable(comparison, 'counters'),
     changes.statementChangeTable(comparison),
   ];
-  const isTest = runs[0]?.kind === 'standard';
+  const isTest = Boolean(runs[0]?.iterations.some(({ test }) => test));
   const changed = ofTransactions(
     isTest ? 'Each query' : 'Transactions that changed',
     (own) => isTest || own.verdict !== 'not distinguishable',

@@ -8,6 +8,8 @@ export interface Round extends Load {
   transaction?: string;
   /** The part of a standard test that it is. */
   test?: string;
+  /** In place of the step's. */
+  times?: { warmupMs: number; durationMs: number };
   /** True when it is a finding, and no failure, if every transaction fails. */
   mayOverload?: boolean;
   /** Set when the users do not all do the same. They add up to `users`. */

@@ -1,22 +1,37 @@
-import { benchmarkNamed } from '@benchyard/benchmarks';
+import { benchmarkNamed, type SequencePart, type TimedPart } from '@benchyard/benchmarks';
 import type { DataSet } from '@benchyard/contracts';
 import { type LoadStep, runOptionsOf } from '@benchyard/jobfile';
-import { inTurn, type Scenario } from './scenario.js';
+import { parseDuration } from '@benchyard/text';
+import { inTurn, type Round, type Scenario } from './scenario.js';
+
+function sequenceRound({ test, sequences }: SequencePart): Round {
+  return {
+    test,
+    users: sequences.length,
+    rate: 0,
+    times: { warmupMs: 0, durationMs: 0 },
+    groups: sequences.map((sequence) => ({
+      users: 1,
+      transaction: '',
+      executions: sequence.transactions.length,
+      sequence,
+    })),
+  };
+}
+
+/** As in any step, a duration of the user's comes without a warm-up unless that is given too. */
+function timedRound({ users, transaction, ...own }: TimedPart, { warmup, duration }: LoadStep): Round {
+  const warmupMs = parseDuration(warmup ?? (duration === undefined ? own.warmup : 0));
+  return {
+    users,
+    transaction,
+    rate: 0,
+    times: { warmupMs, durationMs: parseDuration(duration ?? own.duration) },
+  };
+}
 
 export function standard(entry: LoadStep, dataSet?: DataSet): Scenario {
-  const tests =
+  const parts =
     (dataSet && benchmarkNamed(dataSet.benchmark).standardTest?.(dataSet, runOptionsOf(entry))) ?? [];
-  return inTurn(
-    tests.map(({ test, sequences }) => ({
-      test,
-      users: sequences.length,
-      rate: 0,
-      groups: sequences.map((sequence) => ({
-        users: 1,
-        transaction: '',
-        executions: sequence.transactions.length,
-        sequence,
-      })),
-    })),
-  );
+  return inTurn(parts.map((part) => ('sequences' in part ? sequenceRound(part) : timedRound(part, entry))));
 }

@@ -75,7 +75,7 @@ async function runIterations(
     crew.briefing.beginIteration(round.users, scenario.usersAfter(iteration));
     await around('beforeIteration');
     try {
-      done.push(await runIteration(workload, iteration, round, context));
+      done.push(await runIteration({ ...workload, ...round.times }, iteration, round, context));
     } catch (error) {
       // It may have to end what the program before began. The first failure is the one to tell.
       await around('afterIteration').catch(() => {});

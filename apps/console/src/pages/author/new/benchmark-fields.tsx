@@ -142,7 +142,7 @@ function DataCard({ form, change, view }: PartProps & { view: BenchmarkView }): 
 export function BenchmarkFields({ form, change, view }: PartProps & { view: BenchmarkView }): ReactNode {
   const { users, duration } = view.standardMix;
   const standard = view.hasStandardStep
-    ? 'Its power and throughput tests.'
+    ? 'Each of its tests in turn.'
     : `${duration} at each of ${users.join(', ')} users.`;
   const settings = runSettingsOf(form, view);
   const hasWeights = form.ownLoad && view.transactions.length > 1;
