@@ -92,6 +92,7 @@ function watched(connection: Connection, setting: JobSetting, seen: PreviewedSta
 async function bringAbout(wanted: Runnable, all: Runnable[], user: User): Promise<unknown> {
   const cause = all.find(({ name }) => name === wanted.due?.after);
   if (!cause) return wanted.due && 0;
+  await cause.prepare?.(user.connection);
   for (let tries = 0; tries < MAX_CAUSES; tries++) {
     const due = await bringAbout(cause, all, user);
     const ending = await cause.run({ ...user, due }, WITHOUT_WAITING);
