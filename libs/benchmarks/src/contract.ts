@@ -104,7 +104,7 @@ export interface RowWriter {
   endRow(): void;
 }
 
-/** Writes rows, and yields between them at least every 16 KB. */
+/** Writes rows, and yields between them at least every 16 KB. An excerpt of over 4 KB does not count. */
 export type WriteAll = (out: RowWriter) => Iterable<void>;
 export type WriteUnits = (out: RowWriter, first: number, last: number) => Iterable<void>;
 
@@ -114,12 +114,14 @@ export type WriteUnits = (out: RowWriter, first: number, last: number) => Iterab
  */
 export interface Filling {
   units: number;
-  /** The column that tells a row's unit, and its value for one, by default the number. It rises evenly from each multiple of 8 to the next. */
+  /** The column that tells a row's unit, and its least value for one, by default the number. It rises evenly from each multiple of 8 to the next. */
   key: string;
   keyOf?(unit: number): number;
   /** Averages. The bytes are those of the row's values. */
   rowsPerUnit: number;
   rowBytes: number;
+  /** For units that sum up many other rows: the bytes that take as long to make as one does. */
+  effortBytes?: number;
   /** Needed where units differ in their number of rows. */
   countRows?(first: number, last: number): number;
   open(): Promise<WriteUnits>;

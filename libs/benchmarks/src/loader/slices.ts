@@ -19,7 +19,12 @@ export class SlicedTable {
   }
 
   get #unitBytes(): number {
-    return this.filling.rowsPerUnit * this.filling.rowBytes;
+    return this.filling.effortBytes ?? this.filling.rowsPerUnit * this.filling.rowBytes;
+  }
+
+  /** What a row counts for in a share's bytes. */
+  get rowBytes(): number {
+    return this.#unitBytes / this.filling.rowsPerUnit;
   }
 
   /** Slice 0 starts at unit 0, which does not exist, and so may be empty. */

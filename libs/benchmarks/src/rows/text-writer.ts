@@ -14,15 +14,16 @@ export const BARRED: TextFormat = { separator: '|', endsWithSeparator: true, nul
 const CHUNK_BYTES = 48 * 1024;
 /** For what is written between two yields. */
 const SPARE_BYTES = 16 * 1024;
+const LONG_EXCERPT = 4096;
 const [LINE_FEED, MINUS, POINT, ZERO] = [10, 45, 46, 48];
 const POWERS = [1, 10, 100, 1000, 10_000, 100_000, 1_000_000];
 const INT32_MAX = 2 ** 31 - 1;
 
 class TextWriter implements RowWriter {
-  readonly bytes = Buffer.allocUnsafeSlow(CHUNK_BYTES + SPARE_BYTES);
+  bytes = Buffer.allocUnsafeSlow(CHUNK_BYTES + SPARE_BYTES);
   length = 0;
   rows = 0;
-  readonly #view = new DataView(this.bytes.buffer);
+  #view = new DataView(this.bytes.buffer);
   readonly #format: TextFormat;
   readonly #separator: number;
 
@@ -49,7 +50,9 @@ class TextWriter implements RowWriter {
 
   #natural(value: number): void {
     if (value > INT32_MAX) {
-      this.#letters(String(value));
+      const billions = Math.floor(value / 1e9);
+      this.#natural(billions);
+      this.#digits(value - billions * 1e9, 9);
       return;
     }
     let width = 1;
@@ -78,8 +81,18 @@ class TextWriter implements RowWriter {
     this.bytes[this.length++] = this.#separator;
   }
 
+  #makeRoom(length: number): void {
+    const needed = Math.max(this.length, CHUNK_BYTES) + length + SPARE_BYTES;
+    if (needed <= this.bytes.length) return;
+    const bytes = Buffer.allocUnsafeSlow(needed);
+    this.bytes.copy(bytes, 0, 0, this.length);
+    this.bytes = bytes;
+    this.#view = new DataView(bytes.buffer);
+  }
+
   /** `Buffer.copy` costs more than the copying at these lengths. No eight ASCII bytes are a NaN. */
   excerpt({ view }: Letters, start: number, length: number): void {
+    if (length > LONG_EXCERPT) this.#makeRoom(length);
     const at = this.length;
     for (let done = 0; done < length; done += 8)
       this.#view.setFloat64(at + done, view.getFloat64(start + done, true), true);

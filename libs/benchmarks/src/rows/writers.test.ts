@@ -34,6 +34,20 @@ test('bytes and values say the same of any row', () => {
   );
 });
 
+test('an excerpt may be longer than a chunk', () => {
+  const letters = allocateLetters(200_000);
+  letters.bytes.fill('abcdefg');
+  function* write(out) {
+    for (const length of [40_000, 200_000, 5, 100_001]) {
+      out.integer(length);
+      out.excerpt(letters, 0, length);
+      out.endRow();
+      yield;
+    }
+  }
+  expect(textOf(write)).toBe(joined([...valueRows(write)]));
+});
+
 test('a flat file ends every value with a bar, and has nothing for NULL', () => {
   const write = (out) => [out.decimal(-5, 2), out.null(), out.integer(0), out.endRow()];
   expect(textOf(write, BARRED)).toBe('-0.05||0|\n');
@@ -70,7 +84,8 @@ describe.each(benchmarks.filter(({ dataOf }) => !dataOf))(
           entries.every(([column, type], place) =>
             row[place] === null
               ? nullable.includes(column)
-              : fits(row[place], type) && (column !== key || row[place] === keyOf(units)),
+              : fits(row[place], type) &&
+                (column !== key || (row[place] >= keyOf(units) && row[place] < keyOf(units + 1))),
           );
         expect(rows.find((row) => !isSound(row))).toBeUndefined();
       },

@@ -1,17 +1,32 @@
 import type { DataSet } from '@benchyard/contracts';
-import type { Table } from '@benchyard/drivers';
-import type { BenchmarkTable } from '../contract.js';
+import type { BenchmarkTable, Filling } from '../contract.js';
+import { customerFillings } from './population/customer.js';
+import { marketFillings } from './population/market.js';
+import { referenceFillings } from './population/reference.js';
+import { Schedule } from './population/schedule.js';
+import { tradeFillings } from './population/trade.js';
+import type { Tables } from './schema/columns.js';
 import { CUSTOMER_TABLES } from './schema/customer.js';
 import { MARKET_TABLES } from './schema/market.js';
 import { REFERENCE_TABLES } from './schema/reference.js';
 import { TRADE_TABLES } from './schema/trade.js';
+import { sizesOf } from './sizes.js';
 
-const TABLES = { ...REFERENCE_TABLES, ...MARKET_TABLES, ...CUSTOMER_TABLES, ...TRADE_TABLES };
+const TABLES: Tables = { ...REFERENCE_TABLES, ...MARKET_TABLES, ...CUSTOMER_TABLES, ...TRADE_TABLES };
 
-export function tables({ options }: DataSet): BenchmarkTable[] {
-  return Object.entries<Omit<Table, 'name'>>(TABLES).map(([name, { references, ...table }]) => ({
+export function tables(dataSet: DataSet): BenchmarkTable[] {
+  const sizes = sizesOf(dataSet);
+  const schedule = new Schedule(sizes);
+  const fillings: Record<string, Filling | undefined> = {
+    ...referenceFillings(sizes),
+    ...marketFillings(sizes),
+    ...customerFillings(schedule),
+    ...tradeFillings(schedule),
+  };
+  return Object.entries(TABLES).map(([name, { references, ...table }]) => ({
     name,
     ...table,
-    ...(options.foreignKeys && references ? { references } : {}),
+    ...(dataSet.options.foreignKeys && references ? { references } : {}),
+    filling: fillings[name],
   }));
 }
