@@ -16,7 +16,7 @@ const EPISODE = 2 * HALF_EPISODE;
 /** At least so many steps follow the last episode, and leave the holdings. */
 const OPEN_STEPS = 32;
 /** Those lean one way, by so many 256ths at the most days, to leave as many lots as the whole history would have. */
-const MOST_LEAN = 56;
+const MOST_LEAN = 60;
 
 /** An account goes through all its securities in each cycle of rounds, starting at this one. */
 const startOfCycle = (account: number, cycle: number, size: number): number =>

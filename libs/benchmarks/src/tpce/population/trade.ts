@@ -152,7 +152,7 @@ export function tradeFillings(schedule: Schedule): Record<keyof typeof TRADE_TAB
   }
 
   return {
-    trade: byTrade(['t_id', 1, 122], writeTrade),
+    trade: byTrade(['t_id', 1, 112], writeTrade),
     trade_history: byTrade(['th_t_id', 2.4, 41], writeHistory, ({ type }) => (type.isMarket ? 2 : 3)),
     trade_request: undefined,
     settlement: byTrade(['se_t_id', 1, 49], writeSettlement),
