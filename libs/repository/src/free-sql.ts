@@ -1,3 +1,5 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { SQL_LIMITS, type SqlLimits, type SqlResult } from '@benchyard/contracts';
 import { formatBytes, formatCount, formatDuration, InputError } from '@benchyard/text';
 import { ClickHouseError } from '@clickhouse/client';
@@ -6,6 +8,7 @@ import type { ClickHouse } from './clickhouse.js';
 const MAX_ROWS = 1_000_000;
 /** The result passes through one string. */
 const MAX_RESULT_BYTES = 128_000_000;
+const KILL_PAUSE_MS = 250;
 
 /** ClickHouse quotes 64-bit integers. They become numbers wherever that keeps them exact. */
 function unquote(value: unknown): unknown {
@@ -23,11 +26,18 @@ function explain({ type, message }: ClickHouseError, { timeoutMs, memoryBytes }:
   return reasons[type ?? ''] ?? message.trim();
 }
 
-/** Runs a user's own query, read-only. */
+/** It tries until the query has ended, since one that has not yet started cannot be found. */
+async function kill(clickhouse: ClickHouse, mark: string, hasEnded: () => boolean): Promise<void> {
+  for (; !hasEnded(); await sleep(KILL_PAUSE_MS))
+    await clickhouse.command(`KILL QUERY WHERE Settings['log_comment'] = '${mark}' ASYNC`);
+}
+
+/** Runs a user's own query, read-only. The `signal` ends it in the engine. */
 export async function runFreeSql(
   clickhouse: ClickHouse,
   sql: string,
   limits: SqlLimits = SQL_LIMITS.usual,
+  signal?: AbortSignal,
 ): Promise<SqlResult> {
   const query = sql.replace(/[\s;]+$/, '');
   // The embedded engine allows these even when read-only. The test is crude so that no comment or quote can hide them.
@@ -36,6 +46,12 @@ export async function runFreeSql(
   // It would also run every statement of a list, and hand back their results run together.
   if (query.replace(/'(?:[^'\\]|\\.)*'|--.*/g, '').includes(';'))
     throw new InputError('Give one query at a time.');
+  if (signal?.aborted) throw new InputError('The query was cancelled.');
+  // The embedded engine takes no query id from its caller.
+  const mark = randomUUID();
+  let hasEnded = false;
+  // Where it cannot be killed, its time limit ends it.
+  signal?.addEventListener('abort', () => kill(clickhouse, mark, () => hasEnded).catch(() => {}));
   try {
     const result = await clickhouse.patientClient.query({
       query,
@@ -46,6 +62,7 @@ export async function runFreeSql(
         max_result_bytes: String(MAX_RESULT_BYTES),
         max_execution_time: limits.timeoutMs / 1000,
         max_memory_usage: String(limits.memoryBytes),
+        log_comment: mark,
         readonly: '1',
       },
     });
@@ -59,5 +76,7 @@ export async function runFreeSql(
   } catch (error) {
     if (!(error instanceof ClickHouseError)) throw error;
     throw new InputError(explain(error, limits));
+  } finally {
+    hasEnded = true;
   }
 }

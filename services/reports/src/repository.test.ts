@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { applyRetention, RUN_TABLES, setRetention, storeRuns } from '@benchyard/repository';
+import { applyRetention, RUN_TABLES, runFreeSql, setRetention, storeRuns } from '@benchyard/repository';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { START_MS, storeRun, useEngine } from './stored-run.suite.js';
@@ -15,6 +15,19 @@ const rowCounts = async ({ clickhouse }, final = '') =>
       `SELECT ${RUN_TABLES.map((table) => `(SELECT count() FROM ${table} ${final}) AS ${table}_count`)}`,
     )
   )[0];
+
+test('free SQL ends in the engine when its caller goes away', async () => {
+  const { clickhouse } = await engine.serve('cancelled');
+  const caller = new AbortController();
+  const query = runFreeSql(
+    clickhouse,
+    'SELECT sum(cityHash64(number)) FROM system.numbers',
+    undefined,
+    caller.signal,
+  );
+  caller.abort();
+  await expect(query).rejects.toThrow(/cancelled/);
+});
 
 test('every table is exported and deleted with its run, or belongs to none', async () => {
   const { clickhouse } = await engine.serve('only');

@@ -1,4 +1,4 @@
-import { requireAllowed, route } from '@benchyard/bus';
+import { presenceOf, requireAllowed, route } from '@benchyard/bus';
 import { SQL_LIMITS, type SqlLimits } from '@benchyard/contracts';
 import { type ClickHouse, runFreeSql } from '@benchyard/repository';
 import type { FastifyInstance } from 'fastify';
@@ -33,7 +33,7 @@ export function addSqlRoute(app: FastifyInstance, clickhouse: ClickHouse): void 
     }),
     async ({ body: { query, format, ...limits }, session }, reply) => {
       requireAllowed(session.allows, 'sql');
-      const result = await runFreeSql(clickhouse, query, limits);
+      const result = await runFreeSql(clickhouse, query, limits, presenceOf(reply));
       return format === 'json'
         ? result
         : reply.type(SQL_FORMATS[format]).send(await renderSql(result, format));

@@ -3,8 +3,8 @@ import type { SqlLimits, SqlResult } from '@benchyard/contracts';
 import { SQL_LIMITS } from '@benchyard/contracts/repository-api';
 import { sql } from '@codemirror/lang-sql';
 import { keymap } from '@codemirror/view';
-import { Lock, Play } from 'lucide-react';
-import { type ReactNode, useMemo, useRef, useState } from 'react';
+import { CircleStop, Lock, Play } from 'lucide-react';
+import { type ReactNode, useEffect, useMemo, useRef, useState } from 'react';
 import { api, useAction, useSession } from '../../../api';
 import {
   Button,
@@ -39,8 +39,11 @@ function Workbench(): ReactNode {
   const [limits, setLimits] = useState(usual);
   const views = useViews();
   const runButton = useRef<HTMLButtonElement>(null);
+  const asked = useRef<AbortController>(undefined);
+  useEffect(() => () => asked.current?.abort(), []);
   const running = useAction(
-    (request: SqlLimits & { query: string }) => api.post<SqlResult>('/sql', request),
+    (request: SqlLimits & { query: string }) =>
+      api.post<SqlResult>('/sql', request, { signal: asked.current?.signal }),
     { showsError: true, refreshes: false },
   );
   const extensions = useMemo(() => {
@@ -59,7 +62,13 @@ function Workbench(): ReactNode {
 
   function run(): void {
     setLinked(String(new URLSearchParams({ query })).length <= MAX_ADDRESS_LENGTH ? query : '');
+    asked.current = new AbortController();
     running.mutate({ query, ...limits });
+  }
+  function cancel(): void {
+    asked.current?.abort();
+    running.reset();
+    runButton.current?.focus();
   }
   const limit = (key: keyof SqlLimits, label: string, format: (value: number) => string): ReactNode => (
     <Select
@@ -88,6 +97,11 @@ function Workbench(): ReactNode {
           >
             Run
           </Button>
+          {running.isPending && (
+            <Button icon={CircleStop} onClick={cancel}>
+              Cancel
+            </Button>
+          )}
           <Select
             className="push"
             label="Example"
