@@ -1,12 +1,12 @@
 import { type Chart, colorOf, DARK, LIGHT } from '@benchyard/charts';
 import { ChevronLeft, ChevronRight, ClipboardCopy, Image, Table2, ZoomIn, ZoomOut } from 'lucide-react';
-import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { type ReactNode, useEffect, useEffectEvent, useRef, useState } from 'react';
 import { classes, copy, formatCount, IconButton, Table } from '..';
 import { isDark } from '../theme';
 import { dataOf, toTabbed, type Value } from './data';
-import { type Drawing, draw, formatValue, init, pictureOf, type Zoom, zoomOf } from './drawing';
+import { type Drawing, draw, formatValue, init, pictureOf, zoomOf } from './drawing';
+import { type Stretch, stretchOf, WHOLE, type Zoom, zoomOn } from './zoom';
 
-const WHOLE: Zoom = [0, 100];
 const MAX_ROWS = 2000;
 
 function ChartTable({ chart }: { chart: Chart }): ReactNode {
@@ -31,9 +31,12 @@ export function ChartView({ chart }: { chart: Chart }): ReactNode {
   const box = useRef<HTMLDivElement>(null);
   const [drawing, setDrawing] = useState<Drawing>();
   const [width, setWidth] = useState(0);
-  const [zoom, setZoom] = useState(WHOLE);
+  const [stretch, setStretch] = useState<Stretch>();
   const [showsTable, setShowsTable] = useState(false);
   const theme = isDark.use() ? DARK : LIGHT;
+  const [start, end] = zoomOn(stretch, chart.x);
+  const setZoom = (zoom: Zoom): void => setStretch(stretchOf(zoom, chart.x));
+  const onDragged = useEffectEvent(setZoom);
 
   useEffect(() => {
     const element = box.current as HTMLDivElement;
@@ -43,7 +46,7 @@ export function ChartView({ chart }: { chart: Chart }): ReactNode {
       if (own) own.resize();
       else {
         own = init(element);
-        own.on('datazoom', () => own && setZoom(zoomOf(own)));
+        own.on('datazoom', () => own && onDragged(zoomOf(own)));
         setDrawing(own);
       }
       setWidth(element.clientWidth);
@@ -55,10 +58,9 @@ export function ChartView({ chart }: { chart: Chart }): ReactNode {
     };
   }, []);
   useEffect(() => {
-    if (drawing && width > 0) draw(drawing, chart, theme, zoom);
-  }, [drawing, width, chart, theme, zoom]);
+    if (drawing && width > 0) draw(drawing, chart, theme, [start, end]);
+  }, [drawing, width, chart, theme, start, end]);
 
-  const [start, end] = zoom;
   const span = end - start;
   const pan = (by: number): void => {
     const from = Math.min(100 - span, Math.max(0, start + by * span));

@@ -11,6 +11,7 @@ import {
 } from 'echarts/components';
 import { type EChartsCoreOption, type EChartsType, init, use as register } from 'echarts/core';
 import { CanvasRenderer } from 'echarts/renderers';
+import type { Zoom } from './zoom';
 
 register([
   BarChart,
@@ -27,9 +28,6 @@ register([
 ]);
 
 export { type EChartsType as Drawing, init };
-
-/** Of the x axis, in percent. */
-export type Zoom = [start: number, end: number];
 
 const figures = new Intl.NumberFormat('en-US', {
   maximumFractionDigits: 3,
