@@ -151,6 +151,8 @@ export interface JobListing {
 export interface JobView extends JobListing {
   /** Grows with every change. */
   version: number;
+  /** True once it has left the list, with its files and secrets. */
+  removed: boolean;
   stepCount: number;
   /** Those that have started. */
   steps: StepView[];

@@ -85,6 +85,7 @@ export function toJobView(
   return {
     ...toJobListing(id, state, turns),
     version: sequence,
+    removed: state.removed,
     stepCount: state.submitted?.stepCount ?? 0,
     progress: runner?.progress ?? null,
     live: runner?.crew.live ?? null,

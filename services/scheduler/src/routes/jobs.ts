@@ -44,7 +44,7 @@ export function addJobRoutes(app: FastifyInstance, scheduler: Scheduler): void {
         await jobs.submit(body, session, identify('job', headers['idempotency-key'], body, secretKey)),
       ),
   );
-  app.get<{ Querystring: { phase?: JobPhase } }>(
+  app.get<{ Querystring: { phase?: JobPhase; id?: string } }>(
     '/jobs',
     route({
       summary: 'List jobs: running, queued and scheduled ones in their order, then ended ones, newest first',
@@ -52,9 +52,13 @@ export function addJobRoutes(app: FastifyInstance, scheduler: Scheduler): void {
       querystring: fields({
         ...pageFields(50),
         phase: { enum: ['running', 'queued', 'scheduled', 'ended'] },
+        id: { type: 'string', description: 'Only the job with this whole id, if it is listed' },
       }),
     }),
-    async ({ query }, reply) => scheduler.list(pageOf(reply, await jobs.ids(query.phase))),
+    async ({ query }, reply) => {
+      const ids = (await jobs.ids(query.phase)).filter((id) => !query.id || id === query.id);
+      return scheduler.list(pageOf(reply, ids));
+    },
   );
   app.get<ById & { Querystring: { after?: number; waitMs: number } }>(
     '/jobs/:id',

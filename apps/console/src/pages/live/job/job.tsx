@@ -128,7 +128,7 @@ function FollowJob({ id }: { id: string }): ReactNode {
         badge={<JobBadge job={job} />}
         actions={
           <>
-            {isFull && <Actions job={job} />}
+            {isFull && !job.removed && <Actions job={job} />}
             {lastRun && (
               <LinkButton variant="primary" icon={ChartLine} to={`/runs/${lastRun}`}>
                 {job.runIds.length > 1 ? 'Open the last report' : 'Open the report'}
@@ -158,6 +158,11 @@ function FollowJob({ id }: { id: string }): ReactNode {
         ]}
       />
       {trouble}
+      {job.removed && (
+        <Notice title="This job was removed">
+          Its files and secrets are gone, so it cannot run again. Its runs stay.
+        </Notice>
+      )}
       {isFull ? (
         <Tabs
           label="Job"

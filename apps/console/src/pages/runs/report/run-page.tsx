@@ -1,10 +1,10 @@
-import type { RunLayout } from '@benchyard/contracts';
+import type { JobListing, RunLayout } from '@benchyard/contracts';
 import { outcomeOf } from '@benchyard/contracts/job-api';
 import { useQuery } from '@tanstack/react-query';
 import { Activity, GitCompareArrows, Tag } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { useNavigate, useParams } from 'react-router';
-import { api, useSession } from '../../../api';
+import { api, useGet, useSession } from '../../../api';
 import { Button, LinkButton, Loaded, PageHeader, StatusBadge } from '../../../ui';
 import { DeleteButton, LabelsDialog } from '../run-actions';
 import { DownloadButton } from './download-dialog';
@@ -15,15 +15,19 @@ const REFRESH_MS = 15_000;
 
 function Actions({ layout: { run, tables } }: { layout: RunLayout }): ReactNode {
   const isFull = useSession().role === 'full';
+  // That of an imported run is on another platform.
+  const [job] = useGet<JobListing[]>('/jobs', { id: run.jobId }, { enabled: isFull }).data ?? [];
   const navigate = useNavigate();
   const [isLabelling, setLabelling] = useState(false);
   return (
     <>
       {isFull && (
         <>
-          <LinkButton icon={Activity} to={`/jobs/${run.jobId}`}>
-            {run.status === 'running' ? 'Watch it live' : 'Its job'}
-          </LinkButton>
+          {job && (
+            <LinkButton icon={Activity} to={`/jobs/${job.id}`}>
+              {run.status === 'running' ? 'Watch it live' : 'Its job'}
+            </LinkButton>
+          )}
           <Button icon={Tag} onClick={() => setLabelling(true)}>
             Label
           </Button>
