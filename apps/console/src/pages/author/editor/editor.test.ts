@@ -34,8 +34,8 @@ test('no password of a draft is left for the storage', () => {
   const places = [
     (secret) => `target: postgres://app:${secret}@db/shop`,
     (secret) => `target: [{ url: "mysql://app:${secret}@db:3306/shop" }]`,
-    // Half typed. What follows an @ could only be taken for the host.
-    (secret) => `target: postgres://app:${secret.replaceAll('@', '')}`,
+    // Half typed. Only `@a/b` and `@a:1` could not be told from an address.
+    (secret) => `target: postgres://app:${secret.replace(/@\w+[/:]/, '@')}`,
     (secret) => `target: postgres://db/shop?password=${secret.replace(/[&;"' ]/g, '')}`,
     (secret) => `target: odbc:DSN=shop;PWD={${secret.replaceAll('}', '}}')}}`,
     (secret) => `variables:\n  db_password: ${JSON.stringify(secret)}`,
@@ -51,9 +51,21 @@ test('no password of a draft is left for the storage', () => {
 });
 
 test.each([
+  ['postgres://app:p@ssword', 'postgres://app:${PASSWORD}'],
+  ['postgres://app:p@ss@db:5432', 'postgres://app:${PASSWORD}@db:5432'],
+  [
+    '[mysql://a:x@one/shop, mysql://a:y@two/shop]',
+    '[mysql://a:${PASSWORD}@one/shop, mysql://a:${PASSWORD}@two/shop]',
+  ],
+])('%s is stored as %s', (text, stored) => {
+  expect(withoutPasswords(text)).toBe(stored);
+});
+
+test.each([
   'target: postgres://app:${PW}@db:5432/shop',
   'target: postgres://app@db:5432/shop?password_env=PW',
   'target: postgres://db:5432',
+  'target: postgres://app:${PW}@db',
   'target: postgres://db:${PORT}/shop',
   'target: [postgres://db1:5432, postgres://db2:5432]',
   'target: "odbc:DSN=shop;PWD=${PW}"',

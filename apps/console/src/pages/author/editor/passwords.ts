@@ -1,8 +1,11 @@
 // A draft is stored at every keystroke, so this cannot wait for the server's check, and must read half-typed lines.
 const STAND_IN = '${PASSWORD}';
 
-/** Up to the last `@` before the next URL, or to the line's end while the rest is still to be typed. */
-const IN_LOGIN = /(:\/\/[^\s:@/[]*:)(?!(?:\d+|\$\{\w+\})(?:[/?]|[\s,"'\]}]|$))((?:(?!:\/\/).)*(?=@)|.+$)/gm;
+const LOGIN_START = /:\/\/[^\s:@/[]*:(?!(?:\d+|\$\{\w+\})(?:[/?\s,"'\]}]|$)|\$\{\w+\}@)/;
+/** Only a port or a database tells a host from the rest of a password that holds an `@`. */
+const ADDRESS = /@(?:[\w.%-]+|\[[\w:.%]+\]|\$\{\w+\})(?::(?:\d+|\$\{)|\/[\w$])(?=[^@\n]*?(?::\/\/|$))/;
+/** Up to the address, or to the line's end while that is still to be typed. */
+const IN_LOGIN = new RegExp(`(${LOGIN_START.source})((?:(?!://).)*(?=${ADDRESS.source})|.+$)`, 'gm');
 const IN_OPTION =
   /([?&;:]\w{0,20}(?:password|pwd|token|secret|api_?key)=)(\{(?:[^}\n]|\}\})*\}?|[^&;\s"']*)/gi;
 const SECRET_KEY =
