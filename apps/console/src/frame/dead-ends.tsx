@@ -29,12 +29,18 @@ export function NotForViewers(): ReactNode {
   );
 }
 
-/** Also shown when a page's code cannot be loaded, as after an upgrade. */
+/** What Vite and the browsers say of a page's code that cannot be fetched. */
+const NOT_FETCHED = /Unable to preload|dynamically imported module|Importing a module script/;
+
 export function Crashed(): ReactNode {
+  const error = useRouteError();
+  const shown = NOT_FETCHED.test(String(error))
+    ? 'It could not be loaded: Benchyard does not answer, or has been upgraded.'
+    : error;
   return (
     <>
       <PageHeader title="This page has failed" />
-      <Failed error={useRouteError()} retry={() => location.reload()} />
+      <Failed error={shown} retry={() => location.reload()} />
     </>
   );
 }
