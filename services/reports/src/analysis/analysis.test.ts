@@ -31,6 +31,23 @@ const findingsOf = (iterations, changes = {}) =>
     ...changes,
   }).findings.map(({ level, text }) => `${level}: ${text}`);
 
+test('the fastest variant is named at the highest load that all came through', () => {
+  const variant = (transaction, users, mean, errors = 0) => ({
+    transaction,
+    users,
+    errors,
+    latencyMs: { mean, p95: 9 },
+  });
+  const said = (...iterations) => findingsOf(iterations).filter((text) => text.includes('mean latenc'));
+  expect(
+    said(variant('a', 1, 1), variant('b', 1, 2), variant('a', 4, 8), variant('b', 4, 3), variant('a', 8, 9)),
+  ).toEqual([
+    'fact: With 4 users, b was the fastest: a mean latency of 3.00 ms, against 8.00 ms for a. With 1 user, a was the fastest.',
+  ]);
+  expect(said(variant('a', 1, 1), variant('b', 1, 1.02))).toEqual([expect.stringContaining('within 5%')]);
+  expect(said(variant('a', 1, 1, 5), variant('b', 1, 2))).toEqual([]);
+});
+
 describe('the scalability law', () => {
   test('is recovered from its own curve, with the knee and peak that a search finds', () => {
     const between = (min, max) => fc.double({ min, max, noNaN: true });

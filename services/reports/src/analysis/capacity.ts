@@ -2,6 +2,7 @@
 import { curvesOf, isCompleted } from '@benchyard/charts';
 import type { Finding, IterationReport, RunFigures, ScalabilityFit } from '@benchyard/contracts';
 import { count, describeLoad, formatCount, formatMs, formatRate, formatShare } from '@benchyard/text';
+import { fastest } from './fastest.js';
 import { atMost, fact, problem } from './finding.js';
 import { throughputAt } from './scalability.js';
 
@@ -101,6 +102,7 @@ function slowestQuery({ iterations: [first] }: RunFigures): Finding[] {
 export function capacityFindings(run: RunFigures, fits: ScalabilityFit[]): Finding[] {
   return [
     ...(run.goal ? [fact('goal', run.goal.answer)] : []),
+    ...fastest(run),
     ...peaks(run),
     ...fits.slice(0, MAX_CURVES).map((fit) => knee(fit, run.iterations)),
     ...metrics(run),
