@@ -146,7 +146,7 @@ export function pathsSuite(app, database) {
       'Value of ${DB_PASSWORD}': database.password,
     });
     await press(page, 'Schedule');
-    await page.waitForURL('**/queue');
+    await page.getByRole('table', { name: 'Sizes' }).getByRole('link', { name: 'tpcb on 2 nodes' }).waitFor();
     const waiting = (await app.api.get('/jobs?phase=scheduled')).filter(({ name }) =>
       name.startsWith('tpcb on'),
     );

@@ -28,7 +28,7 @@ export function ClusterPath(): ReactNode {
   return (
     <PathPage
       title="Cluster scalability"
-      description="One job for each number of nodes, all with the same load. Compare their runs afterwards."
+      description="One job for each number of nodes, all with the same load. You then see what each node adds."
     >
       <Loaded query={useBenchmark(form)}>
         {(view) => (

@@ -1,6 +1,6 @@
 import type { JobFileContent, JobNeeds } from '@benchyard/contracts';
 import { type ReactNode, useState } from 'react';
-import { useNavigate } from 'react-router';
+import { createSearchParams, useNavigate } from 'react-router';
 import { api, randomKey, useAction } from '../../../api';
 import { Button, Dialog, Failed, TextField } from '../../../ui';
 import { Choices } from '../choices';
@@ -26,7 +26,7 @@ const TAKEN =
   'It was taken as you first sent it, without your later changes. Look in the queue or the schedules.';
 
 interface SubmitProps {
-  /** Several enter the queue in this order. */
+  /** Several are the sizes of a cluster, and enter the queue in this order. */
   jobs: JobFileContent[];
   needs: JobNeeds;
   onClose(): void;
@@ -51,7 +51,8 @@ export function SubmitDialog({ jobs, needs, onClose }: SubmitProps): ReactNode {
         );
         taken.push(id);
       }
-      return 'cron' in order ? '/schedules' : jobs.length > 1 ? '/queue' : `/jobs/${taken[0]}`;
+      if ('cron' in order) return '/schedules';
+      return jobs.length > 1 ? `/scaling?${createSearchParams({ job: taken })}` : `/jobs/${taken[0]}`;
     },
     { showsError: true, onSuccess: (path) => navigate(path) },
   );
