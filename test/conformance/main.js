@@ -95,7 +95,7 @@ const checks = {
 
   'every benchmark carries the prescribed disclaimer'() {
     const [, formula] = /^> (.*)$/m.exec(reference('benchmarks/naming.md'));
-    for (const { name, notes } of benchmarks)
+    for (const { name, notes } of benchmarks.filter((own) => own.name.startsWith('tpc')))
       assert.ok(notes.includes(formula.replaceAll('TPC-x', `TPC-${name.at(-1).toUpperCase()}`)), name);
   },
 

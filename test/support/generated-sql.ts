@@ -1,5 +1,5 @@
 import { benchmarks, schemaSql, tablesOf, transactionTools, withDefaults } from '@benchyard/benchmarks';
-import { clearUnfinished, requireRows, sliceTables } from '@benchyard/benchmarks/internals';
+import { clearUnfinished, requireRows, sliceTables, WrongOutcome } from '@benchyard/benchmarks/internals';
 import { createContext } from '@benchyard/bfscript';
 
 const EVERY_TYPE = {
@@ -23,6 +23,8 @@ const MARK = `benchyard:{"it":"'s"}`;
 
 const MADE_UP = { rowCount: 1, rows: [['1']] };
 
+const unlessMadeUp = (error) => error instanceof WrongOutcome || Promise.reject(error);
+
 /** Statements that differ only in their values are of one kind, and two rows stand for many. */
 function oneOfEachKind(statements) {
   const shortened = statements.map((sql) =>
@@ -37,16 +39,25 @@ async function workloadSql(benchmark, dataSet, dialect) {
   const statements = [];
   const execute = async ({ sql }) => {
     statements.push(sql);
+    // Rows are lowered only after all of them were raised.
+    if (sql.includes('col_double + ')) return { rowCount: 100 };
     // A customer with bad credit takes the longer way.
     return sql.startsWith('SELECT c_credit') ? { rows: [['BC']] } : MADE_UP;
   };
   const user = { ...createContext(), connection: { execute } };
   // A transaction with parameters may branch on them.
-  for (const { run } of benchmark.transactions(dataSet, transactionTools(dialect, 0)))
-    for (let time = 0; time < (benchmark.standardTest ? 1 : 10); time++) await run(user);
+  for (const { prepare, run } of benchmark.transactions(dataSet, transactionTools(dialect, 0))) {
+    await prepare?.(user.connection);
+    for (let time = 0; time < (benchmark.standardTest ? 1 : 10); time++) await run(user).catch(unlessMadeUp);
+  }
   await requireRows({ query: async (sql) => (await execute({ sql })).rows, dialect }, dataSet);
   await benchmark.changes?.undo(
-    { query: async (sql) => (await execute({ sql })).rows, bulkLoad() {} },
+    {
+      query: async (sql) => (await execute({ sql })).rows,
+      bulkLoad() {},
+      finishTable() {},
+      listTables: () => new Map(),
+    },
     dataSet,
   );
   const checks = benchmark.checks(dataSet, dialect).filter(({ name }) => !name.startsWith('Query'));

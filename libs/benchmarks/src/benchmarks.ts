@@ -1,5 +1,6 @@
 import type { DataSet } from '@benchyard/contracts';
 import { InputError, suggest } from '@benchyard/text';
+import { as3ap } from './as3ap/benchmark.js';
 import type { Benchmark, BenchmarkTable, Options, SequencePart, Setting, TimedPart } from './contract.js';
 import { hardware } from './hardware/benchmark.js';
 import { tpcb } from './tpcb/benchmark.js';
@@ -7,7 +8,7 @@ import { tpcc } from './tpcc/benchmark.js';
 import { tpcd } from './tpcd/benchmark.js';
 import { tpch } from './tpch/benchmark.js';
 
-export const benchmarks: readonly Benchmark[] = [tpcb, tpcc, tpcd, tpch, hardware];
+export const benchmarks: readonly Benchmark[] = [tpcb, tpcc, tpcd, tpch, as3ap, hardware];
 
 export function benchmarkNamed(name: string): Benchmark {
   const benchmark = benchmarks.find((candidate) => candidate.name === name);

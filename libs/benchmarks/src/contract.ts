@@ -35,6 +35,8 @@ export interface Benchmark {
   grace?: string;
   /** A table comes after those that it refers to. */
   tables(dataSet: DataSet): BenchmarkTable[];
+  /** Those that a run makes and may leave behind. They are dropped with the tables. */
+  views?: string[];
   transactions(dataSet: DataSet, tools: TransactionTools): Transaction[];
   checks(dataSet: DataSet, dialect: Dialect): Check[];
   /** Stored procedures, for the run option `procedures`: a query for the names in the schema, and each one's SQL by its name. */
@@ -63,6 +65,8 @@ export interface SequencePart {
 export interface TimedPart {
   users: number;
   transaction?: string;
+  /** One more user repeats this sequence meanwhile. The part is then reported query by query. */
+  beside?: { test: string; sequence: Sequence };
   warmup: string;
   duration: string;
 }
@@ -169,6 +173,8 @@ export interface Transaction {
   isolation?: Isolation;
   /** Set when users do not choose it: it follows from another's `Sequel`, or the clock. Any weight but 0 turns it on. */
   due?: { after?: string; everyMs?: number };
+  /** True when it makes sense only at its place in the standard test. Other loads refuse it. */
+  standardOnly?: boolean;
   /** The defaults of these two keys of a job. */
   retries?: number;
   latency?: { keying: string; think: { exponential: { mean: string } } };

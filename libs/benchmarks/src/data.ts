@@ -5,6 +5,7 @@ import { count, InputError } from '@benchyard/text';
 import { benchmarkNamed, tablesOf, withDefaults } from './benchmarks.js';
 import type { Options } from './contract.js';
 import { type Found, findData, requireFit, tableNames } from './loader/find.js';
+import { dropViews } from './views.js';
 
 /** The data that is there. Throws when there is none, or when it is not what is wanted. */
 export async function inspectData(admin: AdminSession, wanted: DataSet): Promise<DataSet> {
@@ -100,6 +101,7 @@ export async function checkData(
 
 export async function dropFound(admin: AdminSession, benchmark: string, { owned }: Found): Promise<void> {
   if (owned.length === 0) return;
+  await dropViews(admin, benchmarkNamed(benchmark).views);
   await admin.dropTables(owned.toReversed());
   for (const name of await presentProcedures(admin, benchmark)) await admin.query(`DROP PROCEDURE ${name}`);
 }

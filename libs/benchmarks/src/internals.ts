@@ -1,4 +1,5 @@
 // For the checks in other packages.
+export { WrongOutcome } from './as3ap/steps.js';
 export { requireRows } from './data.js';
 export { sliceTables } from './loader/slices.js';
 export { clearUnfinished } from './loader/survey.js';

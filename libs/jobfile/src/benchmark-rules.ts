@@ -144,6 +144,15 @@ function* dueProblems(kind: LoadKind, step: LoadStep, path: Path): Generator<Pro
     };
 }
 
+function* outOfPlaceProblems(step: LoadStep, path: Path): Generator<Problem> {
+  for (const [index, { name, weight, standardOnly }] of transactionsOf(step).entries())
+    if (standardOnly && weight !== 0)
+      yield {
+        path: [...path, ...(step.transactions ? ['transactions', index, 'name'] : ['weights', name])],
+        message: `"${name}" runs only at its place in the standard test of ${step.benchmark}.`,
+      };
+}
+
 export function* benchmarkUseProblems(
   kind: LoadKind,
   step: Fields,
@@ -173,6 +182,7 @@ export function* benchmarkUseProblems(
   if (!benchmark) return;
   yield* pickedProblems(benchmark, step, path);
   if (wellFormed) yield* dueProblems(kind, step as LoadStep, path);
+  if (wellFormed) yield* outOfPlaceProblems(step as LoadStep, path);
   if (kind === 'standard' && !benchmark.standardTest)
     yield {
       path: [...path, 'benchmark'],

@@ -43,7 +43,7 @@ export function runOptionsOf(step: LoadStep): Options {
 export const hasOwnSql = ({ sql, steps, call, file }: Partial<TransactionEntry>): boolean =>
   (sql ?? steps ?? call ?? file) !== undefined;
 
-export type StepTransaction = TransactionEntry & Pick<Transaction, 'due'>;
+export type StepTransaction = TransactionEntry & Pick<Transaction, 'due' | 'standardOnly'>;
 
 /** With a benchmark's defaults and the step's `weights` filled in. One that follows from none that runs has the weight 0. */
 export function transactionsOf(step: LoadStep): StepTransaction[] {
@@ -85,7 +85,7 @@ export function timedNames(kind: LoadKind, step: LoadStep): string[] {
 /** Without the scale, the most that it can have. */
 function standardLoads(step: LoadStep, scale?: number): Load[] {
   return standardParts(benchmarkNamed(step.benchmark ?? ''), runOptionsOf(step), scale).map((part) => ({
-    users: 'sequences' in part ? part.sequences.length : part.users,
+    users: 'sequences' in part ? part.sequences.length : part.users + (part.beside ? 1 : 0),
     rate: 0,
   }));
 }

@@ -31,6 +31,7 @@ function withCreation(command: Command): Command {
     .option('--tablespace <[table=]name>', 'the tablespace or filegroup of every table, or of one', addPlace)
     .option('--index-tablespace <[table=]name>', 'the same for keys and indexes', addPlace)
     .option('--foreign-keys', 'tpcc, tpcd, tpch: add foreign keys')
+    .option('--skip-foreign-key', 'as3ap: leave out its foreign key, and the step that tests it')
     .option('--partition', 'tpcd, tpch: partition orders and lineitem');
 }
 
@@ -53,6 +54,8 @@ export function addBenchCommand(program: Command): void {
     .option('--all-warehouses', 'tpcc: every user reaches every warehouse')
     .option('--streams <n>', 'tpcd, tpch: query streams in the throughput test', positive)
     .option('--read-only', 'tpcd, tpch: leave the refreshes out of the standard test')
+    .option('--test-users <n>', 'as3ap: users in each multi-user test (default: 8)', positive)
+    .option('--single-user', 'as3ap: leave the multi-user tests out of the standard test')
     .action(async (name, flags) => {
       // With a target, a script has lost its name, and must not pass for a run.
       if (name === undefined && flags.target) bench.error(`error: name a benchmark: ${NAMES}`);

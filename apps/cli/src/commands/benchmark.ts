@@ -45,8 +45,8 @@ export function dataStep(benchmark: string, flags: object): object {
 
 function loadStep(benchmark: string, flags: LoadFlags): object {
   const parts = standardParts(benchmarkNamed(benchmark));
-  // A standard test that is timed all through can take other times.
-  const times = parts.some((part) => 'sequences' in part) ? {} : picked(flags, ['warmup', 'duration']);
+  // A standard test that has timed parts can take other times.
+  const times = parts.every((part) => 'sequences' in part) ? {} : picked(flags, ['warmup', 'duration']);
   const isMix = Object.keys(picked(flags, MIX_KEYS)).some((key) => !(key in times));
   const common = { benchmark, ...picked(flags, ['timeout', ...settingNames('runOptions')]) };
   return parts.length > 0 && !isMix

@@ -70,6 +70,7 @@ async function findMissing(
 async function finish(
   sessions: Sessions,
   tables: BenchmarkTable[],
+  { options }: DataSet,
   resumes: boolean,
   progress: Progress,
 ): Promise<void> {
@@ -86,7 +87,8 @@ async function finish(
     Object.assign(progress, { activity: 'adding foreign keys', done: 0, total: keys.length });
   for (const sql of keys) {
     await sessions.first.alter(sql, resumes).catch((error) => {
-      if (error.code !== 'disconnected') error.message += '; --recreate without --foreign-keys needs none';
+      const flag = 'skipForeignKey' in options ? 'with --skip-foreign-key' : 'without --foreign-keys';
+      if (error.code !== 'disconnected') error.message += `; --recreate ${flag} needs none`;
       throw error;
     });
     progress.done++;
@@ -138,7 +140,7 @@ export async function createData(
   const late = kept && missing.length > 0 ? await findMissing(sessions, tables, progress) : [];
   await fillShare(sessions, dataSet, divideSlices(sliced, late, 1)[0] as Share, progress);
 
-  await finish(sessions, tables, kept !== undefined, progress);
+  await finish(sessions, tables, dataSet, kept !== undefined, progress);
   await admin.markTables(
     tables.map(({ name }) => name),
     writeMark({ ...dataSet, loaded: true }),

@@ -56,6 +56,7 @@ test('a flat file ends every value with a bar, and has nothing for NULL', () => 
 const fits = (value, type) => {
   if (type === 'int32' || type === 'int64')
     return Number.isInteger(value) && (type === 'int64' || value < 2 ** 31);
+  if (type === 'double') return Number.isFinite(value);
   if (typeof type === 'string') return /^\d{4}-\d\d-\d\d/.test(value);
   if (!type.decimal) return value.length >= 1 && value.length <= (type.char ?? type.varchar);
   return Math.abs(value) < 10 ** (type.decimal[0] - type.decimal[1]);

@@ -47,7 +47,7 @@ export function viewBenchmark(
     options,
     runOptions,
     transactions: benchmarkMix(name, chosen)
-      .filter(({ due }) => !due)
+      .filter(({ due, standardOnly }) => !due && !standardOnly)
       .map((own) => ({ name: own.name, weight: own.weight })),
     scale: dataSet.scale,
     tables: tablesOf(dataSet)

@@ -20,14 +20,18 @@ function sequenceRound({ test, sequences }: SequencePart): Round {
 }
 
 /** As in any step, a duration of the user's comes without a warm-up unless that is given too. */
-function timedRound({ users, transaction, ...own }: TimedPart, { warmup, duration }: LoadStep): Round {
+function timedRound(
+  { users, transaction, beside, ...own }: TimedPart,
+  { warmup, duration }: LoadStep,
+): Round {
   const warmupMs = parseDuration(warmup ?? (duration === undefined ? own.warmup : 0));
-  return {
-    users,
-    transaction,
-    rate: 0,
-    times: { warmupMs, durationMs: parseDuration(duration ?? own.duration) },
-  };
+  const times = { warmupMs, durationMs: parseDuration(duration ?? own.duration) };
+  if (!beside) return { users, transaction, rate: 0, times };
+  const groups = [
+    { users, transaction: transaction ?? '', executions: 0 },
+    { users: 1, transaction: '', executions: 0, sequence: beside.sequence },
+  ];
+  return { test: beside.test, users: users + 1, rate: 0, times, groups };
 }
 
 export function standard(entry: LoadStep, dataSet?: DataSet): Scenario {
