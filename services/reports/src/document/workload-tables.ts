@@ -16,27 +16,34 @@ export function metricTable(run: RunReport): Table {
 export const transactionNames = (iterations: IterationReport[]): string[] =>
   [...new Set(iterations.flatMap(({ byTransaction }) => byTransaction.map(({ name }) => name)))].sort(byName);
 
-/** A standard test's time for each query: one column for a single user, and the range for several. */
+/** A standard test's time for each query: one column for a single user, and the range for several where there is room. */
 export function queryTable({ iterations: all }: RunReport): Table {
   const iterations = all.filter(({ test }) => test);
+  const hasRange = (users: number): boolean => users > 1 && iterations.length <= 2;
   const times = iterations.flatMap(({ test, users, byTransaction }) =>
-    (users === 1 ? (['mean'] as const) : (['mean', 'min', 'max'] as const)).map((figure) => [
-      `${test}_${figure}_ms`,
+    (hasRange(users) ? (['mean', 'min', 'max'] as const) : (['mean'] as const)).map((figure) => [
+      `${test?.toLowerCase().replace(/\W/g, '_')}_${figure}_ms`,
       column<string>(
-        `${test?.[0]?.toUpperCase()}${test?.slice(1)}${users > 1 ? ` ${figure}` : ''}`,
+        `${test?.[0]?.toUpperCase()}${test?.slice(1)}${hasRange(users) ? ` ${figure}` : ''}`,
         'ms',
         (name) => byTransaction.find((own) => own.name === name)?.transactionMs[figure],
       ),
     ]),
   );
   return tableOf(
-    { name: 'queries', title: 'Queries', note: 'Times are in milliseconds.' },
+    {
+      name: 'queries',
+      title: 'Queries',
+      note: `Times are ${iterations.length > 2 ? 'means, ' : ''}in milliseconds.`,
+    },
     transactionNames(iterations),
     {
       query: column<string>('Query', 'text', (name) => name),
       rows: column<string>('Rows', 'count', (name) => {
-        const first = iterations[0]?.byTransaction.find((own) => own.name === name);
-        return first?.transactions ? first.rows : null;
+        const first = iterations
+          .flatMap(({ byTransaction }) => byTransaction)
+          .find((own) => own.name === name);
+        return first?.transactions ? Math.round(first.rows / first.transactions) : null;
       }),
       ...Object.fromEntries(times),
     },
