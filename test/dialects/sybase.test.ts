@@ -6,7 +6,8 @@ import { checkSyntax, hasSqlfluff } from '../support/sqlfluff.js';
 /** SQLFluff has no grammar of ASE. These are what that of its descendant, SQL Server, has no rule for. */
 const gaps = [
   ["ODBC's placeholders", /\?/g, '@value'],
-  ['the type DOUBLE PRECISION', /DOUBLE PRECISION/, 'FLOAT'],
+  ['the type DOUBLE PRECISION', /DOUBLE PRECISION/g, 'FLOAT'],
+  ['an index named after its table', /^DROP INDEX (\S+)\.(\S+)$/, 'DROP INDEX $2 ON $1'],
   ['partitions', / PARTITION BY RANGE .*/, ''],
   ['a locking scheme', / LOCK DATAROWS/, ''],
   ['FOR UPDATE outside a cursor', / FOR UPDATE$/, ''],
