@@ -95,6 +95,7 @@ test.each([
     '--allow-password HOME',
   ],
   ['/connection-tests', { target: 'odbc:Driver={/none/driver.so};Database=a' }, 'is a program'],
+  ['/connection-tests', { target: 'odbc:Driver={a;/none/driver.so};Database=a' }, 'is a program'],
   ['/sql', { query: 'SELECT 1' }, '--allow-sql'],
 ])("%s refuses to act with the host's rights: %#", async (path, body, advice) => {
   expect(await refusalOf(up.api.call('POST', path, body))).toEqual({
@@ -120,7 +121,7 @@ test("what the operator allowed is taken, and a job's text reads none of the hos
 test('no route returns a password, and none is stored in the clear', async () => {
   const target = `postgres://app:${SECRET}@127.0.0.1:1/shop`;
   const order = {
-    text: JSON.stringify({ target, variables: { api_token: `${SECRET}2` }, steps: [brief] }),
+    text: JSON.stringify({ target, variables: { api_token: `${SECRET}2`, copy: SECRET }, steps: [brief] }),
     alerts: [{ to: `http://127.0.0.1:1/${SECRET}` }],
   };
   const answers = [

@@ -6,8 +6,8 @@ import type { FastifyRequest } from 'fastify';
 
 export type Rights = Pick<FastifyRequest['session'], 'allows' | 'allowPasswords'>;
 
-/** The driver manager loads any library that is named by its path. */
-const ODBC_LIBRARY = /[:;]\s*(filedsn\s*=|driver\s*=[^;]*[\\/])/i;
+/** The driver manager loads any library that is named by its path. In braces, a name may hold a semicolon. */
+const ODBC_LIBRARY = /[:;]\s*(filedsn\s*=|driver\s*=(\s*\{([^}]|\}\})*|[^;]*)[\\/])/i;
 
 export function requireRightsFor({ allows, allowPasswords }: Rights, { nodes }: Cluster, job?: Job): void {
   if (job && runsPrograms(job)) requireAllowed(allows, 'programs');

@@ -1,4 +1,4 @@
-import type { Table, Value } from '@benchyard/bfscript';
+import { escapeScript, type Table, type Value } from '@benchyard/bfscript';
 import { FileStore } from '@benchyard/bus';
 import type { Bundle, JobSource } from '@benchyard/contracts';
 import { type Cluster, dialectOf, PROFILE_NAME, parseCluster, writeCluster } from '@benchyard/drivers';
@@ -62,6 +62,13 @@ export async function requireWorkloads({ job, workloads }: Plan, { bus }: Schedu
   }
 }
 
+/** Variables that hold the target's password, whatever they are called. */
+function copiesOfPasswords({ variables = {} }: Job, { profile, nodes }: Cluster): string[] {
+  // The caller does not know a profile's password, and must not be able to guess at it.
+  const passwords = profile ? [] : nodes.flatMap(({ target }) => target.password || []);
+  return Object.keys(variables).filter((name) => passwords.includes(escapeScript(String(variables[name]))));
+}
+
 /** `rights` is 'checked' for a job that was taken earlier. */
 export async function readSubmission(
   source: JobSource,
@@ -98,7 +105,7 @@ export async function readSubmission(
     target,
     files,
     workloads,
-    secrets: [...new Set([...secrets, ...secretVariables(job, target)])],
+    secrets: [...new Set([...secrets, ...secretVariables(job, target), ...copiesOfPasswords(job, target)])],
     folder,
   };
 }
