@@ -4,14 +4,14 @@ import { noneFail, rowCountCheck, unbalanced } from '../conditions.js';
 import type { Check } from '../contract.js';
 import { centsOf, LARGE_TEXT, largeRowsOf, SMALL_ROWS, SMALL_TEXT, tables } from './tables.js';
 
-/** The rows that are outside their user's range of keys, or whose text is too short to weigh what it should. */
-function misfits(table: string, rowsPerUser: number, textLength: number, { scale }: DataSet): string {
-  // The fraction keeps the product from being one of 32 bits.
-  const last = `user_no * ${rowsPerUser}.0`;
-  return `SELECT user_no AS place FROM ${table} WHERE user_no NOT BETWEEN 1 AND ${scale} OR id > ${last} OR id <= ${last} - ${rowsPerUser} OR payload NOT LIKE '${'_'.repeat(textLength)}'`;
-}
-
 export function checks(dataSet: DataSet, dialect: Dialect): Check[] {
+  /** The rows that are outside their user's range of keys, or whose text has lost letters. */
+  function misfits(table: string, rowsPerUser: number, textLength: number): string {
+    // The fraction keeps the product from being one of 32 bits.
+    const last = `user_no * ${rowsPerUser}.0`;
+    const isShort = `payload = ${dialect.expressions.firstLetters('payload', textLength - 1)}`;
+    return `SELECT user_no AS place FROM ${table} WHERE user_no NOT BETWEEN 1 AND ${dataSet.scale} OR id > ${last} OR id <= ${last} - ${rowsPerUser} OR ${isShort}`;
+  }
   const quantities = Array.from({ length: SMALL_ROWS }, (_, quantity) => quantity);
   const sumOf = (term: (quantity: number) => number): number =>
     quantities.reduce((sum, quantity) => sum + term(quantity), 0);
@@ -22,7 +22,7 @@ export function checks(dataSet: DataSet, dialect: Dialect): Check[] {
       "Each row is whole, and in its user's range",
       'row',
       'user',
-      `${misfits('hardware_small', SMALL_ROWS, SMALL_TEXT, dataSet)} UNION ALL ${misfits('hardware_large', largeRowsOf(dataSet), LARGE_TEXT, dataSet)}`,
+      `${misfits('hardware_small', SMALL_ROWS, SMALL_TEXT)} UNION ALL ${misfits('hardware_large', largeRowsOf(dataSet), LARGE_TEXT)}`,
     ),
     noneFail(
       "Each user's quantities and prices have the sums that were loaded",
