@@ -113,15 +113,20 @@ describe('on real servers', () => {
     SERVERS,
   )) {
     describe.runIf(canProvideOwn(kind))(kind, () => {
-      let server, admin, transactions, standard;
+      let server, admin, transactions, first;
       beforeAll(async () => {
         server = await provideOwn(kind, { settings });
         admin = await driverFor(kind).connectAdmin(parseTarget(server.url));
         for (const sql of prepare) await admin.query(sql);
         const all = benchmarkNamed('hardware').transactions(dataSet, transactionTools(admin.dialect, 0));
         transactions = Object.fromEntries(all.map((own) => [own.name, own]));
-        const flags = '--scale 2 --user-megabytes 12 --duration 300ms --agents 2'.split(' ');
-        standard = await box.json(['bench', 'hardware', '--target', server.url, ...flags]);
+        const load = { benchmark: 'hardware', users: 2, executions: 30 };
+        const job = box.job(
+          server.url,
+          { create: { benchmark: 'hardware', scale: 2, ...dataSet.options } },
+          ...[{ scalability: load }, { mix: load }, { check: { benchmark: 'hardware' } }],
+        );
+        first = await box.json(['run', job, '--agents', '2']);
       });
       afterAll(async () => {
         await admin.close();
@@ -161,38 +166,48 @@ describe('on real servers', () => {
         );
       }
 
-      test('bench runs each test and then the mix from two agents, and check passes', async () => {
-        const [{ iterations, kind: step }] = standard.runs;
-        expect([standard.runs.length, step]).toEqual([1, 'standard']);
-        expect(
-          iterations.map(({ transaction, users, agents, errors }) => [
-            transaction,
-            users,
-            agents.length,
-            errors,
-          ]),
-        ).toEqual([...TESTS, null].map((name) => [name, 2, 2, 0]));
-        // A busy machine may finish none in so short a time.
-        const perTransaction = { cpu: 2000, disk: 20 };
-        for (const { transaction, transactions: done, tps, bytes, rows, metrics } of iterations.slice(0, 3)) {
-          expect(rows).toBe(done * { cpu: 1, disk: 20, network: 1000 }[transaction]);
-          expect(metrics.map(({ value }) => value)).toEqual(
-            done === 0 ? [] : [expect.closeTo(tps * (perTransaction[transaction] ?? bytes / done / 1e6), 3)],
-          );
-        }
-        const mix = { benchmark: 'hardware', users: 2, executions: 30 };
-        const job = box.job(
-          server.url,
-          { mix },
-          { check: { benchmark: 'hardware' } },
-          { mix: { ...mix, users: [1, 3] } },
+      test('each test and the mix run from two agents, give their figures, and pass the check', () => {
+        const [alone, [mix]] = first.runs.map(({ iterations }) => iterations);
+        expect(alone.map(({ transaction, rows }) => [transaction, rows / 60])).toEqual([
+          ['cpu', 1],
+          ['disk', 20],
+          ['network', 1000],
+        ]);
+        for (const own of [...alone, mix])
+          expect(own).toMatchObject({ transactions: 60, errors: 0, agents: { length: 2 } });
+        const [cpu, disk, network] = alone;
+        expect(alone.flatMap(({ metrics }) => metrics.map(({ value }) => value))).toEqual(
+          [cpu.tps * 2000, disk.tps * 20, network.bytes / network.seconds / 1e6].map((value) =>
+            expect.closeTo(value, 2),
+          ),
         );
-        const { code, stderr, json } = await box.run(['run', job, '--agents', '2', '--json']);
-        const { runs, checks } = json();
-        expect(runs[0].iterations[0]).toMatchObject({ transactions: 60, errors: 0, metrics: { length: 3 } });
-        expect(checks.map(({ passed }) => passed)).toEqual([true, true, true, true]);
-        // The job does not name the scale, so the last step is refused only now, and not even its first load runs.
-        expect([code, runs.length, stderr]).toEqual([1, 1, expect.stringContaining('data for 2 users')]);
+        expect(mix.metrics).toHaveLength(3);
+        expect(first.checks.map(({ passed }) => passed)).toEqual([true, true, true, true]);
+      });
+
+      describe.runIf(kind === 'postgres')('bench without a scale', () => {
+        const bench = (...flags) => box.run(['bench', 'hardware', '--target', server.url, ...flags]);
+
+        test('runs each test and then the mix, with a user for each unit of the data that is there', async () => {
+          const { code, stdout, stderr } = await bench('--duration', '1s');
+          expect(code, stderr).toBe(0);
+          const loads = [...stdout.matchAll(/^(\S+) +(\d+) .* 0 +1$/gm)].map(
+            ([, name, users]) => `${name} ${users}`,
+          );
+          expect(loads).toEqual(['cpu 2', 'disk 2', 'network 2', '(mix) 2']);
+          for (const figure of ['Rows scanned', 'Random rows', 'Megabytes'])
+            expect(stdout).toContain(`- ${figure}`);
+          expect(stdout).toMatch(/^disk +alone .*\ndisk +in the mix /m);
+        });
+
+        test.each([[[]], [['--recreate']]])(
+          'refuses too many users before it runs or drops anything: %j',
+          async (flags) => {
+            const { code, stderr, json } = await bench('--users', '1,3', '--json', ...flags);
+            expect([code, json().runs, stderr]).toEqual([1, [], expect.stringContaining('data for 2 users')]);
+            expect(await admin.query('SELECT count(*) FROM hardware_large')).toEqual([['48000']]);
+          },
+        );
       });
 
       test("the server's counters show that each test stresses what it is named for", async () => {
@@ -221,17 +236,17 @@ describe('on real servers', () => {
       test("a user does not wait for another's locks, even if that one never commits", async () => {
         const connections = [await connect(), await connect()];
         onTestFinished(() => Promise.all(connections.map((connection) => connection.close())));
-        const [first, second] = connections;
+        const [one, other] = connections;
         for (const connection of connections)
           for (const sql of [impatience, 'BEGIN']) await send(connection, sql);
         await send(
-          first,
+          one,
           'SELECT COUNT(*) FROM (SELECT id FROM hardware_large WHERE id < 24000 FOR UPDATE) own',
         );
-        await send(first, 'UPDATE hardware_large SET balance = balance WHERE id = 24000');
-        const user = userOf(2, second);
+        await send(one, 'UPDATE hardware_large SET balance = balance WHERE id = 24000');
+        const user = userOf(2, other);
         for (let time = 0; time < 20; time++) for (const name of TESTS) await transactions[name].run(user);
-        await expect(transactions.disk.run(userOf(1, second))).rejects.toThrow(/lock/i);
+        await expect(transactions.disk.run(userOf(1, other))).rejects.toThrow(/lock/i);
         for (const connection of connections) await send(connection, 'ROLLBACK');
       });
 

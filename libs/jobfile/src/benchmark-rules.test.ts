@@ -1,6 +1,6 @@
 import { parseCluster } from '@benchyard/drivers';
 import { describe, expect, test } from 'vitest';
-import { agentsNeeded, checkJob, JobFiles, planWorkload } from './index.js';
+import { agentsNeeded, checkJob, JobFiles, planWorkload, usersAfter } from './index.js';
 
 const load = (more) => ({ mix: { benchmark: 'tpcc', users: 1, duration: '1s', ...more } });
 
@@ -88,6 +88,16 @@ describe('users beyond the scale of hardware', () => {
     expect(problemsOf(data('create', 2), { execute: { command: ['reload'] } }, mix)).toEqual([]);
     expect(problemsOf({ create: { benchmark: 'tpcb', scale: 2 } }, mix)).toEqual([]);
     expect(problemsOf(data('create', 1.5), mix)).toEqual([expect.stringContaining('create.scale')]);
+  });
+
+  test('are counted for a create step up to the next one', () => {
+    const loads = [
+      step('mix', { users: [2, 5] }),
+      step('standard'),
+      step('mix', { benchmark: 'tpcb', users: 9 }),
+    ];
+    const steps = [data('create'), ...loads, data('create'), step('mix', { users: 7 })];
+    expect([0, 4].map((index) => usersAfter({ steps }, steps[index].create))).toEqual([5, 7]);
   });
 
   test('are none in its standard test, which asks for agents by the scale', () => {

@@ -18,6 +18,7 @@ export {
   runsPrograms,
   timedNames,
   transactionNames,
+  usersAfter,
   workloadStepsOf,
 } from './loads.js';
 export {

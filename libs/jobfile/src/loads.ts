@@ -8,7 +8,7 @@ import {
   type Transaction,
 } from '@benchyard/benchmarks';
 import { InputError } from '@benchyard/text';
-import type { Job, LoadStep, ReplayStep } from './schema/job.js';
+import type { CreateStep, Job, LoadStep, ReplayStep } from './schema/job.js';
 import type { TransactionEntry } from './schema/transaction.js';
 
 export const LOAD_KINDS = ['mix', 'goal', 'scalability', 'replay', 'standard'] as const;
@@ -138,6 +138,19 @@ export function peakUsersOf(kind: LoadKind, step: LoadStep, scale?: number): num
   const loads = kind === 'standard' ? standardLoads(step, scale) : loadsOf(kind, step);
   const most = loads.reduce((peak, { users }) => Math.max(peak, users), 0);
   return kind === 'replay' ? replayGroups(step, most).reduce((sum, { users }) => sum + users, 0) : most;
+}
+
+/** The most users that a job asks for on the data of a step, until that may be made anew. A standard test fits its own. */
+export function usersAfter({ steps }: Job, step: CreateStep): number {
+  const { benchmark } = step;
+  const later = steps.slice(steps.findIndex(({ create }) => create === step) + 1);
+  const end = later.findIndex(
+    ({ create, drop, execute }) => execute || (create ?? drop)?.benchmark === benchmark,
+  );
+  const loads = loadStepsOf({ steps: end < 0 ? later : later.slice(0, end) }).filter(
+    ([kind, load]) => kind !== 'standard' && load.benchmark === benchmark,
+  );
+  return Math.max(0, ...loads.map(([kind, load]) => peakUsersOf(kind, load)));
 }
 
 export function agentsNeeded(job: Job): number {

@@ -1,10 +1,11 @@
 // One agent holds the lock, makes the tables and finishes them. In between, every agent loads a share of the slices.
 import type { Creation, DataSet, LoadPlan, Progress, Share, Slices } from '@benchyard/contracts';
 import { count } from '@benchyard/text';
-import { tablesOf, withDefaults } from '../benchmarks.js';
+import { benchmarkNamed, tablesOf, withDefaults } from '../benchmarks.js';
 import type { BenchmarkTable, WriteUnits } from '../contract.js';
 import { dropFound, requireRows, undoChanges } from '../data.js';
 import { rowSource } from '../rows/filling.js';
+import { refuseUsers } from '../scales.js';
 import { type Found, findData, requireFit } from './find.js';
 import { writeMark } from './mark.js';
 import { describeSize, foreignKeysSql, needsFinishing, placedTables, schemaSql } from './schema.js';
@@ -121,6 +122,8 @@ export async function createData(
   const tables = placedTables(dataSet, creation);
   // What cannot be made is refused before anything is dropped.
   schemaSql(dataSet, creation, admin.dialect);
+  const refusal = refuseUsers(benchmarkNamed(dataSet.benchmark), dataSet.scale, creation.users);
+  if (refusal) throw new Error(refusal);
   requireFreeNames(tables, found);
 
   if (!kept) await dropFound(admin, wanted.benchmark, found);

@@ -69,13 +69,15 @@ function knee(fit: ScalabilityFit, iterations: IterationReport[]): Finding {
   );
 }
 
-/** Of the iteration that did best by the benchmark's first figure, or of each part of a standard test. */
+/** Of the iteration that did best by each figure that comes first, or of each part of a standard test. */
 function metrics({ iterations }: RunFigures): Finding[] {
   const measured = iterations.filter((own) => isCompleted(own) && own.metrics.length > 0);
   const best = measured
     .filter(({ test }) => !test)
     .sort((a, b) => (b.metrics[0]?.value ?? 0) - (a.metrics[0]?.value ?? 0));
-  return [...measured.filter(({ test }) => test), ...best.slice(0, 1)].map((iteration) =>
+  const firstOf = ({ metrics: [first] }: IterationReport): string | undefined => first?.name;
+  const winners = measured.filter((own) => own === best.find((other) => firstOf(other) === firstOf(own)));
+  return [...measured.filter(({ test }) => test), ...winners].map((iteration) =>
     fact(
       'metric',
       `${iteration.metrics.map(({ label, value }) => `${label}: ${formatRate(value)}`).join('; ')}, with ${describeLoad(iteration)}.`,

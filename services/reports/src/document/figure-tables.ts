@@ -91,6 +91,11 @@ function figureColumns({ iterations }: RunReport): Specs<In<NodeReport | Figures
   };
 }
 
+/** True when transactions ran alone, and then together. */
+const endsInMix = ({ iterations }: RunReport): boolean =>
+  iterations.some(({ transaction }) => transaction) &&
+  iterations.some(({ transaction, test }) => !transaction && !test);
+
 export function loadTable(run: RunReport): Table {
   const note = run.iterations.some(({ paced }) => paced)
     ? 'Times are latency in milliseconds, from the planned start. "Own p95" is from the actual start, and so leaves queueing out.'
@@ -101,7 +106,12 @@ export function loadTable(run: RunReport): Table {
     {
       iteration: column('Iteration', 'count', ({ part }) => part.iteration, 'data'),
       test: column('Test', 'text', ({ part }) => part.test, 'used'),
-      transaction: column('Transaction', 'text', ({ part }) => part.transaction, 'used'),
+      transaction: column(
+        'Transaction',
+        'text',
+        ({ part }) => part.transaction ?? (endsInMix(run) ? '(mix)' : null),
+        'used',
+      ),
       users: column(
         run.iterations.some(({ replay }) => replay) ? 'Sessions' : 'Users',
         'count',
@@ -134,6 +144,11 @@ export function transactionTable(run: RunReport): Table {
   return tableOf({ name: 'transactions', title: 'Transactions' }, rows, {
     iteration: column('Iteration', 'count', ({ iteration }) => iteration.iteration, 'data'),
     transaction: column('Transaction', 'text', ({ whole }) => whole.name),
+    ...(endsInMix(run) && {
+      ran: column<(typeof rows)[number]>('Ran', 'text', ({ iteration }) =>
+        iteration.transaction ? 'alone' : 'in the mix',
+      ),
+    }),
     step: column('Step', 'text', ({ step }) => step, 'used'),
     users: column('Users', 'count', ({ whole }) => whole.users),
     rate: column('Total rate', 'plain', ({ iteration }) => iteration.rate, 'used'),

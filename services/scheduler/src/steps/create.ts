@@ -1,7 +1,7 @@
 // The first agent plans the load and finishes it. This hands out the other shares, and starts again after an outage.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Creation, DataSet, LoadPlan, Progress, Reply } from '@benchyard/contracts';
-import { type CreateStep, planCreation, planReconnect, wantedData } from '@benchyard/jobfile';
+import { type CreateStep, planCreation, planReconnect, usersAfter, wantedData } from '@benchyard/jobfile';
 import type { Assignment, Hand } from '../crew.js';
 import { Ending, type JobContext, type StepKind } from './context.js';
 
@@ -78,7 +78,11 @@ async function loadOnce(
 
 async function createData(entry: CreateStep, context: JobContext): Promise<string> {
   const reconnect = planReconnect(context.plan.job);
-  const creation = { ...planCreation(entry), agents: context.crew.hands.length };
+  const creation = {
+    ...planCreation(entry),
+    agents: context.crew.hands.length,
+    users: usersAfter(context.plan.job, entry),
+  };
   let wanted = wantedData(entry);
   let [fewestBytes, fruitless] = [Infinity, 0];
   let lostAtMs: number | undefined;
