@@ -185,30 +185,35 @@ describe('on real servers', () => {
         expect(first.checks.map(({ passed }) => passed)).toEqual([true, true, true, true]);
       });
 
-      describe.runIf(kind === 'postgres')('bench without a scale', () => {
-        const bench = (...flags) => box.run(['bench', 'hardware', '--target', server.url, ...flags]);
+      if (kind === 'postgres')
+        describe('bench without a scale', () => {
+          const bench = (...flags) => box.run(['bench', 'hardware', '--target', server.url, ...flags]);
 
-        test('runs each test and then the mix, with a user for each unit of the data that is there', async () => {
-          const { code, stdout, stderr } = await bench('--duration', '1s');
-          expect(code, stderr).toBe(0);
-          const loads = [...stdout.matchAll(/^(\S+) +(\d+) .* 0 +1$/gm)].map(
-            ([, name, users]) => `${name} ${users}`,
+          test('runs each test and then the mix, with a user for each unit of the data that is there', async () => {
+            const { code, stdout, stderr } = await bench('--duration', '1s');
+            expect(code, stderr).toBe(0);
+            const loads = [...stdout.matchAll(/^(\S+) +(\d+) .* 0 +1$/gm)].map(
+              ([, name, users]) => `${name} ${users}`,
+            );
+            expect(loads).toEqual(['cpu 2', 'disk 2', 'network 2', '(mix) 2']);
+            for (const figure of ['Rows scanned', 'Random rows', 'Megabytes'])
+              expect(stdout).toContain(`- ${figure}`);
+            expect(stdout).toMatch(/^disk +alone .*\ndisk +in the mix /m);
+          });
+
+          test.each([[[]], [['--recreate']]])(
+            'refuses too many users before it runs or drops anything: %j',
+            async (flags) => {
+              const { code, stderr, json } = await bench('--users', '1,3', '--json', ...flags);
+              expect([code, json().runs, stderr]).toEqual([
+                1,
+                [],
+                expect.stringContaining('data for 2 users'),
+              ]);
+              expect(await admin.query('SELECT count(*) FROM hardware_large')).toEqual([['48000']]);
+            },
           );
-          expect(loads).toEqual(['cpu 2', 'disk 2', 'network 2', '(mix) 2']);
-          for (const figure of ['Rows scanned', 'Random rows', 'Megabytes'])
-            expect(stdout).toContain(`- ${figure}`);
-          expect(stdout).toMatch(/^disk +alone .*\ndisk +in the mix /m);
         });
-
-        test.each([[[]], [['--recreate']]])(
-          'refuses too many users before it runs or drops anything: %j',
-          async (flags) => {
-            const { code, stderr, json } = await bench('--users', '1,3', '--json', ...flags);
-            expect([code, json().runs, stderr]).toEqual([1, [], expect.stringContaining('data for 2 users')]);
-            expect(await admin.query('SELECT count(*) FROM hardware_large')).toEqual([['48000']]);
-          },
-        );
-      });
 
       test("the server's counters show that each test stresses what it is named for", async () => {
         const users = [userOf(1), userOf(2)];
