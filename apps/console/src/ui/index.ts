@@ -11,5 +11,6 @@ export { Card, Code, Facts, PageHeader, Scroll, Stat } from './layout';
 export { Badge, Notice, StatusBadge, type Tone, ToneIcon } from './notices';
 export { Empty, Failed, Loaded, Loading } from './states';
 export { type Column, Table } from './table';
+export { Target } from './target';
 export { formatClock, formatElapsed, formatTime, Time } from './time';
 export { toast } from './toasts';

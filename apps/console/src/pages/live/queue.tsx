@@ -13,6 +13,7 @@ import {
   PageHeader,
   Pager,
   Table,
+  Target,
   Time,
   toast,
 } from '../../ui';
@@ -35,7 +36,11 @@ const JOB: Column<JobListing> = {
 };
 const TARGET: Column<JobListing> = {
   heading: 'Target',
-  cell: ({ target }) => <p className="live-text">{target}</p>,
+  cell: ({ target }) => (
+    <p className="live-text">
+      <Target url={target} />
+    </p>
+  ),
 };
 
 const actions = (cell: (job: JobListing) => ReactNode): Column<JobListing> => ({

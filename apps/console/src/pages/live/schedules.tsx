@@ -12,6 +12,7 @@ import {
   Pager,
   StatusBadge,
   Table,
+  Target,
   Time,
 } from '../../ui';
 import { Action, Comment, Remove, SaveAsFile } from './actions';
@@ -69,7 +70,14 @@ const COLUMNS: Column<ScheduleView>[] = [
       </>
     ),
   },
-  { heading: 'Target', cell: ({ target }) => <p className="live-text">{target}</p> },
+  {
+    heading: 'Target',
+    cell: ({ target }) => (
+      <p className="live-text">
+        <Target url={target} />
+      </p>
+    ),
+  },
   {
     heading: 'Repeats',
     kind: 'nowrap',

@@ -1,7 +1,7 @@
 // What the forms about workloads share.
 import { type ReactNode, useState } from 'react';
 import { Link, useLocation } from 'react-router';
-import { Failed, Notice, Select } from '../../ui';
+import { Failed, Notice, Select, Target } from '../../ui';
 import { useProfiles } from '../author/lists';
 import { inPageWords } from './words';
 
@@ -79,7 +79,9 @@ export function ProfileSelect(field: { value: string; onChange(value: string): v
       label="Profile"
       options={[{ value: '', label: 'Choose a profile' }, ...data.map(({ name }) => name)]}
       hint={
-        url ?? (
+        url ? (
+          <Target url={url} />
+        ) : (
           <>
             A profile is a saved connection.{' '}
             <Link to={`/profiles/new?then=${encodeURIComponent(pathname + search)}`}>Add one</Link>

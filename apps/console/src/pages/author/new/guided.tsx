@@ -14,6 +14,7 @@ import {
   Notice,
   PageHeader,
   Select,
+  Target,
 } from '../../../ui';
 import { useOpenInEditor } from '../editor/open-job';
 import { JobActions } from '../job/actions';
@@ -95,7 +96,7 @@ function BasicFields({
       <div className="fields">
         <Select
           label="Profile"
-          hint={urls?.join(', ')}
+          hint={urls && <Target url={urls.join(', ')} />}
           error={useMistake('target', form.target)}
           options={[
             ...(form.target ? [] : [{ value: '', label: 'Choose a profile' }]),
