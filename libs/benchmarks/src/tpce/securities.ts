@@ -1,5 +1,5 @@
 // What is known of companies and their securities without asking the database.
-import { draw, pick, TOPICS } from './draw.js';
+import { pick } from './draw.js';
 import { code, properName } from './names.js';
 
 export const EXCHANGES = ['NYSE', 'NASDAQ', 'AMEX', 'PCX'];
@@ -46,8 +46,7 @@ export const symbolOf = (security: number): string => code(security - 1, 5);
 export const securityOf = (symbol: string): number =>
   1 + [...symbol].reduce((number, letter) => 26 * number + letter.charCodeAt(0) - 65, 0);
 
-export const exchangeIndexOf = (security: number): number =>
-  draw(TOPICS.exchange, security) % EXCHANGES.length;
+export const exchangeIndexOf = (security: number): number => (security - 1) % EXCHANGES.length;
 
 export const LOWEST_CENTS = 2000;
 export const HIGHEST_CENTS = 3000;

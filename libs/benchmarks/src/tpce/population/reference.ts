@@ -3,7 +3,7 @@ import type { Filling } from '../../contract.js';
 import { draw, pick, TOPICS } from '../draw.js';
 import { code, digits, properName } from '../names.js';
 import type { REFERENCE_TABLES } from '../schema/reference.js';
-import { EXCHANGES, exchangeIndexOf, INDUSTRY_NAMES, SECTOR_NAMES } from '../securities.js';
+import { EXCHANGES, INDUSTRY_NAMES, SECTOR_NAMES } from '../securities.js';
 import { idOf, type Sizes } from '../sizes.js';
 import {
   COMMISSION_BANDS,
@@ -42,9 +42,7 @@ function addresses({ companies, customers }: Sizes): Filling {
 
 function exchanges({ securities }: Sizes): Filling {
   return fixedRows(EXCHANGES.length, 90, (index) => {
-    let listed = 0;
-    for (let security = 1; security <= securities; security++)
-      if (exchangeIndexOf(security) === index) listed++;
+    const listed = Math.ceil((securities - index) / EXCHANGES.length);
     const id = pick(EXCHANGES, index);
     return [
       id,
