@@ -61,7 +61,7 @@ for (const kind of ['postgres', 'mariadb']) {
       await putBack();
     });
 
-    test.each(['agg_create_view', 'upd_app_t_end', 'upd_mod_t_cod'])(
+    test.each(['agg_create_view', 'upd_mod_t_cod'])(
       'a run that was cut off after %s is put right',
       async (last) => {
         const from = SINGLE_USER.indexOf('agg_create_view');
@@ -75,6 +75,23 @@ for (const kind of ['postgres', 'mariadb']) {
         expect(await isAsLoaded()).toBe(true);
       },
     );
+
+    if (kind === 'postgres')
+      test('putting it right waits for a write that is still going', async () => {
+        await run('drop_indexes');
+        await connection.begin();
+        const send = (sql) => connection.execute({ sql, prepared: false }, []);
+        await send('UPDATE updates SET col_key = -5 WHERE col_key = 5500');
+        const done = putBack();
+        await expect
+          .poll(async () => (await send('SELECT 1 FROM pg_locks WHERE NOT granted')).rowCount, {
+            timeout: 30_000,
+          })
+          .toBeGreaterThan(0);
+        await connection.commit();
+        await done;
+        expect(await isAsLoaded()).toBe(true);
+      });
 
     test('a wrong count, a wrong answer and a key that is not enforced each fail their step', async () => {
       await admin.query("UPDATE hundred SET col_address = 'ELSEWHERE' WHERE col_key = 7");

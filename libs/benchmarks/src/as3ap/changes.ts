@@ -1,5 +1,4 @@
 // Puts back what a run changed, wherever it was cut off. Each part may be done again.
-import type { DataSet } from '@benchyard/contracts';
 import { type AdminSession, type Connection, DatabaseError } from '@benchyard/drivers';
 import type { Benchmark } from '../contract.js';
 import { rowSource } from '../rows/filling.js';
@@ -26,13 +25,12 @@ export async function noteWrites(connection: Connection): Promise<void> {
   });
 }
 
-async function restoreRows(admin: AdminSession, dataSet: DataSet): Promise<void> {
+async function restoreRows(admin: AdminSession, table: ReturnType<typeof largeTable>): Promise<void> {
   await admin.query(`DELETE FROM updates WHERE col_key < 0 OR col_name = '${ADDED.name}'`);
   await admin.query(`DELETE FROM ${SAVED.name}`);
   const [[present] = []] = await admin.query(`SELECT COUNT(*) FROM updates WHERE ${MOVED.condition}`);
   if (Number(present) === MOVED.rows) return;
   await admin.query(`DELETE FROM updates WHERE ${MOVED.condition}`);
-  const table = largeTable('updates', dataSet);
   const write = await table.filling.open();
   await admin.bulkLoad(
     table,
@@ -69,9 +67,13 @@ export const changes: Benchmark['changes'] = {
   areThere: async (admin) => Number((await admin.query(`SELECT has_begun FROM ${LEDGER.name}`))[0]?.[0]) > 0,
   async undo(admin, dataSet) {
     await dropViews(admin, [REPORT_VIEW]);
-    await restoreRows(admin, dataSet);
+    const table = largeTable('updates', dataSet);
+    // Building the indexes waits for a bulk write that a killed run left going on the server.
+    await admin.finishTable(table, true);
+    await restoreRows(admin, table);
     await restoreValues(admin, rowsAt(dataSet));
-    await admin.finishTable(largeTable('updates', dataSet), true);
+    // Now for its statistics and its dead rows.
+    await admin.finishTable(table, true);
     await admin.query(`UPDATE ${LEDGER.name} SET has_begun = 0`);
   },
 };

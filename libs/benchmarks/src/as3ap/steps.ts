@@ -13,9 +13,12 @@ export interface Step {
   answers?: number[];
 }
 
+const CHECK_THE_DATA =
+  'To see whether the data is at fault, run "benchyard create as3ap", which undoes this run, and "benchyard check as3ap".';
+
 /** As it is no `DatabaseError`, it ends the run. */
 export class WrongOutcome extends Error {
-  constructor(what: string, remedy = 'Run "benchyard check as3ap" to see whether the data is at fault.') {
+  constructor(what: string, remedy = CHECK_THE_DATA) {
     super(`${what}. ${remedy}`);
   }
 }
