@@ -14,7 +14,12 @@ function isOracleSql(sql) {
 }
 
 test('a parser of PL/SQL reads all that is written for Oracle', () => {
-  const statements = new Set(Object.values(generated).flat());
+  // The parser is slow on long lists, so two values stand for many.
+  const statements = new Set(
+    Object.values(generated)
+      .flat()
+      .map((sql) => sql.replace(/( IN \(:\d+, :\d+)(, :\d+)+|(, TO_DATE\(:\d+, '[^']*'\)){9,}/g, '$1')),
+  );
   // These are valid, and the grammar has no rule for them.
   expect([...statements].filter((sql) => !isOracleSql(sql))).toEqual([
     expect.stringMatching(/ USING INDEX TABLESPACE "FASTER"$/),
@@ -32,6 +37,13 @@ test.runIf(hasH2())("H2 runs the tables and the benchmarks' statements in Oracle
   const adapted = [create, queries, benchmarks]
     .flat()
     .filter((sql) => !sql.includes('DBMS_STATS'))
-    .map((sql) => sql.replace(/ PURGE$/, '').replace(/(?<=[\s(]):\d+/g, '?'));
+    .map((sql) => sql.replace(/ PURGE$/, '').replace(/(?<=[\s(]):\d+/g, '?'))
+    // A parameter that is a date's text would be given a number.
+    .map((sql) =>
+      sql.replace(
+        /(TO_DATE|TO_TIMESTAMP)\(\?/g,
+        (_, name) => `${name}('2001-01-01${name === 'TO_DATE' ? '' : ' 09:00:00'}'`,
+      ),
+    );
   expect(refused(runOnH2('Oracle', adapted))).toEqual([]);
 });

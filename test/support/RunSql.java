@@ -14,7 +14,11 @@ class RunSql {
 
   static String run(Connection connection, String sql) {
     try (PreparedStatement statement = connection.prepareStatement(sql)) {
-      for (int at = statement.getParameterMetaData().getParameterCount(); at > 0; at--) statement.setInt(at, 1);
+      for (int at = statement.getParameterMetaData().getParameterCount(); at > 0; at--) {
+        int type = statement.getParameterMetaData().getParameterType(at);
+        if (type == Types.DATE || type == Types.TIMESTAMP) statement.setString(at, "2001-01-01");
+        else statement.setInt(at, 1);
+      }
       if (!statement.execute()) return "changed " + statement.getUpdateCount();
       ResultSet result = statement.getResultSet();
       StringJoiner rows = new StringJoiner("\n");

@@ -64,6 +64,16 @@ async function workloadSql(benchmark, dataSet, dialect) {
   return [...statements, ...checks.map(({ sql }) => sql)];
 }
 
+/** Made-up rows would reach few of its branches, but it prepares all of its statements at the start. */
+async function preparedSql(benchmark, dataSet, dialect) {
+  const statements = [];
+  const tools = transactionTools(dialect, 0);
+  const noted = (statement) => statements.push(statement.sql) && statement;
+  benchmark.transactions(dataSet, { ...tools, prepare: (sql) => noted(tools.prepare(sql)) });
+  await benchmark.tidy({ query: async (sql) => noted({ sql }) && MADE_UP.rows, dialect }, dataSet);
+  return [...statements, ...benchmark.checks(dataSet, dialect).map(({ sql }) => sql)];
+}
+
 /** For each set of tables, what is said about it from its creation to its end. */
 async function benchmarkSql(dialect) {
   const scripts = [];
@@ -76,7 +86,7 @@ async function benchmarkSql(dialect) {
     const { beforeRows, afterRows } = schemaSql(dataSet, { tablespaces: {}, indexTablespaces: {} }, dialect);
     const work = [];
     for (const benchmark of benchmarks.filter((own) => (own.dataOf ?? own.name) === name))
-      work.push(...(await workloadSql(benchmark, dataSet, dialect)));
+      work.push(...(await (name === 'tpce' ? preparedSql : workloadSql)(benchmark, dataSet, dialect)));
     const isForeignKey = (sql) => sql.includes('FOREIGN KEY');
     // Made-up values would break the foreign keys, so those come when the tables are empty again.
     const names = tables(dataSet).map((table) => table.name);

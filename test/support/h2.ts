@@ -15,7 +15,7 @@ export function hasH2() {
   return false;
 }
 
-/** Runs statements in order on one new database, with 1 for every `?`. An outcome is rows such as `a|b`, `changed 3` or `ERROR …`. */
+/** Runs statements in order on one new database, with 1 or a date for every `?`. An outcome is rows such as `a|b`, `changed 3` or `ERROR …`. */
 export function runOnH2(mode, statements) {
   const outcomes = execFileSync('java', ['-XX:TieredStopAtLevel=1', '-cp', JAR, RUNNER, mode], {
     input: statements.join('\0'),

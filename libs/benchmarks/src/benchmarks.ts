@@ -6,9 +6,10 @@ import { hardware } from './hardware/benchmark.js';
 import { tpcb } from './tpcb/benchmark.js';
 import { tpcc } from './tpcc/benchmark.js';
 import { tpcd } from './tpcd/benchmark.js';
+import { tpce } from './tpce/benchmark.js';
 import { tpch } from './tpch/benchmark.js';
 
-export const benchmarks: readonly Benchmark[] = [tpcb, tpcc, tpcd, tpch, as3ap, hardware];
+export const benchmarks: readonly Benchmark[] = [tpcb, tpcc, tpcd, tpce, tpch, as3ap, hardware];
 
 export function benchmarkNamed(name: string): Benchmark {
   const benchmark = benchmarks.find((candidate) => candidate.name === name);

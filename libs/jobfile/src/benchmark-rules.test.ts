@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { agentsNeeded, checkJob, JobFiles, planWorkload, usersAfter } from './index.js';
 
 const load = (more) => ({ mix: { benchmark: 'tpcc', users: 1, duration: '1s', ...more } });
+const market = (name, ...more) => load({ benchmark: 'tpce', transactions: [{ name }, ...more] });
 
 test.each([
   [{ create: { benchmark: 'tpcc', scale: 0.5 } }, 'scale', 'counts warehouses'],
@@ -29,6 +30,15 @@ test.each([
   [{ create: { benchmark: 'as3ap', scale: 15 } }, 'scale', '1, or a multiple of 10'],
   [load({ benchmark: 'as3ap', weights: { bulk_modify: 1 } }), 'bulk_modify', 'only at its place'],
   [load({ benchmark: 'as3ap', transactions: [{ name: 'drop_indexes' }] }), 'name', 'only at its place'],
+  [load({ benchmark: 'tpce', weights: { trade_result: 5 } }), 'trade_result', 'can only be 0'],
+  [
+    market('trade_status', { name: 'trade_result' }),
+    'name',
+    'follows from "trade_order", which this step does not run',
+  ],
+  [market('trade_order', { name: 'trade_result', weight: 2 }), 'weight', 'takes no "weight"'],
+  [market('data_maintenance'), 'transactions', 'None of these is chosen by users'],
+  [{ scalability: market('trade_order', { name: 'trade_result' }).mix }, 'name', 'cannot run alone'],
   [{ standard: { benchmark: 'tpcc' } }, 'benchmark', 'use a "mix" step'],
   [{ standard: { benchmark: 'tpch', duration: '5s' } }, 'duration', 'runs to its end'],
   [load({ benchmark: 'hardware', users: 10_001 }), 'users', 'at most 10,000 users'],

@@ -20,6 +20,7 @@ function benchmarkCommand(
     .argument(argument, NAMES)
     .option(...SCALE)
     .option('--history-tables <n>', 'tpcb: tables that share the history inserts', positive)
+    .option('--trade-days <n>', 'tpce: days of initial trades (default: 5)', positive)
     .option('--user-megabytes <n>', "hardware: each user's data for the disk test (default: 100)", positive);
 }
 
@@ -30,7 +31,7 @@ function withCreation(command: Command): Command {
     .option('--loaders <n>', 'connections that each agent loads through (default: 4)', positive)
     .option('--tablespace <[table=]name>', 'the tablespace or filegroup of every table, or of one', addPlace)
     .option('--index-tablespace <[table=]name>', 'the same for keys and indexes', addPlace)
-    .option('--foreign-keys', 'tpcc, tpcd, tpch: add foreign keys')
+    .option('--foreign-keys', 'tpcc, tpcd, tpce, tpch: add foreign keys')
     .option('--skip-foreign-key', 'as3ap: leave out its foreign key, and the step that tests it')
     .option('--partition', 'tpcd, tpch: partition orders and lineitem');
 }
