@@ -198,6 +198,7 @@ describe('on real servers', () => {
             expect(loads).toEqual(['cpu 2', 'disk 2', 'network 2', '(mix) 2']);
             for (const figure of ['Rows scanned', 'Random rows', 'Megabytes'])
               expect(stdout).toContain(`- ${figure}`);
+            expect(stdout).not.toContain('fastest');
             expect(stdout).toMatch(/^disk +alone .*\ndisk +in the mix /m);
           });
 

@@ -50,7 +50,7 @@ function metricsOf({ test, byTransaction, errors, status }: IterationReport): Me
 
 export const as3ap: Benchmark = {
   name: 'as3ap',
-  description: 'each basic operation alone, then reads and updates by many users',
+  description: 'Each basic operation alone, then reads and updates by many users, derived from AS3AP',
   measures: "each step's time, and retrievals and updates per second",
   notes: [
     'This workload is derived from AS3AP, by Turbyfill, Orji and Bitton. Its results are not comparable with those of other implementations.',

@@ -38,7 +38,6 @@ export const hardware: Benchmark = {
   },
   runOptions: {},
   standardMix: (scale) => ({ users: [scale], ...TIMES }),
-  // The disk test empties the caches, so the tests of cached rows need their warm-up.
   standardTest: ({ scale }) =>
     ['cpu', 'disk', 'network', undefined].map((transaction) => ({ transaction, users: scale, ...TIMES })),
   tables,

@@ -55,11 +55,12 @@ export function transactions(dataSet: DataSet, { prepare }: TransactionTools): T
       atomic: true,
       async run({ connection, random, userId }) {
         const before = (userId - 1) * largeRows;
-        await connection.execute(read, drawKeys(random, before, largeRows, ROWS_READ));
         const keys = drawKeys(random, before, largeRows, ROWS_UPDATED);
         const amount = random.integer(1, MAX_AMOUNT);
         await connection.execute(update, [amount, ...keys.slice(0, half)]);
         await connection.execute(update, [-amount, ...keys.slice(half)]);
+        // Where writers take turns, two that had read first would wait for each other.
+        await connection.execute(read, drawKeys(random, before, largeRows, ROWS_READ));
       },
     },
     {
