@@ -1,13 +1,10 @@
 import { provide } from '@benchyard/test-databases';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { benchmarks } from '../benchmarks.js';
 import { connectAdmin, create, failedChecks } from '../loader/create.suite.js';
 import { sliceTables } from '../loader/slices.js';
 import { clearUnfinished } from '../loader/survey.js';
 import { tpce } from './benchmark.js';
 import { idOf, NEWS_LETTERS, tradeIdOf } from './sizes.js';
-
-if (!benchmarks.includes(tpce)) benchmarks.push(tpce);
 
 /** Less than a user may ask for, which keeps the load short. */
 const DATA = { benchmark: 'tpce', scale: 0.2, options: { tradeDays: 1, foreignKeys: 1 } };
