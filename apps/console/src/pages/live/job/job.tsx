@@ -81,7 +81,12 @@ function Overview({ job, followed }: { job: JobView; followed: FollowedJob }): R
   return (
     <>
       {isRunning ? (
-        <Now job={job} second={followed.seconds.at(-1)} isStale={followed.isStale} />
+        <Now
+          job={job}
+          second={followed.seconds.at(-1)}
+          isStale={followed.isStale}
+          isCutOff={followed.stream.state === 'reconnecting'}
+        />
       ) : (
         <Standing job={job} />
       )}

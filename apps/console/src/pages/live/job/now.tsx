@@ -26,10 +26,13 @@ export function Now({
   job,
   second,
   isStale,
+  isCutOff,
 }: {
   job: JobView;
   second?: LiveSecond;
   isStale: boolean;
+  /** The page then says so, and no agent is to blame. */
+  isCutOff: boolean;
 }): ReactNode {
   const step = job.steps.at(-1);
   const iteration = step?.iterations.find(({ status }) => status === 'running');
@@ -55,9 +58,10 @@ export function Now({
       {job.nodesDown.length > 0 && (
         <Notice tone="warning">The agents cannot reach {job.nodesDown.join(', ')}, and keep trying.</Notice>
       )}
-      {latest && isStale && share !== 1 && (
+      {latest && isStale && !isCutOff && share !== 1 && (
         <Notice tone="warning">
-          No new figures are coming. The load is ending, or an agent is overloaded or gone.
+          No new figures are coming. The load is ending, an agent is overloaded or gone, or the connection has
+          stalled.
         </Notice>
       )}
       {!!latest?.missingAgents && (
