@@ -15,6 +15,7 @@ import {
   formatRate,
   LinkButton,
   Loading,
+  Notice,
   PageHeader,
   Table,
 } from '../../../ui';
@@ -85,6 +86,11 @@ export function Scaling(): ReactNode {
         sizes.length > 0 && (
           <>
             <Table label="Sizes" columns={columnsFor(sizes)} rows={sizes} keyOf={({ job }) => job.id} />
+            {sizes.some(({ runId, best }) => runId && !best) && (
+              <Notice>
+                A standard test has figures of its own, and no highest throughput. Compare the runs.
+              </Notice>
+            )}
             <p className="hint">
               More nodes show a gain only under a load that fewer could not carry. The comparison tells a gain
               from noise.
