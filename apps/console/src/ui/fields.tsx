@@ -50,17 +50,16 @@ export function Field({
   );
 }
 
-export function TextField({
-  label,
-  hint,
-  error,
-  hideLabel,
-  className,
-  onChange,
-  ...rest
-}: Own<'input'>): ReactNode {
+/** Into those of the field, and those of its control. */
+function split<Props extends FieldProps>(props: Props): [FieldProps, Omit<Props, keyof FieldProps>] {
+  const { label, hint, error, hideLabel, className, ...rest } = props;
+  return [{ label, hint, error, hideLabel, className }, rest];
+}
+
+export function TextField({ onChange, ...props }: Own<'input'>): ReactNode {
+  const [field, rest] = split(props);
   return (
-    <Field {...{ label, hint, error, hideLabel, className }}>
+    <Field {...field}>
       {(control) => (
         <input
           autoComplete="off"
@@ -74,17 +73,10 @@ export function TextField({
   );
 }
 
-export function TextArea({
-  label,
-  hint,
-  error,
-  hideLabel,
-  className,
-  onChange,
-  ...rest
-}: Own<'textarea'>): ReactNode {
+export function TextArea({ onChange, ...props }: Own<'textarea'>): ReactNode {
+  const [field, rest] = split(props);
   return (
-    <Field {...{ label, hint, error, hideLabel, className }}>
+    <Field {...field}>
       {(control) => (
         <textarea rows={3} {...control} {...rest} onChange={({ target }) => onChange(target.value)} />
       )}
@@ -95,17 +87,13 @@ export function TextArea({
 export type Option<Value extends string> = Value | { value: Value; label: string };
 
 export function Select<Value extends string>({
-  label,
-  hint,
-  error,
-  hideLabel,
-  className,
   onChange,
   options,
-  ...rest
+  ...props
 }: Own<'select', Value> & { options: readonly Option<Value>[] }): ReactNode {
+  const [field, rest] = split(props);
   return (
-    <Field {...{ label, hint, error, hideLabel, className }}>
+    <Field {...field}>
       {(control) => (
         <select {...control} {...rest} onChange={({ target }) => onChange(target.value as Value)}>
           {options
