@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { press } from './author-paths.suite.js';
+import { press, retype } from './finding.js';
 import { check } from './harness.js';
 
 const JOB = `name: café
@@ -24,7 +24,8 @@ async function pick(page, button, name, buffer) {
 export function editorSuite(app) {
   test('the editor completes, marks mistakes, samples functions, replaces, and keeps a draft without its password', async () => {
     const page = await app.open('/editor');
-    await editorOf(page).fill(
+    await retype(
+      editorOf(page),
       'target: postgres://app:hunter2@db/shop\nsteps:\n  - mix:\n      usres: 2\n      ',
     );
     await page.locator('.cm-lintRange-error', { hasText: 'usres' }).waitFor();

@@ -1,9 +1,8 @@
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
+import { field, press } from './finding.js';
 import { check } from './harness.js';
 
-export const press = (scope, name) => scope.getByRole('button', { name, exact: true }).click();
-const field = (scope, label) => scope.getByLabel(label, { exact: true });
 const jobIn = async (page) => parse(await page.getByRole('group', { name: 'Job file' }).innerText());
 
 async function fill(scope, values) {

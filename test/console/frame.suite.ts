@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { retype } from './finding.js';
 import { check, READ_TOKEN } from './harness.js';
 
 export function frameSuite(app) {
@@ -50,7 +51,7 @@ export function frameSuite(app) {
   test('what was typed outlasts a token that stops working', async () => {
     const page = await app.open('/sql', { refusals: [401] });
     const editor = page.getByRole('textbox', { name: 'Query' });
-    await editor.fill('SELECT 42');
+    await retype(editor, 'SELECT 42');
     await page.evaluate('location.hash = "token=stale"');
     await page.getByLabel('Token', { exact: true }).fill(app.up.token);
     await page.keyboard.press('Enter');
@@ -61,6 +62,25 @@ export function frameSuite(app) {
     await page.route('**/api/v1/session', (route) => route.fulfill({ json: shared }));
     await page.reload();
     await page.getByText('Free SQL is off on this platform').waitFor();
+  });
+
+  test("a job's page goes on after signing in again", async () => {
+    const text =
+      'target: null://\nsteps: [{mix: {users: 1, duration: 1s, transactions: [{name: a, sql: SELECT 1}]}}]';
+    const { id } = await app.api.post('/jobs', {
+      text,
+      at: `${new Date().getFullYear() + 1}-06-01T00:00:00Z`,
+    });
+    const page = await app.open('/nowhere', { refusals: [401] });
+    await page.route('**/live', (route) => route.continue({ headers: { authorization: 'Bearer stale' } }), {
+      times: 1,
+    });
+    await page.goto(`/jobs/${id}`);
+    await page.getByLabel('Token', { exact: true }).fill(app.up.token);
+    await page.keyboard.press('Enter');
+    await page.getByText('Waiting for its time').waitFor();
+    await app.api.delete(`/jobs/${id}`);
+    await page.getByText('This job was removed').waitFor();
   });
 
   test('a viewer is offered only results', async () => {

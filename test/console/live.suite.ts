@@ -4,13 +4,12 @@ import { provide } from '@benchyard/test-databases';
 import { formatRate } from '@benchyard/text';
 import { expect, onTestFinished, test } from 'vitest';
 import { eventually } from '../support/sandbox.js';
+import { button, rowsOf } from './finding.js';
 import { check, READ_TOKEN } from './harness.js';
 
 const LIGHT = { users: 2, rate: 20, transactions: [{ name: 'lookup', sql: 'SELECT 1' }] };
 
-const button = (within, name) => within.getByRole('button', { name, exact: true });
 const confirm = (page, name) => button(page.getByRole('dialog'), name).click();
-const rowsOf = (page, name) => page.getByRole('table', { name, exact: true }).locator('tbody tr');
 const cellsOf = (row) => row.getByRole('cell').allInnerTexts();
 
 async function startWebhook() {

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { provide } from '@benchyard/test-databases';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { eventually } from '../support/sandbox.js';
+import { button, retype } from './finding.js';
 import { check, READ_TOKEN } from './harness.js';
 
 const MARKUP = '<img src=x onerror=alert(1)>';
@@ -15,8 +16,6 @@ const napping = (name, seconds) => ({
     transactions: [{ name: MARKUP, sql: `SELECT pg_sleep(${seconds})` }],
   },
 });
-
-const button = (within, name) => within.getByRole('button', { name, exact: true });
 
 async function saved(page, name) {
   const [file] = await Promise.all([page.waitForEvent('download'), button(page, name).click()]);
@@ -117,10 +116,11 @@ export function runsSuite(app) {
   test('SQL gives rows, and a mistake its reason, and each example runs', async () => {
     const page = await app.open('/sql', { refusals: [400] });
     const editor = page.getByRole('textbox', { name: 'Query' });
-    await editor.fill('SELECT nothing FROM runs');
+    await retype(editor, 'SELECT nothing FROM runs');
     await page.keyboard.press('Control+Enter');
     await page.getByRole('alert').getByText('nothing').waitFor();
-    await editor.fill(
+    await retype(
+      editor,
       `SELECT DISTINCT name, 9007199254740993 AS big FROM transactions WHERE run_id = '${base.id}'`,
     );
     await page.keyboard.press('Tab');

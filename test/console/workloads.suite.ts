@@ -4,13 +4,11 @@ import { provideOwn } from '@benchyard/test-databases';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { shopLog } from '../support/shop-log.js';
 import { queryAt } from '../support/stack.js';
+import { button, field, rowsOf } from './finding.js';
 import { check } from './harness.js';
 
 const file = (name, buffer) => ({ name, mimeType: 'application/octet-stream', buffer: Buffer.from(buffer) });
-const button = (page, name) => page.getByRole('button', { name, exact: true });
 const link = (page, name) => page.getByRole('main').getByRole('link', { name, exact: true });
-const field = (page, label) => page.getByLabel(label, { exact: true });
-const rowsOf = (page, name) => page.getByRole('table', { name, exact: true }).locator('tbody tr');
 const stat = (page, label) =>
   page.locator('.stat', { has: page.getByText(label, { exact: true }) }).locator('dd');
 
