@@ -55,6 +55,11 @@ test('dropped starts rank above every latency, so that a stall up to the end fai
   ).toEqual([true, false, true]);
 });
 
+test('a part of a standard test is judged only by the transactions that it has', () => {
+  expect(verdict('idle.p95 < 1s', { test: 'power' })).toBeUndefined();
+  expect(verdict('lookup.p95 < 1ms', { test: 'power' }).holds).toBe(false);
+});
+
 test('a transaction that ran alone is not judged by the conditions of others', () => {
   expect(verdict('idle.tps > 1', { transaction: 'lookup' })).toBeUndefined();
   expect(verdict('idle.tps > 1 and lookup.tps > 1', { transaction: 'lookup' })).toEqual({

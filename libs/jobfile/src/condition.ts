@@ -181,13 +181,15 @@ export function judge(
   withoutData: boolean,
 ): Verdict | undefined {
   const facts = new Set<string>();
+  // A part of a standard test has only some of the transactions.
+  const isAbout = (transaction: string): boolean =>
+    iteration.test
+      ? iteration.byTransaction.some(({ name }) => name === transaction)
+      : (iteration.transaction ?? transaction) === transaction;
   const alternatives = condition
     .map((comparisons) =>
       comparisons
-        .filter(
-          ({ transaction }) =>
-            transaction === undefined || (iteration.transaction ?? transaction) === transaction,
-        )
+        .filter(({ transaction }) => transaction === undefined || isAbout(transaction))
         .map(({ subject, transaction, read, show, countsDrops, holds, limit }) => {
           const figures =
             transaction === undefined

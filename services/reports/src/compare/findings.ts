@@ -123,7 +123,9 @@ function caveats(base: RunReport, other: RunReport, pairs: Pair[]): Finding[] {
     (side) => new Set(namesOf(pairs.map((pair) => pair[side] as Pair[0]))),
   ) as [Set<string>, Set<string>];
   const namesAlone = [...names, ...otherNames].filter((name) => !names.has(name) || !otherNames.has(name));
-  const shortest = Math.min(...pairs.flat().map(({ seconds }) => seconds));
+  // A standard test's timed parts are the ones that can be made longer.
+  const timed = pairs.flat().filter(({ test }) => !test);
+  const shortest = Math.min(...(timed.length > 0 ? timed : pairs.flat()).map(({ seconds }) => seconds));
   const texts = [
     base.id === other.id && 'The run is compared with itself.',
     loadsAlone.length > 0 &&

@@ -16,10 +16,11 @@ export function judgeThresholds(
     });
     const failures = verdicts.filter(({ holds }) => !holds);
     const telling = failures[0] ?? verdicts.at(-1);
+    const unjudged = iterations.length > 0 ? 'no iteration ran it' : 'no iteration completed';
     return {
       condition: text,
       passed: telling?.holds ?? false,
-      detail: telling ? `${telling.facts} with ${describeLoad(telling.iteration)}` : 'no iteration completed',
+      detail: telling ? `${telling.facts} with ${describeLoad(telling.iteration)}` : unjudged,
       failedIterations: failures.map(({ iteration }) => iteration.iteration),
     };
   });
