@@ -82,7 +82,7 @@ describe('without a platform', () => {
     for (const { measures, scales } of listed)
       for (const text of [measures, scales.valid]) expect(stdout).toContain(text);
     const [, named] = help.stdout.match(/Arguments:\s+benchmark\s+(.*?)\n\n/s);
-    expect(named.split(/,\s+|\s+or\s+/)).toEqual(expect.arrayContaining(names));
+    expect(named.split(/,\s+|\s+or\s+/)).toEqual(names);
     expect(existsSync(box.data)).toBe(false);
   });
 
