@@ -23,6 +23,8 @@ const RETRIES = 50;
 /** Oracle has only two levels, and nothing is known of the generic dialect's. */
 function levelIn({ name }: Dialect, wanted: Isolation): Isolation | undefined {
   if (name === 'generic') return undefined;
+  // This has no phantoms there either. Its `serializable` would also abort most results that merely overlap.
+  if (name === 'postgres' && wanted === 'serializable') return 'repeatable read';
   return name === 'oracle' && wanted === 'repeatable read' ? 'serializable' : wanted;
 }
 
