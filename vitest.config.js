@@ -3,7 +3,7 @@ import { BaseSequencer } from 'vitest/node';
 
 /** From the files that take a minute to those that take some seconds. The others follow. */
 const SLOWEST = [
-  /\/test\/(examples\/|(console|first-test|queue|failover|capture-live|replay|embedded|tpcc|stopping|counters)\.test)/,
+  /\/test\/(examples\/|(console|first-test|queue|failover|capture-live|replay|embedded|tpcc|tpce|stopping|counters)\.test)/,
   /\/test\/(dialects\/)?[^/]+$/,
   /\/(libs\/(benchmarks|drivers|repository)|services\/(ingest|reports))\//,
   /\/services\/capture\/src\/live\//,

@@ -13,6 +13,8 @@ interface Owed {
   index: number;
   input: unknown;
   dueMs: number;
+  /** It has the phase of its cause. The end is waited for, so the warm-up's would count on top. */
+  measured: boolean;
   attemptsLeft: number;
 }
 
@@ -55,7 +57,13 @@ export class Dues {
       const dueMs = window.measureStartMs + (turn - early) * everyMs;
       const ring = (): void => {
         if (dueMs >= window.endMs) return;
-        this.#queue.push({ index, input: round * turns + turn, dueMs, attemptsLeft: 1 });
+        this.#queue.push({
+          index,
+          input: round * turns + turn,
+          dueMs,
+          measured: turn >= early,
+          attemptsLeft: 1,
+        });
         this.#sleepers.pop()?.();
         plan(turn + 1);
       };
@@ -71,9 +79,15 @@ export class Dues {
     for (const { name, input } of made) {
       const index = this.followers.get(name);
       if (index === undefined) continue;
+      this.#queue.push({
+        index,
+        input,
+        dueMs: user.endedAtMs,
+        measured: user.measured,
+        attemptsLeft: ATTEMPTS,
+      });
       // This user takes the first itself.
-      if (this.#queue.push({ index, input, dueMs: user.endedAtMs, attemptsLeft: ATTEMPTS }) > 1)
-        this.#sleepers.pop()?.();
+      if (this.#queue.length > 1) this.#sleepers.pop()?.();
     }
   }
 
@@ -88,7 +102,7 @@ export class Dues {
       const owed = this.#queue.shift();
       if (!owed) return true;
       user.due = owed.input;
-      goesOn = await executor.execute(user, owed.index, owed.dueMs, performance.now());
+      goesOn = await executor.execute(user, owed.index, owed.dueMs, performance.now(), owed.measured);
       if (user.hasFailed && --owed.attemptsLeft > 0) this.#queue.unshift(owed);
       this.#collect(user);
     }

@@ -83,7 +83,13 @@ export class Executor implements Runtime {
   }
 
   /** Never rejects. Resolves with whether the user can go on. */
-  async execute(user: User, index: number, plannedMs: number, startMs: number): Promise<boolean> {
+  async execute(
+    user: User,
+    index: number,
+    plannedMs: number,
+    startMs: number,
+    measured = plannedMs >= this.window.measureStartMs,
+  ): Promise<boolean> {
     const transaction = this.transactions[index] as Runnable;
     const { atomic, retries, rollbackShare } = transaction;
     const { connection } = user;
@@ -92,7 +98,7 @@ export class Executor implements Runtime {
     const restore = retries > 0 ? saveContext(user) : undefined;
     user.transaction = index;
     user.isRunning = true;
-    user.measured = plannedMs >= this.window.measureStartMs;
+    user.measured = measured;
     user.retries = user.deadlocks = 0;
     connection.meter.reset();
     clock.awaited++;

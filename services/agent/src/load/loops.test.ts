@@ -48,13 +48,14 @@ async function simulate({ users = 2, executions = 0, delays = {}, dues, ...setti
   window.at = (timeMs, action) => sleepers.push({ dueMs: timeMs, wake: action });
   const group = new Group({ firstUser: 1, users, transaction: '', executions }, everyone, transactions);
   const rows = [];
-  const execute = async (user, index, plannedMs, startMs) => {
+  const execute = async (user, index, plannedMs, startMs, measured = plannedMs >= window.measureStartMs) => {
     await window.clock.sleepUntil(startMs + takesMs(startMs - window.startMs));
     user.endedAtMs = nowMs;
     const { name } = transactions[index];
     user.hasFailed = name === 'next' && dues.fails;
     if (name === 'w1') user.sequel = () => Array(dues.each).fill({ name: 'next', input: nowMs });
-    if (plannedMs >= window.measureStartMs)
+    user.measured = measured;
+    if (measured)
       rows.push({
         name,
         input: user.due,
@@ -157,17 +158,21 @@ test.each([
 
 const named = (rows, wanted) => rows.filter(({ name }) => name === wanted);
 
-test.each([[{}], [{ rate: 20 }], [{ rate: 5000 }], [{ executions: 40 }], [{ delays: { think: 100 } }]])(
-  'with %j, all that comes due is run, beside the planned starts',
-  async (settings) => {
-    const { rows, group } = await simulate({ ...settings, dues: { each: 2 } }, () => 10);
-    expect(named(rows, 'next').length).toBeGreaterThan(10);
-    expect(named(rows, 'next').length).toBe(2 * named(rows, 'w1').length);
-    const chosen = named(rows, 'w1').length + named(rows, 'w3').length;
-    if (settings.rate) expect(chosen + group.dropped).toBe(10 * settings.rate);
-    if (settings.executions) expect(chosen).toBe(80);
-  },
-);
+test.each([
+  [{}],
+  [{ warmupMs: 1005, users: 20, durationMs: 500 }],
+  [{ rate: 20 }],
+  [{ rate: 5000 }],
+  [{ executions: 40 }],
+  [{ delays: { think: 100 } }],
+])('with %j, all that comes due is run, beside the planned starts', async (settings) => {
+  const { rows, group } = await simulate({ ...settings, dues: { each: 2 } }, () => 10);
+  expect(named(rows, 'next').length).toBeGreaterThan(10);
+  expect(named(rows, 'next').length).toBe(2 * named(rows, 'w1').length);
+  const chosen = named(rows, 'w1').length + named(rows, 'w3').length;
+  if (settings.rate) expect(chosen + group.dropped).toBe(10 * settings.rate);
+  if (settings.executions) expect(chosen).toBe(80);
+});
 
 test.each([
   [1, [10, 20, 30]],
