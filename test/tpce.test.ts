@@ -4,7 +4,7 @@ import { canProvide, provide } from '@benchyard/test-databases';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { Sandbox } from './support/sandbox.js';
 import { keepPlatform, startProxy, useDatabase } from './support/stack.js';
-import { dataSet } from './tpce/bench.js';
+import { dataSet, LAST_LOADED } from './tpce/bench.js';
 import { readingFrames } from './tpce/reads.suite.js';
 import { writingFrames } from './tpce/writes.suite.js';
 
@@ -26,7 +26,7 @@ const ONLY_ORDERS = Object.fromEntries(
     .filter((own) => !MARKET.some(({ name }) => name === own))
     .map((name) => [name, 0]),
 );
-const NEW = 'trade WHERE t_id > 200000000011520';
+const NEW = `trade WHERE t_id > ${LAST_LOADED}`;
 const CHECK = { check: { benchmark: 'tpce' } };
 
 const figuresOf = ({ byTransaction }, name) => byTransaction.find((own) => own.name === name);
@@ -118,7 +118,9 @@ for (const kind of ['postgres', 'mariadb']) {
           `trade_history, ${NEW} AND th_t_id = t_id AND t_st_id = 'CNCL' AND th_st_id <> 'PNDG' AND t_id <= ${last}`,
         ),
       ).toBe(2 * (cancelled + Number(left)));
-      expect(await stack.count('trade_request')).toBe(await stack.count(`${NEW} AND t_st_id = 'PNDG'`));
+      expect(await stack.count('trade_request')).toBe(
+        24 + (await stack.count(`${NEW} AND t_st_id = 'PNDG'`)),
+      );
     });
 
     test.runIf(kind === 'postgres')(

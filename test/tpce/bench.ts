@@ -6,6 +6,8 @@ import { driverFor, parseTarget } from '@benchyard/drivers';
 import { onTestFinished } from 'vitest';
 
 export const dataSet = { benchmark: 'tpce', scale: 0.2, options: { tradeDays: 1, foreignKeys: 1 } };
+/** After 11,520 initial trades come 24 standing orders. */
+export const LAST_LOADED = 200_000_000_011_544;
 export const tpce = benchmarkNamed('tpce');
 const draws = inputDraws(sizesOf(dataSet));
 

@@ -5,8 +5,7 @@ const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 
 export function readingFrames(stack) {
   test("Broker-Volume adds up the brokers' pending orders in one sector", async () => {
-    const { rowsOf, run, seek, runWith } = await openBench(stack);
-    for (let time = 0; time < 30; time++) await runWith('trade_order', ({ type }) => type[1] !== 'M');
+    const { rowsOf, run, seek } = await openBench(stack);
     const requests = await rowsOf(
       'SELECT sc_name, b_name, tr_qty, tr_bid_price FROM trade_request JOIN broker ON b_id = tr_b_id JOIN security ON s_symb = tr_s_symb JOIN company ON co_id = s_co_id JOIN industry ON in_id = co_in_id JOIN sector ON sc_id = in_sc_id',
     );
@@ -122,9 +121,9 @@ export function readingFrames(stack) {
     '%s in frame %d finds its trades, with their settlements, payments and history',
     async (name, frame) => {
       const { column, run, seek, repeat } = await openBench(stack);
-      const tradesOf = ({ trades, account, symbol, from }) =>
+      const tradesOf = ({ trades, account, symbol, from, to }) =>
         column(
-          `SELECT t_id FROM trade WHERE ${trades ? `t_id IN (${trades})` : `${account ? `t_ca_id = ${account}` : `t_s_symb = '${symbol}'`} AND t_dts >= '${from}'`} ORDER BY t_id LIMIT 20`,
+          `SELECT t_id FROM trade WHERE ${trades ? `t_id IN (${trades})` : `${account ? `t_ca_id = ${account}` : `t_s_symb = '${symbol}'`} AND t_dts BETWEEN '${from}' AND '${to}'`} ORDER BY t_id LIMIT 20`,
         );
       const ids = await tradesOf(
         await seek(

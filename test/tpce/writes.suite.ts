@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { openBench } from './bench.js';
+import { LAST_LOADED, openBench } from './bench.js';
 
 const ACCOUNT = 4_300_000_007;
 const TRADE = 200_000_009_000_000;
@@ -81,7 +81,7 @@ export function writingFrames(stack) {
     expect(
       numbers(
         await rowsOf(
-          'SELECT t_st_id, t_is_cash, t_lifo, t_exec_name, tr_bid_price, tr_qty, co_name, s_issue, tr_b_id - ca_b_id FROM trade_request, trade, security, company, customer_account WHERE t_id = tr_t_id AND s_symb = tr_s_symb AND co_id = s_co_id AND ca_id = t_ca_id',
+          `SELECT t_st_id, t_is_cash, t_lifo, t_exec_name, tr_bid_price, tr_qty, co_name, s_issue, tr_b_id - ca_b_id FROM trade_request, trade, security, company, customer_account WHERE t_id = tr_t_id AND s_symb = tr_s_symb AND co_id = s_co_id AND ca_id = t_ca_id AND t_id > ${LAST_LOADED}`,
         ),
       ),
     ).toEqual([
@@ -228,7 +228,9 @@ export function writingFrames(stack) {
         )
       ).flat(),
     ).toEqual(reached);
-    expect((await read(`SELECT tr_t_id - ${TRADE} FROM trade_request ORDER BY 1`)).flat()).toEqual([1, 4, 9]);
+    expect(
+      (await read(`SELECT tr_t_id - ${TRADE} FROM trade_request WHERE tr_t_id > ${TRADE} ORDER BY 1`)).flat(),
+    ).toEqual([1, 4, 9]);
     expect(await prices()).toEqual(
       before.map(([own, price, volume]) => {
         const tick = ticks.find((candidate) => candidate.symbol === own);

@@ -128,12 +128,13 @@ const CONDITIONS: [name: string, noun: string, placeNoun: string, failing: strin
 ];
 
 function initialTradesCheck(dataSet: DataSet, { expressions }: Dialect): Check {
-  const { trades } = sizesOf(dataSet);
+  const { trades, standingOrders } = sizesOf(dataSet);
+  const loaded = trades + standingOrders;
   return {
-    name: 'The initial trades are all there',
-    sql: `SELECT ${expressions.countRows} FROM ${COMPLETED} AND t_id <= ${tradeIdOf(trades)}`,
+    name: 'The initial trades and the standing orders are all there',
+    sql: `SELECT ${expressions.countRows} FROM trade WHERE t_id <= ${tradeIdOf(loaded)} AND t_st_id = CASE WHEN t_id <= ${tradeIdOf(trades)} THEN 'CMPT' ELSE 'PNDG' END`,
     judge: ([[found] = [] as Row]) =>
-      Number(found) === trades ? undefined : `there are ${found}, not ${trades}`,
+      Number(found) === loaded ? undefined : `there are ${found}, not ${loaded}`,
   };
 }
 

@@ -23,6 +23,7 @@ export const TOPICS = {
   financial: 18,
   market: 19,
   news: 20,
+  standing: 21,
 };
 
 /** 31 random bits. Its inputs are below 2^32. */

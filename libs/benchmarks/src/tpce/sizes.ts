@@ -25,6 +25,8 @@ export interface Sizes {
   tradeDays: number;
   /** The initial ones. Their ids have no gap, and rise with their times. */
   trades: number;
+  /** Pending orders, whose ids follow. It is the 60 for each result a second that the specified rate would keep waiting. */
+  standingOrders: number;
 }
 
 /** Any multiple of 0.2 gives whole sizes, which lets tests use less than the least scale. */
@@ -39,5 +41,6 @@ export function sizesOf({ scale, options }: Pick<DataSet, 'scale' | 'options'>):
     securities: times(685),
     tradeDays,
     trades: tradeDays * times(57_600),
+    standingOrders: times(120),
   };
 }

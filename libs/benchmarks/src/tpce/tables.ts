@@ -17,7 +17,7 @@ const TABLES: Tables = { ...REFERENCE_TABLES, ...MARKET_TABLES, ...CUSTOMER_TABL
 export function tables(dataSet: DataSet): BenchmarkTable[] {
   const sizes = sizesOf(dataSet);
   const schedule = new Schedule(sizes);
-  const fillings: Record<string, Filling | undefined> = {
+  const fillings: Record<string, Filling> = {
     ...referenceFillings(sizes),
     ...marketFillings(sizes),
     ...customerFillings(schedule),

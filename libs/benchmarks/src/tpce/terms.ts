@@ -20,6 +20,9 @@ export const TRADE_TYPES: TradeType[] = [
   { id: 'TSL', name: 'Stop-Loss', isSell: true, isMarket: false, chargesCents: [650, 550, 350] },
 ];
 
+export const typesNamed = (...ids: string[]): TradeType[] =>
+  ids.map((id) => TRADE_TYPES.find((type) => type.id === id) as TradeType);
+
 export const STATUSES = {
   ACTV: 'Active',
   CMPT: 'Completed',

@@ -37,13 +37,14 @@ export function unitByUnit(
 }
 
 /** A decimal is its units and places. */
-type Cell = string | number | [units: number, places: number];
+type Cell = string | number | null | [units: number, places: number];
 
 /** For small tables. It costs an array for each row. */
 export function writeRow(out: RowWriter, ...cells: Cell[]): void {
   for (const cell of cells) {
     if (typeof cell === 'string') out.text(cell);
     else if (typeof cell === 'number') out.integer(cell);
+    else if (cell === null) out.null();
     else out.decimal(...cell);
   }
   out.endRow();

@@ -3,13 +3,11 @@ import { tradeTimeMs } from '../calendar.js';
 import { ownerOf, taxStatusOf, tierOf } from '../customers.js';
 import { draw, pick, TOPICS } from '../draw.js';
 import { exchangeIndexOf, priceCentsAt } from '../securities.js';
-import { commissionRate, TRADE_TYPES, type TradeType, taxRatesOf } from '../terms.js';
+import { commissionRate, type TradeType, taxRatesOf, typesNamed } from '../terms.js';
 import type { Lots, Touch } from './lots.js';
 import { type Position, placeOf } from './position.js';
 import type { Schedule } from './schedule.js';
 
-const typesNamed = (...ids: string[]): TradeType[] =>
-  ids.map((id) => TRADE_TYPES.find((type) => type.id === id) as TradeType);
 const BUYS = typesNamed('TMB', 'TMB', 'TMB', 'TLB', 'TLB');
 const SELLS = typesNamed('TMS', 'TMS', 'TMS', 'TLS', 'TSL');
 const CASH_BUYS_PERCENT = 84;

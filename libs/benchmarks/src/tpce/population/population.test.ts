@@ -34,7 +34,7 @@ async function rowsOf(filling, first = 1, last = filling.units) {
 test('the tables have the specified sizes', () => {
   const all = tables({ scale: 5, options: { tradeDays: 300 } });
   const rows = Object.fromEntries(
-    all.map(({ name, filling }) => [name, filling ? Math.round(filling.units * filling.rowsPerUnit) : 0]),
+    all.map(({ name, filling }) => [name, Math.round(filling.units * filling.rowsPerUnit)]),
   );
   expect(all).toHaveLength(33);
   expect(rows).toMatchObject({
@@ -45,9 +45,9 @@ test('the tables have the specified sizes', () => {
     ...{
       last_trade: 3425,
       daily_market: 4_469_625,
-      trade: 86_400_000,
+      trade: 86_400_600,
       settlement: 86_400_000,
-      trade_request: 0,
+      trade_request: 600,
     },
   });
   expect([marketDate(0), marketDate(MARKET_DAYS - 1)]).toEqual(['2000-01-03', '2004-12-31']);
@@ -161,7 +161,12 @@ function settle(rows) {
 }
 
 describe.each([1, 7, 90])('after %i days of ten customers', async (tradeDays) => {
-  const sizes = { ...sizesOf({ scale: 0.01, options: { tradeDays } }), brokers: 2, securities: 137 };
+  const sizes = {
+    ...sizesOf({ scale: 0.01, options: { tradeDays } }),
+    brokers: 2,
+    securities: 137,
+    standingOrders: 0,
+  };
   const schedule = new Schedule(sizes);
   const { trade_request: _, ...trading } = tradeFillings(schedule);
   const { taxrate, commission_rate } = referenceFillings(sizes);

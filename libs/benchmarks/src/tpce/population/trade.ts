@@ -10,6 +10,7 @@ import { InitialTrade } from './initial-trade.js';
 import type { Lots } from './lots.js';
 import { type Position, positionsOf } from './position.js';
 import type { Schedule } from './schedule.js';
+import { standingRequests, writeStandingHistory, writeStandingTrade } from './standing.js';
 import { writeDate, writeTimestamp } from './times.js';
 
 const SUBMITTED_BEFORE_MS = 1000;
@@ -113,18 +114,24 @@ function writeHoldings(out: RowWriter, { position, lots }: Held): void {
 
 type Shape = [key: string, rowsPerUnit: number, rowBytes: number];
 
-export function tradeFillings(schedule: Schedule): Record<keyof typeof TRADE_TABLES, Filling | undefined> {
-  const { trades, accounts, tradeDays } = schedule.sizes;
+export function tradeFillings(schedule: Schedule): Record<keyof typeof TRADE_TABLES, Filling> {
+  const { sizes } = schedule;
+  const { trades, standingOrders, accounts, tradeDays } = sizes;
 
+  /** With `writeStanding`, each standing order has a row too. */
   const byTrade = (
     [key, rowsPerUnit, rowBytes]: Shape,
     write: (out: RowWriter, trade: InitialTrade) => void,
     count?: (trade: InitialTrade) => number,
+    writeStanding?: typeof writeStandingTrade,
   ): Filling =>
     unitByUnit(
-      { key, keyOf: tradeIdOf, units: trades, rowsPerUnit, rowBytes },
-      (out, number) => write(out, InitialTrade.numbered(schedule, number)),
-      count && ((number) => count(InitialTrade.numbered(schedule, number))),
+      { key, keyOf: tradeIdOf, units: trades + (writeStanding ? standingOrders : 0), rowsPerUnit, rowBytes },
+      (out, number) =>
+        number > trades
+          ? writeStanding?.(out, sizes, number)
+          : write(out, InitialTrade.numbered(schedule, number)),
+      count && ((number) => (number > trades ? 1 : count(InitialTrade.numbered(schedule, number)))),
     );
 
   function byAccount(
@@ -152,9 +159,14 @@ export function tradeFillings(schedule: Schedule): Record<keyof typeof TRADE_TAB
   }
 
   return {
-    trade: byTrade(['t_id', 1, 112], writeTrade),
-    trade_history: byTrade(['th_t_id', 2.4, 41], writeHistory, ({ type }) => (type.isMarket ? 2 : 3)),
-    trade_request: undefined,
+    trade: byTrade(['t_id', 1, 112], writeTrade, undefined, writeStandingTrade),
+    trade_history: byTrade(
+      ['th_t_id', 2.4, 41],
+      writeHistory,
+      ({ type }) => (type.isMarket ? 2 : 3),
+      writeStandingHistory,
+    ),
+    trade_request: standingRequests(sizes),
     settlement: byTrade(['se_t_id', 1, 49], writeSettlement),
     cash_transaction: byTrade(['ct_t_id', 0.92, 100], writeCashTransaction, ({ isCash }) => Number(isCash)),
     holding_summary: byAccount(['hs_ca_id', 9.5, 22], writeSummary, () => 1),
