@@ -32,7 +32,7 @@ export async function fillShare(
     const rows = rowSource(
       (out) => write(out, ...sliced.unitsOf(slice)),
       (made) => {
-        progress.done = Math.min(share.bytes, progress.done + made * sliced.rowBytes);
+        progress.done = Math.min(share.bytes, progress.done + made * sliced.filling.rowBytes);
       },
     );
     return admin.bulkLoad(sliced.table, rows);

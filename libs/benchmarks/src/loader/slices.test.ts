@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { tablesOf } from '../benchmarks.js';
+import { sizeOf } from './schema.js';
 import { divideSlices, eachSlice, sliceTables } from './slices.js';
 
 test('the shares hold every unit once, and are within a slice of one size', () => {
@@ -34,4 +35,12 @@ test('the shares hold every unit once, and are within a slice of one size', () =
     ),
     { seed: 5, numRuns: 100 },
   );
+});
+
+test('the shares add up to the size of the data, also where rows take long to make', () => {
+  const dataSet = { benchmark: 'tpce', scale: 1, options: { tradeDays: 300 } };
+  const tables = sliceTables(tablesOf(dataSet));
+  const all = [...tables.values()].map((table) => table.all);
+  const total = divideSlices(tables, all, 3).reduce((sum, { bytes }) => sum + bytes, 0);
+  expect(Math.round(total)).toBe(sizeOf(dataSet).bytes);
 });

@@ -14,17 +14,16 @@ export class SlicedTable {
     readonly table: BenchmarkTable,
     readonly filling: Filling,
   ) {
-    const wanted = Math.max(SLICE_BYTES / this.#unitBytes, (2 * filling.units) / MAX_SLICES, 1);
+    const wanted = Math.max(SLICE_BYTES / this.#unitEffort, (2 * filling.units) / MAX_SLICES, 1);
     this.#width = 2 ** Math.floor(Math.log2(wanted));
   }
 
   get #unitBytes(): number {
-    return this.filling.effortBytes ?? this.filling.rowsPerUnit * this.filling.rowBytes;
+    return this.filling.rowsPerUnit * this.filling.rowBytes;
   }
 
-  /** What a row counts for in a share's bytes. */
-  get rowBytes(): number {
-    return this.#unitBytes / this.filling.rowsPerUnit;
+  get #unitEffort(): number {
+    return this.filling.effortBytes ?? this.#unitBytes;
   }
 
   /** Slice 0 starts at unit 0, which does not exist, and so may be empty. */
@@ -40,6 +39,12 @@ export class SlicedTable {
   bytesOf(slice: number): number {
     const [first, last] = this.unitsOf(slice);
     return (last - first + 1) * this.#unitBytes;
+  }
+
+  /** In the bytes that take as long to make. */
+  effortOf(slice: number): number {
+    const [first, last] = this.unitsOf(slice);
+    return (last - first + 1) * this.#unitEffort;
   }
 
   #keyOf(unit: number): number {
@@ -80,18 +85,18 @@ export function addSlice(list: Slices[], table: string, slice: number): void {
   else list.push({ table, first: slice, last: slice });
 }
 
-/** Consecutive slices for each agent, of nearly the same size. There is at least one share. */
+/** Consecutive slices for each agent, of nearly the same effort. There is at least one share. */
 export function divideSlices(tables: Map<string, SlicedTable>, list: Slices[], agents: number): Share[] {
   let total = 0;
-  for (const [table, slice] of eachSlice(tables, list)) total += table.bytesOf(slice);
+  for (const [table, slice] of eachSlice(tables, list)) total += table.effortOf(slice);
   const shares: Share[] = Array.from({ length: agents }, () => ({ slices: [], bytes: 0 }));
   let before = 0;
   for (const [table, slice] of eachSlice(tables, list)) {
-    const bytes = table.bytesOf(slice);
-    const share = shares[Math.floor((agents * (before + bytes / 2)) / total)] as Share;
+    const effort = table.effortOf(slice);
+    const share = shares[Math.floor((agents * (before + effort / 2)) / total)] as Share;
     addSlice(share.slices, table.table.name, slice);
-    share.bytes += bytes;
-    before += bytes;
+    share.bytes += table.bytesOf(slice);
+    before += effort;
   }
   const taken = shares.filter(({ bytes }) => bytes > 0);
   return taken.length > 0 ? taken : shares.slice(0, 1);
