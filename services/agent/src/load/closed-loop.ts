@@ -25,6 +25,7 @@ async function runUser(user: User, group: Group, executor: Executor, dues?: Dues
   const { window } = executor;
   // 0 when nothing holds the next transaction back.
   let dueMs = window.staggerMs > 0 ? window.startOf(user.userId) : 0;
+  let isOnSchedule = false;
   if (dues && dueMs > 0) await window.sleepUntil(dueMs);
   for (let remaining = group.executions; remaining > 0; ) {
     if (window.pause) await window.pause;
@@ -36,6 +37,8 @@ async function runUser(user: User, group: Group, executor: Executor, dues?: Dues
       if (!dues) await window.sleepUntil(dueMs);
       else if (!(await dues.sleepUntil(user, dueMs))) return;
     }
+    // Only a schedule can be fallen behind. A delay that due work outlasted has just been longer.
+    if (dues && dueMs > 0 && !isOnSchedule) dueMs = Math.max(dueMs, user.endedAtMs);
 
     const startMs = performance.now();
     const plannedMs = dueMs || startMs;
@@ -47,6 +50,7 @@ async function runUser(user: User, group: Group, executor: Executor, dues?: Dues
 
     if (think) dueMs = endedAtMs + think(user.pauses);
     else dueMs = interarrival ? plannedMs + interarrival(user.pauses) : 0;
+    isOnSchedule = interarrival !== undefined;
     if (!interarrival) continue;
     const kept = keepToSchedule(dueMs, group, window);
     dueMs = kept.dueMs;

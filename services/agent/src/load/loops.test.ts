@@ -30,6 +30,7 @@ async function simulate({ users = 2, executions = 0, delays = {}, dues, ...setti
   const everyone = Array.from({ length: users }, (_, index) => ({
     userId: index + 1,
     scope,
+    endedAtMs: 0,
     choices: new Random(index),
     connection: { open: true },
   }));
@@ -42,8 +43,8 @@ async function simulate({ users = 2, executions = 0, delays = {}, dues, ...setti
   }));
   if (dues)
     transactions.push(
-      { name: 'next', weight: 1, due: { after: 'w1' } },
-      { name: 'chore', weight: 1, due: { everyMs: 3000 } },
+      { name: 'next', weight: 1, meanInterarrivalMs: 0, due: { after: 'w1' } },
+      { name: 'chore', weight: 1, meanInterarrivalMs: 0, due: { everyMs: 3000 } },
     );
   window.at = (timeMs, action) => sleepers.push({ dueMs: timeMs, wake: action });
   const group = new Group({ firstUser: 1, users, transaction: '', executions }, everyone, transactions);
@@ -180,6 +181,15 @@ test.each([
 ])('for %d users, the latency of what came due has its wait for one who is free', async (users, expected) => {
   const { rows } = await simulate({ users, rate: 2, dues: { each: 3 } }, () => 10);
   expect([...new Set(named(rows, 'next').map(({ latencyMs }) => latencyMs))]).toEqual(expected);
+});
+
+test.each([
+  [{ think: 1 }, false],
+  [{ keying: 1 }, false],
+  [{ interarrival: 15 }, true],
+])('with %j, due work that holds a user up counts in its next latency: %s', async (delays, counts) => {
+  const { rows } = await simulate({ users: 1, durationMs: 1000, delays, dues: { each: 1 } }, () => 10);
+  expect(named(rows, 'w3').some(({ latencyMs }) => latencyMs > 10)).toBe(counts);
 });
 
 test('what came due and failed is tried three times, and its latency runs on', async () => {
