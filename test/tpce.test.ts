@@ -5,8 +5,10 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { Sandbox } from './support/sandbox.js';
 import { keepPlatform, startProxy, useDatabase } from './support/stack.js';
 import { dataSet, LAST_LOADED } from './tpce/bench.js';
+import { maintenanceFrames } from './tpce/maintenance.suite.js';
+import { marketFrames } from './tpce/market.suite.js';
+import { orderFrames } from './tpce/orders.suite.js';
 import { readingFrames } from './tpce/reads.suite.js';
-import { writingFrames } from './tpce/writes.suite.js';
 
 const SPECIFIED = {
   broker_volume: 4.9,
@@ -59,7 +61,9 @@ for (const kind of ['postgres', 'mariadb']) {
     }
 
     readingFrames(stack);
-    writingFrames(stack);
+    orderFrames(stack);
+    marketFrames(stack);
+    maintenanceFrames(stack);
 
     test('from two agents the mix is near the specified one, the database agrees with the report, and the check passes', async () => {
       const [iteration] = await run(stack.url, { mix: { benchmark: 'tpce', users: 4, executions: 400 } });

@@ -67,3 +67,5 @@ export async function openBench({ url }) {
 
 export const firsts = (rows) => rows.map(([value]) => value);
 export const sorted = (rows) => firsts(rows).sort();
+export const numbers = (rows) =>
+  rows.map((row) => row.map((cell) => (/^-?[\d.]+$/.test(cell) ? Number(cell) : cell)));

@@ -2,10 +2,11 @@ import { performance } from 'node:perf_hooks';
 import type { Sequel } from '@benchyard/benchmarks';
 import { saveContext } from '@benchyard/bfscript';
 import { COMMIT_UNKNOWN, type ErrorSample, OUTCOMES } from '@benchyard/contracts';
-import { DatabaseError, type ErrorClass, mayHaveCommitted, UnsentError } from '@benchyard/drivers';
+import { DatabaseError } from '@benchyard/drivers';
 import { messageOf } from '@benchyard/text';
 import type { JobSetting } from '../setting.js';
 import type { Connector } from './connector.js';
+import { classOf, markUnknown } from './error-kinds.js';
 import { ErrorSamples } from './error-samples.js';
 import { type Recorder, Sample } from './recorder.js';
 import type { Runnable, Runtime } from './transactions.js';
@@ -22,18 +23,6 @@ const UNCOMMITTED = new DatabaseError(
   'uncommitted',
   'The transaction was left open. End it with COMMIT, or use "atomic: true".',
 );
-
-function classOf({ connection }: User, error: unknown): ErrorClass | undefined {
-  return error instanceof DatabaseError ? connection.dialect.classify(error.code) : undefined;
-}
-
-/** A connection that broke while a commit was on its way leaves no way to tell whether it was made. */
-export function markUnknown(error: unknown, { connection }: User, committing: boolean): unknown {
-  if (connection.open || !(error instanceof DatabaseError) || error instanceof UnsentError) return error;
-  return committing || mayHaveCommitted(error.statement, connection.inTransaction, connection.dialect)
-    ? new DatabaseError(COMMIT_UNKNOWN, `It may or may not have committed. ${error.message}`, error.statement)
-    : error;
-}
 
 /** Runs one transaction for one user, times it and records it. */
 export class Executor implements Runtime {

@@ -2,7 +2,7 @@
 import { performance } from 'node:perf_hooks';
 import { messageOf } from '@benchyard/text';
 import type { SharedConnect, SharedEvent, SharedStatement } from '@benchyard/workload';
-import { markUnknown } from '../load/executor.js';
+import { markUnknown } from '../load/error-kinds.js';
 import { Sample } from '../load/recorder.js';
 import type { User } from '../load/users.js';
 import type { Inbox } from './inbox.js';
