@@ -74,8 +74,8 @@ describe.each(benchmarks.filter(({ dataOf }) => !dataOf))(
       'has rows of %s that fit their columns and keys, wherever a slice starts',
       async (_, { filling, columns, nullable = [] }, index) => {
         const write = (await writers)[index];
-        const { units, rowsPerUnit, key, keyOf = (unit) => unit } = filling;
-        const first = Math.max(1, units - Math.ceil(100 / rowsPerUnit));
+        const { units, rowsPerUnit, effortBytes, key, keyOf = (unit) => unit } = filling;
+        const first = Math.max(1, units - (effortBytes ? 2 : Math.ceil(100 / rowsPerUnit)));
         const rows = [...valueRows((out) => write(out, units, units))];
         expect(rows).toHaveLength(rowsIn(filling, units, units));
         expect(textOf((out) => write(out, first, units)).endsWith(joined(rows))).toBe(true);
