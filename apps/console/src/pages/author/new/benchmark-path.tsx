@@ -10,7 +10,7 @@ export function BenchmarkPath(): ReactNode {
   return (
     <PathPage
       title="A standard benchmark"
-      description="The workloads are derived from the TPC's. They are not audited, and not comparable with published results."
+      description="Those whose names start with tpc are derived from the TPC's. None is audited, or comparable with published results."
     >
       <Loaded query={useBenchmark(form)}>
         {(view) => (
