@@ -53,19 +53,21 @@ export function meanIn({ counters }: ReportedIteration, counter: CounterReport):
 
 /** With a column for each of a few loads. */
 export function mainCounterTable(run: RunReport): Table {
-  const iterations = spread(run.iterations, MAX_LOADS);
+  // A part that was over before a second sample has nothing to show.
+  const sampled = run.iterations.filter(({ counters }) => counters.some(({ group }) => group !== 'agent'));
+  const iterations = spread(sampled, MAX_LOADS);
   const counters = chooseCounters(run, iterations);
   const hasSources = new Set(counters.map(({ source }) => source)).size > 1;
   const note =
-    run.iterations.length > MAX_LOADS
+    sampled.length > MAX_LOADS
       ? `${MAX_LOADS} of ${run.iterations.length} loads. "--table counters" has all.`
       : undefined;
   const loads = iterations.map((iteration) => {
-    const { users, rate, transaction } = iteration;
+    const { users, rate, transaction, test } = iteration;
     const heading = rate ? `${rate.toLocaleString('en-US')}/s` : describeLoad({ users, rate, transaction });
     return [
       `load_${iteration.iteration}`,
-      column<CounterReport>(heading, 'rate', (counter) => meanIn(iteration, counter)),
+      column<CounterReport>(test ?? heading, 'rate', (counter) => meanIn(iteration, counter)),
     ];
   });
   return tableOf({ name: 'counters', title: 'The main counters', note }, counters, {
