@@ -31,6 +31,7 @@ describe.runIf(canProvide('mariadb'))('as3ap', () => {
       agg_subtotal_report: 99,
       bulk_modify: 1000,
     });
+    expect(iterations[5].background).toBe('mu_oltp_update');
     expect(iterations[5].byTransaction.map(({ name }) => name)).toEqual(
       expect.arrayContaining(['mu_oltp_update', 'o_mode_tiny']),
     );

@@ -193,6 +193,8 @@ export interface IterationReport extends Figures {
   transaction: string | null;
   /** The part of a benchmark's standard test that it is, such as `power`. */
   test: string | null;
+  /** The transaction that the other users repeat while one runs the test's queries. */
+  background: string | null;
   /** The benchmark's own figures, and its limits on latency. */
   metrics: Metric[];
   limits: TimeLimit[];

@@ -129,6 +129,7 @@ export function toIterationReport(
     rate: iteration.rate || null,
     transaction: iteration.transaction || null,
     test: iteration.test ?? null,
+    background: iteration.background ?? null,
     metrics: iteration.metrics,
     limits: iteration.limits,
     paced: iteration.paced,

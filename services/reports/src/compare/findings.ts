@@ -124,7 +124,7 @@ function caveats(base: RunReport, other: RunReport, pairs: Pair[]): Finding[] {
   ) as [Set<string>, Set<string>];
   const namesAlone = [...names, ...otherNames].filter((name) => !names.has(name) || !otherNames.has(name));
   // A standard test's timed parts are the ones that can be made longer.
-  const timed = pairs.flat().filter(({ test }) => !test);
+  const timed = pairs.flat().filter(({ test, background }) => !test || background);
   const shortest = Math.min(...(timed.length > 0 ? timed : pairs.flat()).map(({ seconds }) => seconds));
   const texts = [
     base.id === other.id && 'The run is compared with itself.',

@@ -17,7 +17,10 @@ import { ALL_LOADS } from './words.js';
 /** One execution of a query is easily this much off, however well the others agree. */
 const QUERY_FACTOR = 2;
 
-export type Measured = Pick<IterationReport, 'users' | 'rate' | 'transaction' | 'test' | 'byTransaction'> &
+export type Measured = Pick<
+  IterationReport,
+  'users' | 'rate' | 'transaction' | 'test' | 'background' | 'byTransaction'
+> &
   Figures & { courses: Map<string, Course> };
 
 /** A difference before it is known how many others share the risk with it. */
@@ -81,15 +84,21 @@ export function gapsOf(base: Measured, other: Measured): Gap[] {
       const after = other.byTransaction.find(({ name }) => name === before.name);
       return after ? [[before.name, before, after]] : [];
     });
-  if (base.test) return queryGaps(load, pairs);
-  const isMix = base.byTransaction.length > 1 || other.byTransaction.length > 1;
-  return [['', base, other] as const, ...(isMix ? pairs : [])].flatMap(([name, before, after]) =>
+  const loadGaps = ([name, before, after]: (typeof pairs)[number]): Gap[] =>
     gapsBetween(
       { load, transaction: name || null },
       estimatesOf(before, base.courses.get(name)),
       estimatesOf(after, other.courses.get(name)),
-    ),
-  );
+    );
+  if (base.test) {
+    const queries = pairs.filter(([name]) => name !== base.background);
+    return [
+      ...queryGaps(load, queries),
+      ...pairs.filter((pair) => !queries.includes(pair)).flatMap(loadGaps),
+    ];
+  }
+  const isMix = base.byTransaction.length > 1 || other.byTransaction.length > 1;
+  return [...loadGaps(['', base, other]), ...(isMix ? pairs.flatMap(loadGaps) : [])];
 }
 
 /** A change that is lost in the noise of each load may be plain in all of them together. */

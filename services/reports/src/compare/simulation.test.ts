@@ -183,6 +183,18 @@ test('of a standard test, a few queries that became far slower or broke are wors
   ).toBeLessThanOrEqual(0.05);
 });
 
+test("the users beside a standard test's queries are judged as a load is", () => {
+  const random = new Random(1);
+  const setting = { seconds: 30, correlation: 0, mixed: true };
+  const [base, other] = [1, 1.5].map((by) => iteration(random, 8, { ...setting, slowdown: () => by }));
+  const background = base.byTransaction[0].name;
+  const gaps = gapsOf({ ...base, test: 'mixed', background }, other);
+  const own = judgeGaps([gaps], { tolerance: 0, failOnRegression: 0 })[0].filter(
+    ({ figure }) => figure === 'tps',
+  );
+  expect(own).toMatchObject([{ transaction: background, regression: true }]);
+});
+
 test('treating such seconds as independent would fail these tests', () => {
   const random = new Random(1);
   const differs = () => {

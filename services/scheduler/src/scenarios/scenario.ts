@@ -8,6 +8,8 @@ export interface Round extends Load {
   transaction?: string;
   /** The part of a standard test that it is. */
   test?: string;
+  /** The transaction that the other users repeat while one runs the test's queries. */
+  background?: string;
   /** In place of the step's. */
   times?: { warmupMs: number; durationMs: number };
   /** True when it is a finding, and no failure, if every transaction fails. */

@@ -31,7 +31,7 @@ function timedRound(
     { users, transaction: transaction ?? '', executions: 0 },
     { users: 1, transaction: '', executions: 0, sequence: beside.sequence },
   ];
-  return { test: beside.test, users: users + 1, rate: 0, times, groups };
+  return { test: beside.test, background: transaction, users: users + 1, rate: 0, times, groups };
 }
 
 export function standard(entry: LoadStep, dataSet?: DataSet): Scenario {

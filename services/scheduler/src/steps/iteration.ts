@@ -93,6 +93,7 @@ export async function runIteration(
     rate,
     transaction,
     test: round.test,
+    background: round.background,
     ownUsers: ownUsersOf(round.groups ?? []),
     replay: round.replay?.replay,
     paced:
