@@ -202,12 +202,17 @@ describe('on real servers', () => {
             expect(stdout).toMatch(/^disk +alone .*\ndisk +in the mix /m);
           });
 
+          test('gives a mix without users one for each unit too', async () => {
+            const { json } = await bench('--executions', '1', '--json');
+            expect(json().runs[0].iterations).toMatchObject([{ users: 2, transactions: 2 }]);
+          });
+
           test.each([[[]], [['--recreate']]])(
             'refuses too many users before it runs or drops anything: %j',
             async (flags) => {
               const { code, stderr, json } = await bench('--users', '1,3', '--json', ...flags);
               expect([code, json().runs, stderr]).toEqual([
-                1,
+                2,
                 [],
                 expect.stringContaining('data for 2 users'),
               ]);

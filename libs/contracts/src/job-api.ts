@@ -102,6 +102,8 @@ export interface StepView {
   title: string;
   status: Status;
   message: string;
+  /** True when it was refused for a mistake in the job that only the database could show. */
+  badInput: boolean;
   checks: CheckResult[];
   thresholds: ThresholdResult[];
   notices: string[];

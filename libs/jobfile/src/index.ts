@@ -19,6 +19,7 @@ export {
   timedNames,
   transactionNames,
   usersAfter,
+  withUsers,
   workloadStepsOf,
 } from './loads.js';
 export {

@@ -4,7 +4,7 @@ import { parseDuration } from '@benchyard/text';
 import { benchmarkOf, benchmarkUseProblems, dueOf } from './benchmark-rules.js';
 import { parseCondition } from './condition.js';
 import { sqlProblems } from './dialect-sql.js';
-import { type LoadKind, peakUsersOf, timedNames } from './loads.js';
+import { type LoadKind, peakUsersOf, takesUsersFromData, timedNames } from './loads.js';
 import { exactlyOneOf, type Fields, isMapping, mappingsIn, type Path, type Problem } from './problem.js';
 import { replayProblems } from './replay-rules.js';
 import type { LoadStep } from './schema/job.js';
@@ -100,7 +100,8 @@ export function* loadProblems(
     saysItself ||
     step[key] !== undefined ||
     (active.length > 0 && active.every((own) => own[key] !== undefined));
-  if (!given('users')) yield { path, inKey: true, message: '"users" is missing. Add it here.' };
+  if (!given('users') && !takesUsersFromData(kind, step))
+    yield { path, inKey: true, message: '"users" is missing. Add it here.' };
   if (step.duration === undefined && !given('executions'))
     yield { path, inKey: true, message: 'This needs "duration" or "executions".' };
   if (!saysItself && step.benchmark === undefined)

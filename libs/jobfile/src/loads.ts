@@ -2,6 +2,7 @@
 import {
   benchmarkMix,
   benchmarkNamed,
+  benchmarks,
   type Options,
   optionsIn,
   standardParts,
@@ -90,12 +91,27 @@ function standardLoads(step: LoadStep, scale?: number): Load[] {
   }));
 }
 
+/** Where each user has data of its own, a load that names no users has one for each share of that. */
+export function takesUsersFromData(kind: LoadKind, step: Partial<Record<keyof LoadStep, unknown>>): boolean {
+  const isOpen = kind !== 'replay' && kind !== 'standard' && (step.users ?? step.transactions) === undefined;
+  return isOpen && benchmarks.some(({ name, scale }) => name === step.benchmark && scale.usersPerUnit);
+}
+
+/** Without the scale, the fewest that it can have. */
+export function withUsers(kind: LoadKind, step: LoadStep, scale = 1): LoadStep {
+  if (!takesUsersFromData(kind, step)) return step;
+  return { ...step, users: scale * (benchmarkNamed(step.benchmark ?? '').scale.usersPerUnit ?? 1) };
+}
+
 /** Every rate at every number of users. Throws when they are past the limit. */
 export function loadsOf(kind: LoadKind, step: LoadStep): Load[] {
   if (kind === 'standard') return standardLoads(step);
   const limit = kind === 'goal' && step.search === 'bisect' ? MAX_BISECTED_LOADS : MAX_LOADS;
   const ownUsers = activeTransactions(step).reduce((sum, { users = 0 }) => sum + users, 0);
-  const [userLoads, rates] = [figuresOf(step.users ?? ownUsers, limit), figuresOf(step.rate ?? 0, limit)];
+  const [userLoads, rates] = [
+    figuresOf(withUsers(kind, step).users ?? ownUsers, limit),
+    figuresOf(step.rate ?? 0, limit),
+  ];
   if (kind === 'goal' && userLoads.length > 1 && rates.length > 1)
     throw new InputError('A goal raises "users" or "rate". Give the other as one number.');
   const iterations =
@@ -135,7 +151,8 @@ export function workloadStepsOf({ steps = [] }: Partial<Job>): ReplayStep[] {
 }
 
 export function peakUsersOf(kind: LoadKind, step: LoadStep, scale?: number): number {
-  const loads = kind === 'standard' ? standardLoads(step, scale) : loadsOf(kind, step);
+  const loads =
+    kind === 'standard' ? standardLoads(step, scale) : loadsOf(kind, withUsers(kind, step, scale));
   const most = loads.reduce((peak, { users }) => Math.max(peak, users), 0);
   return kind === 'replay' ? replayGroups(step, most).reduce((sum, { users }) => sum + users, 0) : most;
 }

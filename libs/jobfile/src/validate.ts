@@ -9,6 +9,7 @@ import {
   loadsOf,
   peakUsersOf,
   runsPrograms,
+  takesUsersFromData,
   transactionNames,
 } from './loads.js';
 import { Mistakes, readJobText, type TextOptions } from './read.js';
@@ -72,7 +73,7 @@ function outlineOf(step: Step): StepOutline {
   return {
     kind,
     iterations: loads.length * each,
-    users: peakUsersOf(kind, load),
+    users: takesUsersFromData(kind, load) ? null : peakUsersOf(kind, load),
     seconds: duration === undefined ? null : (each * totalMs) / 1000,
     atMost: kind === 'goal' || counts,
   };

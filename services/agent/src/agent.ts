@@ -4,7 +4,7 @@ import { Bundles, type Bus, KeyPair, type Service } from '@benchyard/bus';
 import { BENCHYARD_VERSION, codecs, type Order, type Reply, subjects } from '@benchyard/contracts';
 import type { AllowedPasswords } from '@benchyard/drivers';
 import { type Cluster, parseTarget } from '@benchyard/drivers';
-import { messageOf } from '@benchyard/text';
+import { InputError, messageOf } from '@benchyard/text';
 import { ConnectionLost, runDataTask } from './data-task.js';
 import { isPassing } from './load/connector.js';
 import { runLoadTask } from './load/task.js';
@@ -128,6 +128,7 @@ class Agent {
           stopped: task.signal.aborted,
           connectionLost: error instanceof ConnectionLost,
           unreachable: isPassing(error),
+          badInput: order.type === 'data' && error instanceof InputError,
         },
       };
     }

@@ -66,8 +66,10 @@ function mixKeys(benchmark: string, flags: LoadFlags): object {
       ? { duration: standard.duration, warmup: warmup ?? standard.warmup }
       : { duration, executions, warmup };
   // A rate is the load, and the users only have to be enough for it.
+  const usualUsers = rate ? standard.users.at(-1) : standard.users;
   return {
-    users: users ?? (rate ? standard.users.at(-1) : standard.users),
+    // Users with data of their own are counted once that is known.
+    users: users ?? (scale.usersPerUnit ? undefined : usualUsers),
     weights,
     rate,
     arrivals,

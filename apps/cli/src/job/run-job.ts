@@ -52,7 +52,8 @@ async function finalReport(api: Api, runId: string, messages: number): Promise<R
 function exitCodeOf(job: JobView, interrupted: boolean): number {
   if (interrupted) return EXIT.interrupted;
   if (job.steps.some(({ checks }) => checks.some(({ passed }) => !passed))) return EXIT.checkFailed;
-  if (job.status !== 'completed') return EXIT.failed;
+  if (job.status !== 'completed')
+    return job.steps.find(({ status }) => status !== 'completed')?.badInput ? EXIT.badInput : EXIT.failed;
   return job.steps.some(({ thresholds }) => thresholds.some(({ passed }) => !passed))
     ? EXIT.checkFailed
     : EXIT.done;

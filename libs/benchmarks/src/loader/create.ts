@@ -1,6 +1,6 @@
 // One agent holds the lock, makes the tables and finishes them. In between, every agent loads a share of the slices.
 import type { Creation, DataSet, LoadPlan, Progress, Share, Slices } from '@benchyard/contracts';
-import { count } from '@benchyard/text';
+import { count, InputError } from '@benchyard/text';
 import { benchmarkNamed, tablesOf, withDefaults } from '../benchmarks.js';
 import type { BenchmarkTable, WriteUnits } from '../contract.js';
 import { dropFound, requireRows, undoChanges } from '../data.js';
@@ -123,7 +123,7 @@ export async function createData(
   // What cannot be made is refused before anything is dropped.
   schemaSql(dataSet, creation, admin.dialect);
   const refusal = refuseUsers(benchmarkNamed(dataSet.benchmark), dataSet.scale, creation.users);
-  if (refusal) throw new Error(refusal);
+  if (refusal) throw new InputError(refusal);
   requireFreeNames(tables, found);
 
   if (!kept) await dropFound(admin, wanted.benchmark, found);

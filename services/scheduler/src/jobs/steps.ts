@@ -44,7 +44,7 @@ export function closeSteps(steps: StepState[], stepEnded: StepEnded, atMs: numbe
       iterationEnded: { ...iteration, agents, status: 'incomplete' },
     });
   }
-  const { checks: _, ...ofRun } = stepEnded;
+  const { checks: _, badInput: __, ...ofRun } = stepEnded;
   if (step.run) events.push({ atMs, type: 'runEnded', runEnded: { ...step.run, ...ofRun, endedAtMs: atMs } });
   return [...events, { atMs, type: 'stepEnded', stepEnded }];
 }

@@ -40,6 +40,7 @@ function toStepView(step: StepState): StepView {
   const { kind, title, status, message, checks, thresholds, messages, notices, run } = step;
   return {
     ...{ kind, title, status, message, checks, thresholds, messages, notices },
+    badInput: step.badInput ?? false,
     runId: run?.id ?? null,
     iterations: step.iterations.map(
       ({

@@ -44,9 +44,16 @@ export class Ending extends Error {
     return new Ending('stopped', 'The job was stopped.');
   }
 
+  /** For a mistake in the job that only the database could show. */
+  static badInput(message: string): Ending {
+    return Object.assign(new Ending('failed', message), { findings: { badInput: true } });
+  }
+
   /** For a task that did not deliver. */
   static of(hand: Hand, reply: Reply | undefined): Ending {
     if (reply?.type !== 'taskFailed') return new Ending('incomplete', `Agent ${hand.name} was lost.`);
-    return reply.taskFailed.stopped ? Ending.stopped() : new Ending('failed', reply.taskFailed.message);
+    const { stopped, badInput, message } = reply.taskFailed;
+    if (stopped) return Ending.stopped();
+    return badInput ? Ending.badInput(message) : new Ending('failed', message);
   }
 }

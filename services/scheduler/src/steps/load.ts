@@ -4,7 +4,7 @@ import { benchmarkNamed, refuseUsers } from '@benchyard/benchmarks';
 import { newId } from '@benchyard/bus';
 import type { DataSet, IterationReport } from '@benchyard/contracts';
 import { describeCluster } from '@benchyard/drivers';
-import { type LoadKind, type LoadStep, peakUsersOf, runOptionsOf } from '@benchyard/jobfile';
+import { type LoadKind, type LoadStep, peakUsersOf, runOptionsOf, withUsers } from '@benchyard/jobfile';
 import { messageOf } from '@benchyard/text';
 import type { Scenario } from '../scenarios/scenario.js';
 import { workloadOf } from '../submission.js';
@@ -93,17 +93,18 @@ export function loadKind(
 ): StepKind<LoadStep> {
   return {
     title: ({ name, benchmark }) => [kind, name ?? benchmark].join(' ').trim(),
-    async run(entry, context) {
-      const { benchmark } = entry;
+    async run(given, context) {
+      const { benchmark } = given;
       const { dataSet } = benchmark
-        ? await actOnData('prepare', { benchmark }, context, runOptionsOf(entry))
+        ? await actOnData('prepare', { benchmark }, context, runOptionsOf(given))
         : {};
+      const entry = withUsers(kind, given, dataSet?.scale);
       // A standard test fits its users to the data.
       const refusal =
         dataSet &&
         kind !== 'standard' &&
         refuseUsers(benchmarkNamed(dataSet.benchmark), dataSet.scale, peakUsersOf(kind, entry));
-      if (refusal) throw new Ending('failed', refusal);
+      if (refusal) throw Ending.badInput(refusal);
       const scenario = scenarioOf(entry, dataSet);
       const done: IterationReport[] = [];
       const ending = await runIterations(kind, entry, dataSet, scenario, done, context).catch((error) =>
