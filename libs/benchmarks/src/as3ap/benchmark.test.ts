@@ -147,6 +147,11 @@ test('where the steps do not divide evenly, the expected outcomes are still thos
   });
 });
 
+test('the six predicates select something even at the smallest scale', () => {
+  const { answers } = readSteps(10_000).find(({ name }) => name === 'agg_info_retrieval');
+  expect(answers()[0]).toBeGreaterThan(0);
+});
+
 test('an insert of a taken key fails its step when it goes through, or fails for another reason', async () => {
   const { run } = as3ap
     .transactions(dataSet, transactionTools(dialects[0], 0))

@@ -1,5 +1,5 @@
 // The single-user test's queries. What each must give follows from how the rows are made.
-import { centSteps, PLANTED, signedSteps } from './population.js';
+import { centSteps, PLANTED, populationOf, signedSteps } from './population.js';
 import type { Step } from './steps.js';
 import { REPORT_VIEW } from './tables.js';
 
@@ -57,9 +57,21 @@ const SIX_PREDICATES = [
   'col_int <= 100000000',
   'col_signed BETWEEN 1 AND 99999999',
   'NOT (col_float BETWEEN -450000000 AND 450000000)',
-  'col_double > 600000000',
-  'col_decim < -600000000',
+  'col_double > -600000000',
+  'col_decim < 600000000',
 ];
+
+/** No formula gives it. The ints rise with the rows, so it looks at a tenth of them. */
+function countSixPredicates(rows: number): number {
+  const { name, int, signed, float, double, decimCents } = populationOf('tenpct', rows);
+  let found = 0;
+  for (let row = 1; int(row) <= 1e8; row++) {
+    const own = signed(row);
+    if (own < 1 || own >= 1e8 || Math.abs(float(row)) <= 4.5e8) continue;
+    if (double(row) > -6e8 && decimCents(row) < 6e10 && name(row) === PLANTED.name) found++;
+  }
+  return found;
+}
 
 /** They need nothing but the tables, and give the same beside other users. */
 export const readSteps = (rows: number): Step[] => [
@@ -73,8 +85,7 @@ export const readSteps = (rows: number): Step[] => [
     name: 'agg_info_retrieval',
     sql: `SELECT COUNT(col_key) FROM tenpct WHERE ${SIX_PREDICATES.join(' AND ')}`,
     rows: 1,
-    // A row's decim is its double here, so none meets both of the last two.
-    answers: [0],
+    answers: () => [countSixPredicates(rows)],
   },
   {
     name: 'agg_simple_report',

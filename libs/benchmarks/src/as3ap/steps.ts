@@ -9,8 +9,8 @@ export interface Step {
   values?: Value[];
   /** Those that it returns or changes. */
   rows: number;
-  /** The first column of the first rows. */
-  answers?: number[];
+  /** The first column of each row. A function is for those that take long to work out. */
+  answers?: number[] | (() => number[]);
 }
 
 const CHECK_THE_DATA =
@@ -42,7 +42,7 @@ function requireAnswers({ rows }: Result, answers: number[]): void {
 }
 
 export function checkedRun(
-  { sql, values, rows, answers = [] }: Omit<Step, 'name'>,
+  { sql, values, rows, answers = [] }: Omit<Step, 'name' | 'answers'> & { answers?: number[] },
   { prepare, direct }: TransactionTools,
 ): (user: { connection: Connection }) => Promise<void> {
   const statement = { ...(values ? prepare(sql) : direct(sql)), keepRows: answers.length };
@@ -53,12 +53,16 @@ export function checkedRun(
   };
 }
 
-export const checkedStep = (step: Step, tools: TransactionTools): Transaction => ({
-  name: step.name,
-  weight: 0,
-  atomic: false,
-  run: checkedRun(step, tools),
-});
+export function checkedStep({ name, answers, ...step }: Step, tools: TransactionTools): Transaction {
+  const common = { name, weight: 0, atomic: false };
+  if (typeof answers !== 'function') return { ...common, run: checkedRun({ ...step, answers }, tools) };
+  let run: ReturnType<typeof checkedRun> | undefined;
+  const prepared = (): ReturnType<typeof checkedRun> => {
+    run ??= checkedRun({ ...step, answers: answers() }, tools);
+    return run;
+  };
+  return { ...common, prepare: async () => prepared(), run: (user) => prepared()(user) };
+}
 
 /** For statements that define things, and so count no rows. */
 export const definingStep = (
