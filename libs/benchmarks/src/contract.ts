@@ -110,6 +110,7 @@ export interface RowWriter {
 
 /** Writes rows, and yields between them at least every 16 KB. An excerpt of over 4 KB does not count. */
 export type WriteAll = (out: RowWriter) => Iterable<void>;
+/** The units may come in any order. */
 export type WriteUnits = (out: RowWriter, first: number, last: number) => Iterable<void>;
 
 /**

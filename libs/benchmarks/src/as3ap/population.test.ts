@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { rowSource } from '../rows/filling.js';
 import { LARGE_TABLES, PLANTED, populationOf } from './population.js';
 import { tables } from './tables.js';
 import { EvenSteps, uniqueText } from './values.js';
@@ -85,6 +86,15 @@ test('at every scale the sparse keys rise, and one of them is 1000', () => {
     );
     expect(key(ROWS * scale)).toBeLessThan(1e9);
   }
+});
+
+test('a range of rows is written whole, and not in the order of its keys', async () => {
+  const { filling } = tables({ scale: 1, options: {} }).find(({ name }) => name === 'updates');
+  const write = await filling.open();
+  const keys = [...rowSource((out) => write(out, 101, 300))].map(([key]) => Number(key));
+  const inOrder = upTo(200).map((index) => 101 + index);
+  expect(keys).not.toEqual(inOrder);
+  expect(keys.toSorted((a, b) => a - b)).toEqual(inOrder);
 });
 
 test('there are nineteen indexes and one foreign key', () => {

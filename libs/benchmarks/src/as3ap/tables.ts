@@ -1,6 +1,7 @@
 import type { DataSet } from '@benchyard/contracts';
 import type { Table } from '@benchyard/drivers';
-import type { BenchmarkTable, Filling } from '../contract.js';
+import { Permutation, Random } from '@benchyard/latency';
+import type { BenchmarkTable, Filling, WriteUnits } from '../contract.js';
 import { rowByRow } from '../rows/filling.js';
 import { type LargeTable, populationOf, writeValues } from './population.js';
 
@@ -57,11 +58,24 @@ const TINY: BenchmarkTable = {
   },
 };
 
+/** Only within the range that is asked for, because a load is shared and resumed by ranges of the key. */
+const shuffled = (write: WriteUnits): WriteUnits =>
+  function* (out, first, last) {
+    const order = new Permutation(last - first + 1, new Random(first));
+    for (let place = 0; place < order.size; place++) {
+      const row = first + order.at(place);
+      yield* write(out, row, row);
+    }
+  };
+
 export function largeTable(name: LargeTable, dataSet: DataSet): BenchmarkTable & { filling: Filling } {
   const units = rowsAt(dataSet);
   const population = populationOf(name, units);
   const indexes = Object.fromEntries(
     INDEXED[name].map((column) => [indexName(name, column), [`col_${column}`]]),
+  );
+  const inOrder = rowByRow({ key: 'col_key', units, rowBytes: 100 }, (out, row) =>
+    writeValues(out, population, row),
   );
   return {
     name,
@@ -70,7 +84,8 @@ export function largeTable(name: LargeTable, dataSet: DataSet): BenchmarkTable &
     indexes: name === 'tenpct' ? { ...indexes, tenpct_by_key_code: ['col_key', 'col_code'] } : indexes,
     ...(name === 'hundred' && !dataSet.options.skipForeignKey && { references: { updates: ['col_signed'] } }),
     filling: {
-      ...rowByRow({ key: 'col_key', units, rowBytes: 100 }, (out, row) => writeValues(out, population, row)),
+      ...inOrder,
+      open: async () => shuffled(await inOrder.open()),
       keyOf: population.key,
     },
   };

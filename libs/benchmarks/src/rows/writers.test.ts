@@ -78,7 +78,7 @@ describe.each(benchmarks.filter(({ dataOf }) => !dataOf))(
         const first = Math.max(1, units - (effortBytes ? 2 : Math.ceil(100 / rowsPerUnit)));
         const rows = [...valueRows((out) => write(out, units, units))];
         expect(rows).toHaveLength(rowsIn(filling, units, units));
-        expect(textOf((out) => write(out, first, units)).endsWith(joined(rows))).toBe(true);
+        expect(textOf((out) => write(out, first, units)).includes(joined(rows))).toBe(true);
         const entries = Object.entries(columns);
         const isSound = (row) =>
           row.length === entries.length &&
