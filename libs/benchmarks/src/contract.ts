@@ -37,6 +37,8 @@ export interface Benchmark {
   tables(dataSet: DataSet): BenchmarkTable[];
   /** Those that a run makes and may leave behind. They are dropped with the tables. */
   views?: string[];
+  /** The table whose indexes a run builds again. Its place is kept with the data, as the data set's `storage`. */
+  reindexes?: string;
   transactions(dataSet: DataSet, tools: TransactionTools): Transaction[];
   checks(dataSet: DataSet, dialect: Dialect): Check[];
   /** Stored procedures, for the run option `procedures`: a query for the names in the schema, and each one's SQL by its name. */

@@ -93,6 +93,16 @@ for (const kind of ['postgres', 'mariadb']) {
         expect(await isAsLoaded()).toBe(true);
       });
 
+    if (kind === 'postgres')
+      test('indexes are built again in the tablespace that they were given', async () => {
+        await create(admin, dataSet, { recreate: true, indexTablespaces: { default: 'pg_default' } });
+        const sent = [];
+        const execute = async ({ sql }) => sent.push(sql);
+        const all = as3ap.transactions(await putBack(), transactionTools(connection.dialect, 0));
+        await all.find(({ name }) => name === 'create_index_int').run({ connection: { execute } });
+        expect(sent).toEqual([expect.stringMatching(/updates_by_int.* TABLESPACE "pg_default"$/)]);
+      });
+
     test('a wrong count, a wrong answer and a key that is not enforced each fail their step', async () => {
       await admin.query("UPDATE hundred SET col_address = 'ELSEWHERE' WHERE col_key = 7");
       await expect(run('proj_100')).rejects.toThrow('It met 101 rows, and should have met 100');

@@ -71,6 +71,7 @@ export const as3ap: Benchmark = {
   grace: '10m',
   tables,
   views: [REPORT_VIEW],
+  reindexes: 'updates',
   transactions: (dataSet, tools) => [...multiUserSteps(dataSet, tools), ...singleUserSteps(dataSet, tools)],
   checks,
   changes,

@@ -5,11 +5,11 @@ import type { Transaction, TransactionTools } from '../contract.js';
 import { ADDED, MOVED, noteWrites } from './changes.js';
 import { CREATE_VIEW, readSteps, viewSteps } from './reads.js';
 import { checkedStep, definingStep, refusedStep } from './steps.js';
-import { INDEXED, indexName, REPORT_VIEW, rowsAt, SAVED } from './tables.js';
+import { INDEXED, indexName, largeTable, REPORT_VIEW, rowsAt, SAVED } from './tables.js';
 
 const [MIDDLE_KEY, END_KEY, TAKEN_KEY] = [5005, 1_000_000_001, 6000];
 
-function writes({ options }: DataSet, tools: TransactionTools): Transaction[] {
+function writes(dataSet: DataSet, tools: TransactionTools): Transaction[] {
   const { literal, schema } = tools.dialect;
   const change = (name: string, sql: string, rows = 1): Transaction =>
     checkedStep({ name, sql, rows }, tools);
@@ -26,16 +26,20 @@ function writes({ options }: DataSet, tools: TransactionTools): Transaction[] {
     change(`upd_mod_t_${suffix}`, `UPDATE updates SET ${column} = ${after} WHERE ${column} = ${before}`),
     change(`upd_del_t_${suffix}`, `DELETE FROM updates WHERE ${column} = ${after}`),
   ];
+  // The load's own statements, so that each index goes back to its tablespace.
+  const finishing = schema.finishTable(largeTable('updates', dataSet));
   const rebuild = (column: string): Transaction =>
     definingStep(
       `create_index_${column}`,
-      [`CREATE INDEX ${indexName('updates', column)} ON updates (col_${column})`],
+      finishing.filter((sql) => sql.toLowerCase().includes(indexName('updates', column))),
       tools,
     );
   const drops = INDEXED.updates.map((column) => schema.dropIndex(indexName('updates', column), 'updates'));
   const orphaning = 'UPDATE hundred SET col_signed = -500000000 WHERE col_int = 0';
   return [
-    ...(options.skipForeignKey ? [] : [refusedStep('integrity_test', orphaning, 'foreign-key', tools)]),
+    ...(dataSet.options.skipForeignKey
+      ? []
+      : [refusedStep('integrity_test', orphaning, 'foreign-key', tools)]),
     definingStep('drop_indexes', drops, tools),
     change(
       'bulk_save',

@@ -82,6 +82,7 @@ export function largeTable(name: LargeTable, dataSet: DataSet): BenchmarkTable &
     columns: COLUMNS,
     primaryKey: ['col_key'],
     indexes: name === 'tenpct' ? { ...indexes, tenpct_by_key_code: ['col_key', 'col_code'] } : indexes,
+    ...(name === 'updates' && { storage: dataSet.storage }),
     ...(name === 'hundred' && !dataSet.options.skipForeignKey && { references: { updates: ['col_signed'] } }),
     filling: {
       ...inOrder,

@@ -8,7 +8,14 @@ import { rowSource } from '../rows/filling.js';
 import { refuseUsers } from '../scales.js';
 import { type Found, findData, requireFit } from './find.js';
 import { writeMark } from './mark.js';
-import { describeSize, foreignKeysSql, needsFinishing, placedTables, schemaSql } from './schema.js';
+import {
+  describeSize,
+  foreignKeysSql,
+  needsFinishing,
+  placedTables,
+  schemaSql,
+  withStorage,
+} from './schema.js';
 import type { Sessions } from './sessions.js';
 import { divideSlices, eachSlice, sliceTables } from './slices.js';
 import { clearUnfinished } from './survey.js';
@@ -118,7 +125,7 @@ export async function createData(
   // Without a scale, data is made anew at the one that it has.
   const scale = wanted.scale || (found.dataSet?.scale ?? 0);
   const options = { ...(isReplacement && found.dataSet?.options), ...wanted.options };
-  const dataSet = kept ?? withDefaults({ ...wanted, scale, options });
+  const dataSet = withStorage(kept ?? withDefaults({ ...wanted, scale, options }), creation);
   const tables = placedTables(dataSet, creation);
   // What cannot be made is refused before anything is dropped.
   schemaSql(dataSet, creation, admin.dialect);

@@ -28,7 +28,7 @@ export async function findData(admin: AdminSession, benchmark: string): Promise<
       mark && benchmarks.some((known) => known.name === mark.benchmark) && tableNames(mark).includes(name);
     if (isOurs && mark.benchmark === dataName) {
       isLoaded.set(name, mark.loaded);
-      dataSet = { benchmark, scale: mark.scale, options: mark.options };
+      dataSet = { benchmark, scale: mark.scale, options: mark.options, storage: mark.storage };
     } else {
       foreign.set(name, isOurs ? mark.benchmark : '');
     }

@@ -10,9 +10,10 @@ export interface Mark extends DataSet {
   loaded: boolean;
 }
 
-export function writeMark({ benchmark, scale, options, loaded }: Mark): string {
+export function writeMark({ benchmark, scale, options, storage, loaded }: Mark): string {
   return (
-    PREFIX + JSON.stringify({ version: VERSION, benchmark: dataNameOf(benchmark), scale, options, loaded })
+    PREFIX +
+    JSON.stringify({ version: VERSION, benchmark: dataNameOf(benchmark), scale, options, storage, loaded })
   );
 }
 

@@ -2,7 +2,7 @@
 import type { Creation, DataSet } from '@benchyard/contracts';
 import type { Dialect, Table } from '@benchyard/drivers';
 import { formatBytes, formatCount } from '@benchyard/text';
-import { tablesOf } from '../benchmarks.js';
+import { benchmarkNamed, tablesOf } from '../benchmarks.js';
 import type { BenchmarkTable } from '../contract.js';
 import { writeMark } from './mark.js';
 
@@ -15,10 +15,16 @@ export function placedTables(
   return tablesOf(dataSet).map((table) => ({
     ...table,
     storage: {
-      table: tablespaces[table.name] ?? tablespaces.default,
-      index: indexTablespaces[table.name] ?? indexTablespaces.default,
+      table: tablespaces[table.name] ?? tablespaces.default ?? table.storage?.table,
+      index: indexTablespaces[table.name] ?? indexTablespaces.default ?? table.storage?.index,
     },
   }));
+}
+
+export function withStorage(dataSet: DataSet, placement: Placement): DataSet {
+  const { reindexes } = benchmarkNamed(dataSet.benchmark);
+  const { storage } = placedTables(dataSet, placement).find(({ name }) => name === reindexes) ?? {};
+  return (storage?.table ?? storage?.index) ? { ...dataSet, storage } : dataSet;
 }
 
 /** Statistics that say "empty" would mislead the planner once a table fills. */
@@ -48,7 +54,7 @@ export function schemaSql(
   const { schema } = dialect;
   const tables = placedTables(dataSet, placement);
   // Only a load may mark them as loaded.
-  const mark = writeMark({ ...dataSet, loaded: false });
+  const mark = writeMark({ ...withStorage(dataSet, placement), loaded: false });
   return {
     beforeRows: tables.flatMap((table) => schema.createTable(table, mark)),
     afterRows: [
