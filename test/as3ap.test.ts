@@ -35,7 +35,7 @@ describe.runIf(canProvide('mariadb'))('as3ap', () => {
     expect(iterations[5].byTransaction.map(({ name }) => name)).toEqual(
       expect.arrayContaining(['mu_oltp_update', 'o_mode_tiny']),
     );
-    expect(holding((await box.json(['check', 'as3ap', '--target', stack.url])).checks)).toBe(7);
+    expect(holding((await box.json(['check', 'as3ap', '--target', stack.url])).checks)).toBe(8);
   });
 
   test('a wrong count fails the run, and names its step', async () => {
@@ -59,6 +59,6 @@ describe.runIf(canProvide('mariadb'))('as3ap', () => {
       ...['--agents', '2'],
     ]);
     const [{ transactions, agents, byTransaction }] = runs[0].iterations;
-    expect([transactions, agents.length, byTransaction.length, holding(checks)]).toEqual([120, 2, 3, 7]);
+    expect([transactions, agents.length, byTransaction.length, holding(checks)]).toEqual([120, 2, 3, 8]);
   });
 });

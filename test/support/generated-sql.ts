@@ -60,7 +60,10 @@ async function workloadSql(benchmark, dataSet, dialect) {
     },
     dataSet,
   );
-  const checks = benchmark.checks(dataSet, dialect).filter(({ name }) => !name.startsWith('Query'));
+  // The catalog is among the session's statements, which no other engine runs.
+  const checks = benchmark
+    .checks(dataSet, dialect)
+    .filter(({ name, sql }) => !name.startsWith('Query') && sql !== (dialect.schema.listIndexes ?? ''));
   return [...statements, ...checks.map(({ sql }) => sql)];
 }
 
@@ -139,7 +142,12 @@ export async function generatedSql(dialect) {
     survey: await surveySql(dialect),
     session: [
       ...['read committed', 'serializable'].map((level) => dialect.sessionIsolationSql(level)),
-      ...[dialect.checkpointSql, schema.listTables, schema.lock?.('benchyard tpcb')].filter(Boolean),
+      ...[
+        dialect.checkpointSql,
+        schema.listTables,
+        schema.listIndexes,
+        schema.lock?.('benchyard tpcb'),
+      ].filter(Boolean),
     ],
     monitoring: [version, settings, ...counters, statements]
       .filter(Boolean)

@@ -21,6 +21,24 @@ export function rowCountCheck(tables: BenchmarkTable[], { expressions, fromNothi
   };
 }
 
+/** Those beside the primary keys, which have no names of ours. */
+export function indexCheck(tables: BenchmarkTable[], { name, schema }: Dialect): Check {
+  return {
+    name: 'The tables have their indexes',
+    sql: schema.listIndexes ?? '',
+    ...(!schema.listIndexes && { skip: `the ${name} dialect cannot list indexes` }),
+    judge(rows) {
+      const present = new Set(rows.map(([index]) => index?.toLowerCase()));
+      const missing = tables
+        .flatMap(({ indexes = {} }) => Object.keys(indexes))
+        .filter((own) => !present.has(own));
+      return missing.length > 0
+        ? `${missing.join(', ')} ${missing.length > 1 ? 'are' : 'is'} missing`
+        : undefined;
+    },
+  };
+}
+
 /** `failing` gives a row for each `noun` that breaks the condition, whose `place` is the `placeNoun` that it is in. */
 export function noneFail(name: string, noun: string, placeNoun: string, failing: string): Check {
   return {

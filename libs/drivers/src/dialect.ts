@@ -84,6 +84,8 @@ export interface Query {
 export interface SchemaSql {
   /** Rows of a name, in lower case where the database folds names, and its mark or NULL. Absent where tables take no comment. */
   listTables?: string;
+  /** Rows of the name of each index in the schema, in any case. Absent where the catalog is not known. */
+  listIndexes?: string;
   /** Throws an `InputError` for partitions or a place that the database cannot have. */
   createTable(table: Table, mark: string): string[];
   markTable(name: string, mark: string): string[];

@@ -117,6 +117,7 @@ for (const kind of ['postgres', 'mariadb']) {
       await admin.query("UPDATE tenpct SET col_name = 'X' WHERE col_key = 1000");
       await admin.query('UPDATE updates SET col_signed = col_signed + 1 WHERE col_key = 9');
       await admin.query('UPDATE hundred SET col_signed = 1 WHERE col_key = 8');
+      await admin.query(admin.dialect.schema.dropIndex('tenpct_by_name', 'tenpct'));
       expect((await failedChecks(admin, dataSet)).map(({ detail }) => detail)).toEqual(
         [
           'uniques has 9999 rows',
@@ -126,6 +127,7 @@ for (const kind of ['postgres', 'mariadb']) {
           'values of col_name is 11',
           'it fails for 1 value',
           'first at key 8',
+          'tenpct_by_name is missing',
         ].map((part) => expect.stringContaining(part)),
       );
     });

@@ -1,6 +1,6 @@
 import type { DataSet } from '@benchyard/contracts';
 import type { Dialect } from '@benchyard/drivers';
-import { noneFail, rowCountCheck } from '../conditions.js';
+import { indexCheck, noneFail, rowCountCheck } from '../conditions.js';
 import type { Check } from '../contract.js';
 import { centSteps, doubleSteps, LARGE_TABLES, type LargeTable, PLANTED, signedSteps } from './population.js';
 import { rowsAt, tables } from './tables.js';
@@ -84,5 +84,6 @@ export function checks(dataSet: DataSet, dialect: Dialect): Check[] {
       'key',
       'SELECT h.col_key AS place FROM hundred h WHERE NOT EXISTS (SELECT * FROM updates u WHERE u.col_key = h.col_signed)',
     ),
+    { ...indexCheck(tables(dataSet), dialect), needsLoadedData: true },
   ];
 }

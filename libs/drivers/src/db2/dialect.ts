@@ -63,6 +63,7 @@ export const db2Dialect: Dialect = {
     listTables: `
       SELECT LOWER(tabname), CASE WHEN type = 'T' THEN remarks END FROM SYSCAT.TABLES
       WHERE tabschema = CURRENT_SCHEMA AND tabname = UPPER(tabname)`,
+    listIndexes: 'SELECT indname FROM SYSCAT.INDEXES WHERE tabschema = CURRENT_SCHEMA',
     // The place of a table's indexes is fixed when it is created.
     createTable(table, mark) {
       const { table: rows, index } = table.storage ?? {};

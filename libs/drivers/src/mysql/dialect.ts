@@ -44,6 +44,7 @@ export const mysqlDialect: Dialect = {
     listTables: `
       SELECT table_name, CASE WHEN table_type = 'BASE TABLE' THEN table_comment END
       FROM information_schema.tables WHERE table_schema = DATABASE()`,
+    listIndexes: 'SELECT index_name FROM information_schema.statistics WHERE table_schema = DATABASE()',
     // Rows live in the key's tree, so adding it later would copy the table.
     createTable(table, mark) {
       if (table.storage?.index)

@@ -105,6 +105,7 @@ export const oracleDialect: Dialect = {
       LEFT JOIN all_tab_comments c ON c.owner = o.owner AND c.table_name = o.object_name AND c.table_type = 'TABLE'
       WHERE o.owner = ${SCHEMA} AND o.namespace = 1 AND o.subobject_name IS NULL
         AND o.object_name = UPPER(o.object_name)`,
+    listIndexes: `SELECT index_name FROM all_indexes WHERE table_owner = ${SCHEMA} AND status <> 'UNUSABLE'`,
     createTable: (table, mark) => [
       createTableSql(withNullableTexts(table), { quoteName, typeName }) +
         tablespace('TABLESPACE', table.storage?.table) +

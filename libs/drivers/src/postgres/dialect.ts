@@ -66,6 +66,9 @@ export const postgresDialect: Dialect = {
     listTables: `
       SELECT c.relname, CASE WHEN c.relkind IN ('r', 'p') THEN obj_description(c.oid, 'pg_class') END
       FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace WHERE n.nspname = current_schema()`,
+    listIndexes: `
+      SELECT c.relname FROM pg_index i JOIN pg_class c ON c.oid = i.indexrelid
+      JOIN pg_namespace n ON n.oid = c.relnamespace WHERE n.nspname = current_schema() AND i.indisvalid`,
     createTable,
     markTable: (name, mark) => [markSql(name, mark)],
     finishTable,

@@ -80,6 +80,9 @@ export const sqlserverDialect: Dialect = {
       FROM sys.objects AS o LEFT JOIN sys.extended_properties AS p
         ON o.type = 'U' AND p.class = 1 AND p.major_id = o.object_id AND p.minor_id = 0 AND p.name = ${PROPERTY}
       WHERE o.schema_id = SCHEMA_ID()`,
+    listIndexes: `
+      SELECT i.name FROM sys.indexes AS i JOIN sys.objects AS o ON o.object_id = i.object_id
+      WHERE o.schema_id = SCHEMA_ID() AND i.is_disabled = 0`,
     // A batch may go on after an error, and would then mark a table that is not ours.
     createTable: (table, mark) => [
       ...createPartitioning(table),

@@ -39,6 +39,7 @@ export const sybaseDialect: Dialect = {
   expressions,
   monitoring,
   schema: {
+    listIndexes: 'SELECT name FROM sysindexes WHERE indid > 0',
     // By default ASE locks whole pages, and FOR UPDATE needs locks on rows.
     createTable: (table) => [
       `${createTableSql(table, { quoteName, typeName }, { nullable: ' NULL' })} LOCK DATAROWS${onStorage(table.storage?.table)}${partitionClause(table, quoteName, describePartition)}`,
