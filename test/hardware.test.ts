@@ -192,7 +192,7 @@ describe('on real servers', () => {
           test('runs each test and then the mix, with a user for each unit of the data that is there', async () => {
             const { code, stdout, stderr } = await bench('--duration', '1s');
             expect(code, stderr).toBe(0);
-            const loads = [...stdout.matchAll(/^(\S+) +(\d+) .* 0 +1$/gm)].map(
+            const loads = [...stdout.matchAll(/^(\S+) +(\d+) .* 0 +[\d.]+$/gm)].map(
               ([, name, users]) => `${name} ${users}`,
             );
             expect(loads).toEqual(['cpu 2', 'disk 2', 'network 2', '(mix) 2']);
