@@ -118,6 +118,9 @@ export function authorApiSuite(app, database) {
     expect((await app.api.get('/benchmarks/tpcb?scale=3')).tables).toContainEqual(
       expect.objectContaining({ name: 'accounts', rows: 300_000 }),
     );
+    expect((await app.api.get('/benchmarks/hardware?scale=2&userMegabytes=3')).tables).toContainEqual(
+      expect.objectContaining({ bytes: 6e6 }),
+    );
     expect(await refusal('GET', '/benchmarks/tpcb?scale=0')).toMatch(/^400 scale/);
     expect(await refusal('GET', '/benchmarks/tpcx')).toMatch(/^404 /);
     expect((await app.api.post('/benchmarks/tpcb/ddl', { dialect: 'sqlserver' })).script).toMatch(

@@ -1,6 +1,7 @@
 import {
   benchmarkMix,
   benchmarkNamed,
+  benchmarks,
   ddlOf,
   optionsIn,
   tablesOf,
@@ -35,7 +36,10 @@ export function viewBenchmark(
   name: string,
   settings: { scale?: number; users?: number } = {},
 ): BenchmarkView {
-  const dataSet = dataSetOf(name, { scale: settings.scale });
+  const ofData = Object.entries(settings).filter(
+    ([key]) => key === 'scale' || benchmarks.some((known) => Object.hasOwn(known.options, key)),
+  );
+  const dataSet = dataSetOf(name, Object.fromEntries(ofData));
   const { description, notes, scale, options, runOptions, standardMix, standardTest, advise } =
     benchmarkNamed(name);
   const chosen = optionsIn(settings, runOptions);

@@ -35,7 +35,7 @@ export function addBenchmarkRoutes(app: FastifyInstance): void {
     route({
       summary: 'One benchmark, with its size and standard test at a scale',
       answers: 'BenchmarkView',
-      querystring: fields({ scale, users: positive, ...settings('runOptions') }),
+      querystring: fields({ scale, users: positive, ...settings('options'), ...settings('runOptions') }),
     }),
     async ({ params, query }) => viewBenchmark(params.name, query),
   );

@@ -6,7 +6,7 @@ import { Card, Checkbox, formatBytes, formatCount, Notice } from '../../../ui';
 import { Choices } from '../choices';
 import type { Change } from '../lists';
 import { JobField } from './job-field';
-import { type BenchmarkForm, chosenRunSettings, runSettingsOf } from './jobs/benchmark';
+import { type BenchmarkForm, chosenDataSettings, chosenRunSettings, runSettingsOf } from './jobs/benchmark';
 import { loadsOf, numberOf } from './jobs/typed';
 import { LoadFields, Thresholds } from './load-fields';
 
@@ -33,8 +33,11 @@ function queryOf(form: BenchmarkForm, view: BenchmarkView): Query {
     (hundredths && /^0\.(?!0+$)\d\d?$/.test(String(scale)));
   const loads = loadsOf(form.load.users) as number | number[] | { to: number } | undefined;
   const users = Math.max(...[loads].flat().map((load) => Number(typeof load === 'object' ? load.to : load)));
-  const settings = Object.entries(chosenRunSettings(form, view)).filter(
-    ([name, value]) => value === true || isWhole(value, view.runOptions[name]?.max),
+  const settings = Object.entries({
+    ...chosenDataSettings(form, view),
+    ...chosenRunSettings(form, view),
+  }).filter(
+    ([name, value]) => value === true || isWhole(value, (view.options[name] ?? view.runOptions[name])?.max),
   );
   return {
     ...(Object.fromEntries(settings) as Query),

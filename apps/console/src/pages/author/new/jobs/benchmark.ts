@@ -46,6 +46,9 @@ export const runSettingsOf = (form: BenchmarkForm, view: BenchmarkView): Record<
 export const chosenRunSettings = (form: BenchmarkForm, view: BenchmarkView): Record<string, unknown> =>
   given(Object.keys(runSettingsOf(form, view)), form.settings);
 
+export const chosenDataSettings = (form: BenchmarkForm, view: BenchmarkView): Record<string, unknown> =>
+  given(Object.keys(view.options), form.settings);
+
 function loadOf(form: BenchmarkForm, view: BenchmarkView): object {
   const work = { benchmark: view.name, ...chosenRunSettings(form, view) };
   const thresholds = linesOf(form.load.thresholds);
@@ -64,12 +67,12 @@ export function benchmarkJob(
   form: BenchmarkForm,
   view: BenchmarkView,
 ): { name: string; target: unknown; steps: object[] } {
-  const { name: benchmark, scales, options } = view;
+  const { name: benchmark, scales } = view;
   const scale = numberOf(form.scale) ?? scales.default;
   const create = {
     benchmark,
     scale,
-    ...given(Object.keys(options), form.settings),
+    ...chosenDataSettings(form, view),
     recreate: form.recreate || undefined,
   };
   return {
