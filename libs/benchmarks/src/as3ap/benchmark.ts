@@ -1,6 +1,7 @@
 import type { IterationReport, Metric, Sequence } from '@benchyard/contracts';
 import { type Dialect, dialects } from '@benchyard/drivers';
 import type { Benchmark } from '../contract.js';
+import { geometricMeanMs } from '../geometric-mean.js';
 import { transactionTools } from '../transaction-tools.js';
 import { changes } from './changes.js';
 import { checks } from './checks.js';
@@ -32,8 +33,7 @@ function metricsOf({ test, byTransaction, errors, status }: IterationReport): Me
   const figuresOf = (wanted: string): IterationReport['byTransaction'][number] | undefined =>
     byTransaction.find(({ name, transactions }) => name === wanted && transactions > 0);
   if (test === SINGLE_USER) {
-    const logs = byTransaction.map(({ transactionMs }) => Math.log(transactionMs.mean || 0.001));
-    const value = Math.exp(logs.reduce((sum, log) => sum + log, 0) / logs.length);
+    const value = geometricMeanMs(byTransaction);
     return [{ name: 'geometricMeanMs', label: 'Geometric mean of the steps, ms', value }];
   }
   // One that did not come round to every step has no time.

@@ -1,6 +1,7 @@
 // What tpch and tpcd share: all but their list of questions.
 import type { IterationReport, Metric, Sequence } from '@benchyard/contracts';
 import type { Benchmark, Transaction, VirtualUser } from '../contract.js';
+import { geometricMeanMs } from '../geometric-mean.js';
 import { checks } from './checks.js';
 import { drawParameters, PARAMETERS, type Parameters } from './parameters.js';
 import { QUERY_TEXTS, type QueryText } from './queries.js';
@@ -43,10 +44,8 @@ function metricsOf(
     const value = 3600 * queries.reduce((sum, { tps }) => sum + tps, 0);
     return [{ name: 'queriesPerHour', label: 'Queries per hour', value }];
   }
-  const meanLog =
-    queries.reduce((sum, { transactionMs }) => sum + Math.log(transactionMs.mean || 0.001), 0) /
-    queries.length;
-  return [{ name: 'geometricMeanMs', label: 'Geometric mean of the queries, ms', value: Math.exp(meanLog) }];
+  const value = geometricMeanMs(queries);
+  return [{ name: 'geometricMeanMs', label: 'Geometric mean of the queries, ms', value }];
 }
 
 export function querySuite(
