@@ -14,11 +14,17 @@ const SWING = 0.3;
 const medianMsOf = (intervals: Interval[]): number => medianOf(intervals.flatMap(({ p50Ms }) => p50Ms ?? []));
 const countsOf = (intervals: Interval[]): number[] => intervals.map(({ transactions }) => transactions);
 
-/** How it was unsteady, or undefined. A replay and a standard test change by design, and an outage has its own finding. */
+/** How it was unsteady, or undefined. A replay and a sequence of queries change by design, and an outage has its own finding. */
 export function unsteadinessOf(iteration: IterationReport): string | undefined {
-  const { timeline, seconds, transactions, replay, test, outages } = iteration;
+  const { timeline, seconds, transactions, replay, test, background, outages } = iteration;
+  const changesByDesign = replay || (test && !background);
   const whole = timeline.filter((interval) => interval.second + interval.seconds <= seconds);
-  if (replay || test || outages.length > 0 || whole.length < MIN_INTERVALS || transactions < MIN_TRANSACTIONS)
+  if (
+    changesByDesign ||
+    outages.length > 0 ||
+    whole.length < MIN_INTERVALS ||
+    transactions < MIN_TRANSACTIONS
+  )
     return undefined;
   const third = Math.floor(whole.length / 3);
   const [first, last] = [whole.slice(0, third), whole.slice(-third)];
