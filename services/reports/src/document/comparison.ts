@@ -119,9 +119,13 @@ export function comparisonDocument(comparison: Comparison): Document {
   const findings = [
     ...new Map(comparisons.flatMap((own) => own.findings).map((finding) => [finding.text, finding])).values(),
   ];
-  const ofLoads = changes.differenceTable(comparison, 'Each load', ({ transaction }) => transaction === null);
+  // The users beside a test's queries are its load.
+  const backgrounds = new Map(runs[0]?.iterations.map((own) => [describeLoad(own), own.background]));
+  const isOfLoad = ({ load, transaction }: Difference): boolean =>
+    transaction === null || transaction === backgrounds.get(load);
+  const ofLoads = changes.differenceTable(comparison, 'Each load', isOfLoad);
   const ofTransactions = (title: string, keep: (own: Difference) => boolean): Table => ({
-    ...changes.differenceTable(comparison, title, (own) => own.transaction !== null && keep(own)),
+    ...changes.differenceTable(comparison, title, (own) => !isOfLoad(own) && keep(own)),
     note: undefined,
   });
   const runTable = changes.runTable(comparison);

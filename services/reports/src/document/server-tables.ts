@@ -53,8 +53,9 @@ export function meanIn({ counters }: ReportedIteration, counter: CounterReport):
 
 /** With a column for each of a few loads. */
 export function mainCounterTable(run: RunReport): Table {
-  // A part that was over before a second sample has nothing to show.
-  const sampled = run.iterations.filter(({ counters }) => counters.some(({ group }) => group !== 'agent'));
+  // A part of a standard test that is over within a second would show totals that had no time to move.
+  const lasting = run.iterations.filter(({ test, seconds }) => !test || seconds >= 1);
+  const sampled = lasting.length > 0 ? lasting : run.iterations;
   const iterations = spread(sampled, MAX_LOADS);
   const counters = chooseCounters(run, iterations);
   const hasSources = new Set(counters.map(({ source }) => source)).size > 1;
