@@ -20,7 +20,7 @@ function benchmarkCommand(
     .argument(argument, NAMES)
     .option(...SCALE)
     .option('--history-tables <n>', 'tpcb: tables that share the history inserts', positive)
-    .option('--trade-days <n>', 'tpce: days of initial trades (default: 5)', positive)
+    .option('--trade-days <n>', 'tpce: days of initial trades (default: 5)', whole(1, 300))
     .option('--user-megabytes <n>', "hardware: each user's data for the disk test (default: 100)", positive);
 }
 
