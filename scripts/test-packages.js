@@ -16,8 +16,8 @@ const PACKAGES = [
   'libsqliteodbc',
   // Its traffic is captured and replayed.
   'sysbench',
-  // It opens the HTML report.
-  ...(spawnSync('chromium', ['--version']).status === 0 ? [] : ['chromium']),
+  // It opens the console and the HTML report, with less CPU than the whole browser.
+  'chromium-headless-shell',
   // They judge the SQL of the databases that do not run here.
   'sqlfluff',
   'libh2-java',

@@ -10,8 +10,8 @@ export const READ_TOKEN = 'a-token-that-only-reads-results';
 
 const SCREENSHOTS = process.env.BENCHYARD_SCREENSHOTS;
 
-const executablePath = process.env.PATH.split(delimiter)
-  .flatMap((folder) => ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)))
+const executablePath = ['chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome']
+  .flatMap((name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name)))
   .find(existsSync);
 
 async function photograph(page, name) {

@@ -1,6 +1,7 @@
 import { dialects } from '@benchyard/drivers';
 import { antlr4tsSQL, SQLDialect } from 'antlr4ts-sql';
 import { expect, test } from 'vitest';
+import { withoutAccepted } from '../support/accepted.js';
 import { generatedSql } from '../support/generated-sql.js';
 import { hasH2, refused, runOnH2 } from '../support/h2.js';
 
@@ -13,15 +14,18 @@ function isOracleSql(sql) {
   return parser.numberOfSyntaxErrors === 0;
 }
 
-test('a parser of PL/SQL reads all that is written for Oracle', () => {
+test('a parser of PL/SQL reads all that is written for Oracle', async () => {
   // The parser is slow on long lists, so two values stand for many.
   const statements = new Set(
     Object.values(generated)
       .flat()
       .map((sql) => sql.replace(/( IN \(:\d+, :\d+)(, :\d+)+|(, TO_DATE\(:\d+, '[^']*'\)){9,}/g, '$1')),
   );
+  const { unread, renew } = await withoutAccepted([...statements]);
+  const unknown = unread.filter((sql) => !isOracleSql(sql));
+  await renew(unread.filter((sql) => !unknown.includes(sql)));
   // These are valid, and the grammar has no rule for them.
-  expect([...statements].filter((sql) => !isOracleSql(sql))).toEqual([
+  expect(unknown).toEqual([
     expect.stringMatching(/ USING INDEX TABLESPACE "FASTER"$/),
     expect.stringMatching(/^CREATE INDEX .* TABLESPACE "FASTER"$/),
     'ALTER SYSTEM CHECKPOINT',

@@ -1,11 +1,11 @@
 // SQLFluff's grammars, as a judge of syntax that owes nothing to Benchyard.
 import { execFile, spawnSync } from 'node:child_process';
-import { createHash } from 'node:crypto';
-import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
+
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
-import { expect } from 'vitest';
-import { TESTS_ALL } from './sandbox.js';
+
+import { withoutAccepted } from './accepted.js';
 
 /** Announces that it is missing. In CI that is a failure. */
 export function hasSqlfluff() {
@@ -38,8 +38,6 @@ async function syntaxErrors(dialect, texts) {
   }
 }
 
-const digestOf = (sql) => createHash('sha256').update(sql).digest('hex').slice(0, 16);
-
 /**
  * Gives what is amiss, which should be nothing. `gaps` holds valid SQL that the grammar lacks, as a name, a pattern
  * and what to put in its place, so that the rest of a statement is still read. Each gap must be needed, and each of
@@ -68,19 +66,9 @@ export async function checkSyntax(dialect, statements, { gaps, mistakes }) {
       shortest(good, pattern).replace(pattern, wrong),
     ]),
   ];
-  // A statement that it has accepted, letter for letter, is not read again. BENCHYARD_TEST_ALL reads all, and renews the list.
-  const list = expect.getState().testPath.replace('.test.ts', '.accepted.txt');
-  const accepted = TESTS_ALL ? '' : await readFile(list, 'utf8').catch(() => '');
-  const unread = good.filter((sql) => !accepted.includes(digestOf(sql)));
+  const { unread, renew } = await withoutAccepted(good);
   const errors = await syntaxErrors(dialect, [...unread, ...bad.map(([, sql]) => sql)]);
-  if (TESTS_ALL)
-    await writeFile(
-      list,
-      unread
-        .flatMap((sql, index) => (errors[index] ? [] : `${digestOf(sql)}\n`))
-        .sort()
-        .join(''),
-    );
+  await renew(unread.filter((_, index) => !errors[index]));
   return [
     ...unread.flatMap((sql, index) => (errors[index] ? `${errors[index]} in ${sql}` : [])),
     ...bad.flatMap(([complaint], index) => (errors[unread.length + index] ? [] : complaint)),
