@@ -15,9 +15,9 @@ type Ranking = [IterationReport, IterationReport, ...IterationReport[]];
 const isClear = ([first, second]: Ranking): boolean => meanOf(second) > (1 + NOTICEABLE) * meanOf(first);
 
 /** By latency, since a paced load gives each the same throughput. */
-export function fastest({ kind, iterations }: RunFigures): Finding[] {
-  // Its parts are no variants of each other.
-  if (kind === 'standard') return [];
+export function fastest({ benchmark, iterations }: RunFigures): Finding[] {
+  // Its transactions are no variants of each other.
+  if (benchmark) return [];
   const alone: IterationReport[] = iterations.filter(({ transaction, test }) => transaction && !test);
   const { size } = new Set(alone.map(({ transaction }) => transaction));
   // Latency leaves the failures out, and would flatter one that has some.
