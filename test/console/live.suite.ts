@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
-import { createServer } from 'node:http';
+
 import { provide } from '@benchyard/test-databases';
 import { formatRate } from '@benchyard/text';
 import { expect, onTestFinished, test } from 'vitest';
+import { startWebhook } from '../support/receivers.js';
 import { eventually } from '../support/sandbox.js';
 import { button, rowsOf } from './finding.js';
 import { check, READ_TOKEN } from './harness.js';
@@ -11,13 +12,6 @@ const LIGHT = { users: 2, rate: 20, transactions: [{ name: 'lookup', sql: 'SELEC
 
 const confirm = (page, name) => button(page.getByRole('dialog'), name).click();
 const cellsOf = (row) => row.getByRole('cell').allInnerTexts();
-
-async function startWebhook() {
-  const server = createServer((_request, response) => response.end());
-  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
-  onTestFinished(() => void server.close());
-  return `http://127.0.0.1:${server.address().port}/hook`;
-}
 
 export function liveSuite(app) {
   async function submit(name, steps, { target = 'null://', ...more } = {}) {
@@ -29,6 +23,8 @@ export function liveSuite(app) {
   test('a job is watched as it runs, stopped, read, saved, run again and removed', async () => {
     const database = await provide('postgres');
     onTestFinished(() => database.stop());
+    const webhook = await startWebhook();
+    onTestFinished(() => void webhook.close());
     const transactions = [
       { name: 'lookup', weight: 9, sql: 'SELECT 1' },
       { name: '<b>divide</b>', sql: 'SELECT 1 / 0' },
@@ -40,7 +36,7 @@ export function liveSuite(app) {
         { mix: { ...load, users: [1, 3], duration: '1s', thresholds: ['errors == 0'] } },
         { mix: { ...load, name: 'soak', users: 4, warmup: '1s', duration: '10m' } },
       ],
-      { target: database.url, alerts: [{ to: await startWebhook() }] },
+      { target: database.url, alerts: [{ to: `${webhook.url}/hook` }] },
     );
     const page = await app.open(`/jobs/${job.id}`);
     await page.getByText(/^Measuring, \d+ s of 10 min/).waitFor();

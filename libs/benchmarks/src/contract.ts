@@ -1,5 +1,12 @@
 import type { Context } from '@benchyard/bfscript';
-import type { DataSet, Iteration, IterationReport, Sequence } from '@benchyard/contracts';
+import type {
+  BenchmarkScale,
+  BenchmarkSetting,
+  DataSet,
+  Iteration,
+  IterationReport,
+  Sequence,
+} from '@benchyard/contracts';
 import type {
   AdminSession,
   Connection,
@@ -73,24 +80,8 @@ export interface TimedPart {
   duration: string;
 }
 
-export interface Scale {
-  description: string;
-  default: number;
-  max: number;
-  /** True when it may also be 0.01 to 0.99. */
-  hundredths?: boolean;
-  /** Set when a scale above 1 must be a multiple of this. */
-  step?: number;
-  /** Set when each user needs data of its own. A load with more users than the scale has data for is refused. */
-  usersPerUnit?: number;
-}
-
-/** A whole number from 1 to `max`, or without that a flag. */
-export interface Setting {
-  description: string;
-  default?: number;
-  max?: number;
-}
+export type Scale = BenchmarkScale;
+export type Setting = BenchmarkSetting;
 
 /** ASCII with 8 spare bytes at its end, so that it can be copied a word at a time. */
 export interface Letters {

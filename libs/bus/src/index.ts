@@ -3,7 +3,7 @@ export { Bundles } from './bundles.js';
 export { Bus } from './bus.js';
 export { EventLog } from './event-log.js';
 export { FileStore, type FileWriter } from './file-store.js';
-export { type Access, requireAllowed } from './http/access.js';
+export { type Access, type Rights, requireAllowed } from './http/access.js';
 export { HttpError } from './http/errors.js';
 export { pageFields, pageOf, sendPage } from './http/paging.js';
 export { presenceOf } from './http/presence.js';

@@ -114,20 +114,24 @@ export interface BenchmarkSetting {
   max?: number;
 }
 
+export interface BenchmarkScale {
+  description: string;
+  default: number;
+  max: number;
+  /** True when it may also be 0.01 to 0.99. */
+  hundredths?: boolean;
+  /** Set when a scale above 1 must be a multiple of this. */
+  step?: number;
+  /** Set when each user needs data of its own. A load with more users than the scale has data for is refused. */
+  usersPerUnit?: number;
+}
+
 /** Sizes and the standard test are those at the scale and settings that were asked for. */
 export interface BenchmarkView {
   name: string;
   description: string;
   notes: string[];
-  /** With `hundredths` it may also be 0.01 to 0.99. With `step` it is 1 or a multiple of that. `usersPerUnit` limits the users. */
-  scales: {
-    description: string;
-    default: number;
-    max: number;
-    hundredths?: boolean;
-    step?: number;
-    usersPerUnit?: number;
-  };
+  scales: BenchmarkScale;
   /** Keys of a `create` step, and those of a load. */
   options: Record<string, BenchmarkSetting>;
   runOptions: Record<string, BenchmarkSetting>;

@@ -19,6 +19,13 @@ export type WorkloadParam =
       sqlType?: string;
     };
 
+export function describeParam(param: WorkloadParam): string {
+  const { value, script, missing, out }: Exclude<WorkloadParam, string | null> =
+    typeof param === 'object' && param !== null ? param : { value: param };
+  if (missing) return '(missing)';
+  return script ?? (typeof value === 'string' ? JSON.stringify(value) : out ? '(out)' : 'NULL');
+}
+
 export interface StatementText {
   sql: string;
   params?: WorkloadParam[];

@@ -1,5 +1,5 @@
 // Short work for agents that is no job and leaves no event. Only agents need a route to the database.
-import { newId, Refusal } from '@benchyard/bus';
+import { newId, Refusal, type Rights } from '@benchyard/bus';
 import type {
   AgentChoice,
   ConnectionTest,
@@ -11,7 +11,7 @@ import type { Cluster } from '@benchyard/drivers';
 import { DEFAULT_SEED, loadStepsOf, loadsOf } from '@benchyard/jobfile';
 import { Briefing } from './briefing.js';
 import { Crew, type Hand } from './crew.js';
-import { type Rights, requireRightsFor } from './rights.js';
+import { requireRightsFor } from './rights.js';
 import type { Scheduler } from './scheduler.js';
 import { Ending } from './steps/context.js';
 import { bundleOf, readSubmission, workloadOf } from './submission.js';

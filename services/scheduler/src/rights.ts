@@ -1,10 +1,7 @@
 // What a caller may have an agent do with its host's rights. Each agent also keeps to its own settings.
-import { HttpError, requireAllowed } from '@benchyard/bus';
+import { HttpError, type Rights, requireAllowed } from '@benchyard/bus';
 import { type Cluster, formatTarget, isAllowedSource } from '@benchyard/drivers';
 import { type Job, runsPrograms } from '@benchyard/jobfile';
-import type { FastifyRequest } from 'fastify';
-
-export type Rights = Pick<FastifyRequest['session'], 'allows' | 'allowPasswords'>;
 
 /** The driver manager loads any library that is named by its path. In braces, a name may hold a semicolon. */
 const ODBC_LIBRARY = /[:;]\s*(filedsn\s*=|driver\s*=(\s*\{([^}]|\}\})*|[^;]*)[\\/])/i;

@@ -1,5 +1,5 @@
 import { escapeScript, type Table, type Value } from '@benchyard/bfscript';
-import { FileStore } from '@benchyard/bus';
+import { FileStore, type Rights } from '@benchyard/bus';
 import type { Bundle, JobSource } from '@benchyard/contracts';
 import { type Cluster, dialectOf, PROFILE_NAME, parseCluster, writeCluster } from '@benchyard/drivers';
 import {
@@ -21,7 +21,7 @@ import {
 } from '@benchyard/jobfile';
 import { InputError } from '@benchyard/text';
 import { STORED_WORKLOAD } from '@benchyard/workload';
-import { type Rights, requireRightsFor } from './rights.js';
+import { requireRightsFor } from './rights.js';
 import type { Scheduler } from './scheduler.js';
 
 /** A valid submission. It holds secrets, so it stays in memory. */

@@ -1,6 +1,7 @@
 // How the editing commands show statements and shares.
 
 import type { Change } from '@benchyard/capture/edit';
+import { describeParam } from '@benchyard/contracts/workload-api';
 import { inert } from '@benchyard/text';
 import stringWidth from 'string-width';
 
@@ -22,13 +23,5 @@ export function formatShare(share: number | null): string {
 }
 
 export function describeParams(params: Change['before']['params'] = []): string {
-  const describe = (param: (typeof params)[number]): string => {
-    const { value, script, missing, out } =
-      typeof param === 'object' && param !== null
-        ? param
-        : { value: param, script: undefined, missing: false, out: false };
-    if (missing) return '(missing)';
-    return script ?? (typeof value === 'string' ? JSON.stringify(value) : out ? '(out)' : 'NULL');
-  };
-  return params.map((param, index) => `${index + 1}=${describe(param)}`).join(', ');
+  return params.map((param, index) => `${index + 1}=${describeParam(param)}`).join(', ');
 }

@@ -1,7 +1,7 @@
 // The port by which people reach a standing platform, and what they may do through it.
 import { once } from 'node:events';
 import { createServer } from 'node:net';
-import type { Access, Duty } from '@benchyard/bus';
+import type { Access, Duty, Rights } from '@benchyard/bus';
 import { InputError } from '@benchyard/text';
 
 export interface DoorFlags {
@@ -20,7 +20,7 @@ export interface Door extends Access {
 }
 
 /** For the data folder's owner, who has the host's rights anyway. */
-export const EVERYTHING: Pick<Access, 'allows' | 'allowPasswords'> = {
+export const EVERYTHING: Rights = {
   allows: { programs: true, secretReferences: true, sql: true },
   allowPasswords: 'any',
 };

@@ -14,9 +14,12 @@ export interface Access {
   allowPasswords: 'any' | string[];
 }
 
+/** What a caller may have done with the host's rights. */
+export type Rights = Pick<Access, 'allows' | 'allowPasswords'>;
+
 declare module 'fastify' {
   interface FastifyRequest {
-    session: Pick<Session, 'role'> & Pick<Access, 'allows' | 'allowPasswords'>;
+    session: Pick<Session, 'role'> & Rights;
   }
 }
 

@@ -1,5 +1,5 @@
 // A target can name secrets and files of the machine that connects, which the caller may have no right to.
-import { type Access, HttpError, requireAllowed } from '@benchyard/bus';
+import { HttpError, type Rights, requireAllowed } from '@benchyard/bus';
 import { isAllowedSource, type Target } from '@benchyard/drivers';
 
 const VARIABLE_OPTIONS = ['password_env', 'wallet_password_env'];
@@ -9,10 +9,7 @@ const PATH_OPTIONS = [
   'wallet_location', 'config_dir',
 ];
 
-export function requireRightsFor(
-  { scheme, options }: Target,
-  { allows, allowPasswords }: Pick<Access, 'allows' | 'allowPasswords'>,
-): void {
+export function requireRightsFor({ scheme, options }: Target, { allows, allowPasswords }: Rights): void {
   // A connection string chooses the library to load, and the files that it opens.
   if (scheme === 'odbc' && !allows.programs)
     throw new HttpError(

@@ -1,4 +1,4 @@
-import { type EventLog, HttpError, Refusal, refuseUnless, SHORTEST_KEY } from '@benchyard/bus';
+import { type EventLog, HttpError, Refusal, type Rights, refuseUnless, SHORTEST_KEY } from '@benchyard/bus';
 import type {
   JobAsFile,
   JobChanges,
@@ -10,7 +10,6 @@ import type {
 import { InputError } from '@benchyard/text';
 import { requireRoom } from '../queue/decider.js';
 import { isQueued, isRunning } from '../queue/turns.js';
-import type { Rights } from '../rights.js';
 import type { Scheduler } from '../scheduler.js';
 import { asFile } from './as-file.js';
 import { hasEnded, type JobAggregate, openJob } from './job.js';

@@ -1,12 +1,11 @@
 // Turns a request into an order, and refuses what could not be carried out.
 import { createHash, createHmac } from 'node:crypto';
-import { HttpError, newId } from '@benchyard/bus';
+import { HttpError, newId, type Rights } from '@benchyard/bus';
 import { BENCHYARD_VERSION, type JobOrder, USUAL_GRACE_MS } from '@benchyard/contracts';
 import { describeCluster } from '@benchyard/drivers';
 import { literalSecretsIn } from '@benchyard/jobfile';
 import { checkAlert, isWebhook, shownAddress } from '../alerts/addresses.js';
 import { targetsOf } from '../queue/queue.js';
-import type { Rights } from '../rights.js';
 import type { Scheduler } from '../scheduler.js';
 import { omittedFrom, readSubmission, requireWorkloads, withoutSecrets } from '../submission.js';
 

@@ -1,9 +1,9 @@
 import { escapeScript } from '@benchyard/bfscript';
-import { type EventLog, ProfileStore, type StoredProfile } from '@benchyard/bus';
+import { type EventLog, ProfileStore, type Rights, type StoredProfile } from '@benchyard/bus';
 import type { ProfileNode, ProfileSubmission, ProfileView, TargetSubmission } from '@benchyard/contracts';
 import { type Cluster, formatTarget, PROFILE_NAME, parseCluster, parseTarget } from '@benchyard/drivers';
 import { InputError } from '@benchyard/text';
-import { type Rights, requireRightsFor } from '../rights.js';
+import { requireRightsFor } from '../rights.js';
 import { addressOf, writtenNodesOf } from './addresses.js';
 import { lacksPassword, storedPasswordFor } from './passwords.js';
 

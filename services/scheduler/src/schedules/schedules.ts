@@ -1,4 +1,4 @@
-import { Aggregate, type EventLog, HttpError, Refusal, Snapshots } from '@benchyard/bus';
+import { Aggregate, type EventLog, HttpError, Refusal, type Rights, Snapshots } from '@benchyard/bus';
 import {
   codecs,
   EVENT_FORMAT_VERSION,
@@ -13,7 +13,6 @@ import {
 import { asFile } from '../jobs/as-file.js';
 import { findId, needsKey, type Receipt } from '../jobs/jobs.js';
 import { hasSecrets, type Identity, idFrom, orderOf, requireSameRequest } from '../jobs/order-of.js';
-import type { Rights } from '../rights.js';
 import { attendTo } from '../rounds.js';
 import type { Scheduler } from '../scheduler.js';
 import { checkRecurrence, latestTime, nextTime } from './cron.js';

@@ -1,5 +1,7 @@
 // How the pages about workloads put things.
+
 import type { CaptureTask, WorkloadParam } from '@benchyard/contracts';
+import { describeParam } from '@benchyard/contracts/workload-api';
 
 export const DIALECTS: Record<string, string> = {
   postgres: 'PostgreSQL',
@@ -73,15 +75,7 @@ export function formatLength(seconds: number): string {
 }
 
 export function describeParams(params: WorkloadParam[] = []): string {
-  const describe = (param: WorkloadParam): string => {
-    const { value, script, missing, out } =
-      typeof param === 'object' && param
-        ? param
-        : ({ value: param } as Exclude<WorkloadParam, string | null>);
-    if (missing) return '(missing)';
-    return script ?? (typeof value === 'string' ? JSON.stringify(value) : out ? '(out)' : 'NULL');
-  };
-  return params.map((param, place) => `${place + 1} = ${describe(param)}`).join(', ');
+  return params.map((param, place) => `${place + 1} = ${describeParam(param)}`).join(', ');
 }
 
 /** What a job calls a workload of the library, and what a download saves it as, so that the two go together. */
