@@ -1,34 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Codec } from '@benchyard/contracts';
-import { InputError, messageOf } from '@benchyard/text';
 import { type JetStreamClient, type JetStreamManager, jetstream, jetstreamManager } from '@nats-io/jetstream';
-import { type ConnectionOptions, connect, type NatsConnection } from '@nats-io/transport-node';
+import type { NatsConnection } from '@nats-io/transport-node';
+import { connectNats, explainNats } from './connection.js';
 import type { Logger } from './service.js';
 import { ensureStreams, STREAMS } from './streams.js';
 
 const PUBLISH_RETRY_MS = 250;
 const PUBLISH_PATIENCE_MS = 60_000;
-
-/** Reads `nats://[user:password@ | token@]host:port`, or several with commas between them. */
-function connectionOptions(natsUrl: string): ConnectionOptions {
-  try {
-    const urls = natsUrl
-      .split(',')
-      .map((url) => new URL(url.includes('://') ? url.trim() : `nats://${url.trim()}`));
-    const { username, password, protocol } = urls[0] as URL;
-    const [user, pass] = [decodeURIComponent(username), decodeURIComponent(password)];
-    return {
-      servers: urls.map((url) => url.host),
-      ...(pass ? { user, pass } : user && { token: user }),
-      ...(protocol === 'tls:' && { tls: {} }),
-    };
-  } catch {
-    throw new InputError(
-      'NATS_URL is not a URL. Write nats://user:password@host:4222, with signs in the password percent-encoded.',
-    );
-  }
-}
 
 export interface StoredMessage {
   sequence: number;
@@ -45,25 +25,18 @@ export class Bus {
   ) {}
 
   static async connect(natsUrl: string, logger: Logger): Promise<Bus> {
-    const options = connectionOptions(natsUrl);
-    let nats: NatsConnection | undefined;
+    const nats = await connectNats(natsUrl, {
+      timeout: 10_000,
+      maxReconnectAttempts: -1,
+      reconnectTimeWait: 500,
+    });
     try {
-      nats = await connect({
-        ...options,
-        name: 'benchyard',
-        timeout: 10_000,
-        maxReconnectAttempts: -1,
-        reconnectTimeWait: 500,
-        noAsyncTraces: true,
-      });
       const manager = await jetstreamManager(nats);
       await ensureStreams(manager);
       return new Bus(nats, jetstream(nats), manager, logger);
     } catch (error) {
-      await nats?.close();
-      throw new Error(
-        `Cannot use NATS at ${options.servers} (${messageOf(error)}): check NATS_URL, and that the server runs with JetStream.`,
-      );
+      await nats.close();
+      throw explainNats(natsUrl, error);
     }
   }
 
