@@ -64,8 +64,9 @@ async function serve(sessions: Sessions, request: IncomingMessage, response: Ser
   }
 }
 
+const [folder = '', port = 0, host = '127.0.0.1'] = process.argv.slice(2);
 try {
-  const sessions = await Sessions.open(join(process.argv[2] as string, 'store'));
+  const sessions = await Sessions.open(join(folder, 'store'));
   await rm(SPOOL, { recursive: true, force: true });
   await mkdir(SPOOL);
   process.on('SIGTERM', () => sessions.exit());
@@ -74,7 +75,7 @@ try {
     { keepAliveTimeout: 60_000, maxHeaderSize: 2 ** 20 },
     (request, response) => void serve(sessions, request, response),
   );
-  server.listen(0, '127.0.0.1', () =>
+  server.listen(Number(port), host, () =>
     console.log(`listening on port ${(server.address() as AddressInfo).port}`),
   );
 } catch (error) {
