@@ -3,7 +3,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { subjects } from '@benchyard/contracts';
 import { startNats } from '@benchyard/embedded';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { errors } from '@nats-io/transport-node';
+import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { Aggregate, Bus, createLogger, EventLog, KeyPair, Snapshots, seal } from './index.js';
 
 const logger = createLogger('silent');
@@ -58,6 +59,36 @@ test('a follower gets earlier messages in order, and survives a bad one', async 
   await bus.store(subject, json.encode(3));
   await expect.poll(() => seen).toEqual([1, 2, 3]);
   stop();
+});
+
+test('an append whose acknowledgement is lost counts once, and is told from that of a rival', async () => {
+  const log = new EventLog(bus);
+  const publish = bus.jetstream.publish.bind(bus.jetstream);
+  const timeOutAfter = (write) =>
+    vi.spyOn(bus.jetstream, 'publish').mockImplementationOnce(async (...request) => {
+      await write(...request);
+      throw new errors.TimeoutError();
+    });
+  const subject = subjects.jobEvents('unacknowledged');
+  timeOutAfter(publish);
+  const sequence = await log.append(subject, json.encode('own'), 0);
+  timeOutAfter(() => publish(subject, json.encode('rival')));
+  expect(await log.append(subject, json.encode('late'), sequence)).toBeUndefined();
+  const stored = [];
+  for await (const message of log.read(subject, 0))
+    stored.push([message.sequence, json.decode(message.bytes)]);
+  expect(stored).toEqual([
+    [sequence, 'own'],
+    [sequence + 1, 'rival'],
+  ]);
+});
+
+test.each([
+  ['three', /write a number from 1 to 5/],
+  ['3', /NATS is a single server/],
+])('%s replicas are refused', async (replicas, message) => {
+  vi.stubEnv('BENCHYARD_NATS_REPLICAS', replicas);
+  await expect(Bus.connect(nats.url, logger).finally(vi.unstubAllEnvs)).rejects.toThrow(message);
 });
 
 test('with snapshots, a start reads only the end of a long log, and comes to the same state', async () => {

@@ -1,14 +1,29 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Codec } from '@benchyard/contracts';
-import { type JetStreamClient, type JetStreamManager, jetstream, jetstreamManager } from '@nats-io/jetstream';
+import { InputError } from '@benchyard/text';
+import {
+  type JetStreamClient,
+  type JetStreamManager,
+  jetstream,
+  jetstreamManager,
+  type PurgeOpts,
+  type StoredMsg,
+} from '@nats-io/jetstream';
 import type { NatsConnection } from '@nats-io/transport-node';
 import { connectNats, explainNats } from './connection.js';
+import { patiently } from './patience.js';
 import type { Logger } from './service.js';
 import { ensureStreams, STREAMS } from './streams.js';
 
-const PUBLISH_RETRY_MS = 250;
-const PUBLISH_PATIENCE_MS = 60_000;
+/** A server that is paused or cut off closes no connection. Pings find it within 8 s, and another takes over. */
+const TUNING = {
+  timeout: 5000,
+  maxReconnectAttempts: -1,
+  reconnectTimeWait: 500,
+  pingInterval: 2000,
+  maxPingOut: 3,
+};
 
 export interface StoredMessage {
   sequence: number;
@@ -25,40 +40,46 @@ export class Bus {
   ) {}
 
   static async connect(natsUrl: string, logger: Logger): Promise<Bus> {
-    const nats = await connectNats(natsUrl, {
-      timeout: 10_000,
-      maxReconnectAttempts: -1,
-      reconnectTimeWait: 500,
-    });
+    const nats = await connectNats(natsUrl, TUNING);
     try {
-      const manager = await jetstreamManager(nats);
-      await ensureStreams(manager);
+      const manager = await jetstreamManager(nats, { checkAPI: false });
+      await ensureStreams(nats, manager);
       return new Bus(nats, jetstream(nats), manager, logger);
     } catch (error) {
       await nats.close();
-      throw explainNats(natsUrl, error);
+      throw error instanceof InputError ? error : explainNats(natsUrl, error);
     }
   }
 
   /** Resolves once the stream has the message. Retries carry one id, so the stream keeps one copy. */
   async store(subject: string, bytes: Uint8Array): Promise<void> {
     const msgID = randomUUID();
-    for (const deadline = Date.now() + PUBLISH_PATIENCE_MS; ; await sleep(PUBLISH_RETRY_MS)) {
-      try {
-        await this.jetstream.publish(subject, bytes, { msgID });
-        return;
-      } catch (error) {
-        const hopeless = this.nats.isClosed() || bytes.length > (this.nats.info?.max_payload ?? Infinity);
-        if (hopeless || Date.now() > deadline) throw error;
-      }
-    }
+    await this.patiently(() => this.jetstream.publish(subject, bytes, { msgID }));
+  }
+
+  /** Throws `BusAway` when the outage lasts. */
+  patiently<Result>(ask: () => Promise<Result>): Promise<Result> {
+    return patiently(this.nats, ask);
+  }
+
+  /** The first message on a subject after a sequence. */
+  next(stream: string, subject: string, afterSequence: number): Promise<StoredMsg | null> {
+    const request = { seq: afterSequence + 1, next_by_subj: subject };
+    return this.patiently(() => this.manager.streams.getMessage(stream, request));
+  }
+
+  last(stream: string, subject: string): Promise<StoredMsg | null> {
+    return this.patiently(() => this.manager.streams.getMessage(stream, { last_by_subj: subject }));
+  }
+
+  async purge(stream: string, what: PurgeOpts): Promise<void> {
+    await this.patiently(() => this.manager.streams.purge(stream, what));
   }
 
   /** What a stream holds on a subject, fetched one message at a time. */
   async *read(stream: string, subject: string, afterSequence = 0): AsyncGenerator<StoredMessage> {
     for (let sequence = afterSequence; ; ) {
-      const request = { seq: sequence + 1, next_by_subj: subject };
-      const message = await this.manager.streams.getMessage(stream, request);
+      const message = await this.next(stream, subject, sequence);
       if (message === null) return;
       sequence = message.seq;
       yield { sequence, bytes: message.data };

@@ -3,28 +3,39 @@ import { JetStreamApiError } from '@nats-io/jetstream';
 import type { Bus, StoredMessage } from './bus.js';
 import { STREAMS } from './streams.js';
 
-/** A cluster reports a conflict with the second code while the other write is still in progress. */
-const CONFLICT_CODES = [10071, 10164];
+const WRONG_LAST_SEQUENCE = 10071;
 
 /** The event log, with one subject for each aggregate. */
 export class EventLog {
-  constructor(readonly bus: Bus) {}
+  constructor(
+    readonly bus: Bus,
+    readonly stream: string = STREAMS.events,
+  ) {}
 
   read(subject: string, afterSequence: number): AsyncGenerator<StoredMessage> {
-    return this.bus.read(STREAMS.events, subject, afterSequence);
+    return this.bus.read(this.stream, subject, afterSequence);
   }
 
-  /** Returns the new sequence, or undefined when the subject's last one is no longer `expectedSequence`. */
+  /**
+   * Returns the new sequence, or undefined when the subject's last one is no longer `expectedSequence`.
+   * After `BusAway`, only the log can tell whether it was appended.
+   */
   async append(subject: string, bytes: Uint8Array, expectedSequence: number): Promise<number | undefined> {
-    try {
-      const { seq } = await this.bus.jetstream.publish(subject, bytes, {
-        msgID: randomUUID(),
-        expect: { lastSubjectSequence: expectedSequence },
+    const { bus } = this;
+    const options = { msgID: randomUUID(), expect: { lastSubjectSequence: expectedSequence } };
+    let attempts = 0;
+    const acknowledged = await bus
+      .patiently(() => {
+        attempts++;
+        return bus.jetstream.publish(subject, bytes, options);
+      })
+      .catch((error) => {
+        if (!(error instanceof JetStreamApiError && error.code === WRONG_LAST_SEQUENCE)) throw error;
       });
-      return seq;
-    } catch (error) {
-      if (error instanceof JetStreamApiError && CONFLICT_CODES.includes(error.code)) return undefined;
-      throw error;
-    }
+    if (acknowledged && !acknowledged.duplicate) return acknowledged.seq;
+    if (attempts === 1) return undefined;
+    // The write that was in the way may be an earlier attempt whose acknowledgement was lost.
+    const stored = await bus.next(this.stream, subject, expectedSequence);
+    return stored?.header.get('Nats-Msg-Id') === options.msgID ? stored.seq : undefined;
   }
 }

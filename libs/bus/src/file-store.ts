@@ -46,8 +46,7 @@ export class FileStore {
   }
 
   async has(owner: string, name: string): Promise<boolean> {
-    const request = { last_by_subj: subjects.file(owner, name) };
-    return (await this.bus.manager.streams.getMessage(STREAMS.files, request))?.data.length === 0;
+    return (await this.bus.last(STREAMS.files, subjects.file(owner, name)))?.data.length === 0;
   }
 
   async *read(owner: string, name: string): AsyncGenerator<Buffer> {
@@ -59,6 +58,6 @@ export class FileStore {
   }
 
   async remove(owner: string): Promise<void> {
-    await this.bus.manager.streams.purge(STREAMS.files, { filter: subjects.file(owner, '*') });
+    await this.bus.purge(STREAMS.files, { filter: subjects.file(owner, '*') });
   }
 }

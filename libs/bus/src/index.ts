@@ -13,6 +13,7 @@ export { uploadOf, withUploads } from './http/uploads.js';
 export { newId } from './ids.js';
 export { type Delivery, type Inbox, openInbox } from './inbox.js';
 export { type HeldJournal, Journals, type StoredJournal } from './journals.js';
+export { BusAway } from './patience.js';
 export { ProfileStore, type StoredProfile } from './profiles/store.js';
 export { KeyPair, lock, SHORTEST_KEY, seal, unlock } from './seal.js';
 export { createLogger, type Duty, type Logger, type Service } from './service.js';

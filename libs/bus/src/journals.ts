@@ -41,7 +41,7 @@ export class Journals {
     let { sequence = 0 } = content;
     const write = async (changed: Partial<Content>): Promise<boolean> => {
       const bytes = codecs.captureJournal.encode(Object.assign(journal, changed));
-      const written = await new EventLog(bus).append(subject, bytes, sequence);
+      const written = await new EventLog(bus, STREAMS.journals).append(subject, bytes, sequence);
       sequence = written ?? sequence;
       return written !== undefined;
     };
@@ -60,7 +60,7 @@ export class Journals {
       },
       async remove() {
         // A successor's journal stays.
-        await bus.manager.streams.purge(STREAMS.journals, { filter: subject, seq: sequence + 1 });
+        await bus.purge(STREAMS.journals, { filter: subject, seq: sequence + 1 });
       },
     };
   }

@@ -22,9 +22,7 @@ export class Snapshots<State> {
   }
 
   async load(): Promise<Snapshot<State> | undefined> {
-    const stored = await this.bus.manager.streams.getMessage(STREAMS.snapshots, {
-      last_by_subj: this.#subject,
-    });
+    const stored = await this.bus.last(STREAMS.snapshots, this.#subject);
     return stored?.json();
   }
 

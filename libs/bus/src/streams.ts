@@ -1,4 +1,5 @@
 import { subjects } from '@benchyard/contracts';
+import { InputError } from '@benchyard/text';
 import {
   DiscardPolicy,
   JetStreamApiError,
@@ -6,7 +7,8 @@ import {
   RetentionPolicy,
   type StreamConfig,
 } from '@nats-io/jetstream';
-import { nanos } from '@nats-io/transport-node';
+import { type NatsConnection, nanos } from '@nats-io/transport-node';
+import { patiently } from './patience.js';
 
 export const STREAMS = {
   events: 'BENCHYARD_EVENTS',
@@ -21,7 +23,9 @@ export const STREAMS = {
 /** A batch stays until ingest acknowledges it. A full store refuses new batches and keeps the old. */
 const UNTIL_STORED = { retention: RetentionPolicy.Workqueue, discard: DiscardPolicy.New };
 
-const CONFIGURATIONS: (Partial<StreamConfig> & { name: string })[] = [
+type Configuration = Partial<StreamConfig> & { name: string };
+
+const CONFIGURATIONS: Configuration[] = [
   { name: STREAMS.events, subjects: [subjects.allEvents], deny_delete: true, deny_purge: true },
   { name: STREAMS.samples, subjects: [subjects.samples('*')], ...UNTIL_STORED },
   { name: STREAMS.counters, subjects: [subjects.counters('*')], ...UNTIL_STORED },
@@ -33,15 +37,33 @@ const CONFIGURATIONS: (Partial<StreamConfig> & { name: string })[] = [
 
 const STREAM_NOT_FOUND = 10059;
 
-/** Leaves an existing stream alone, so that an operator's replicas and limits stand. */
-export async function ensureStreams(manager: JetStreamManager): Promise<void> {
-  await Promise.all(
-    CONFIGURATIONS.map((configuration) =>
-      manager.streams.info(configuration.name).catch((error) => {
-        if (error instanceof JetStreamApiError && error.code === STREAM_NOT_FOUND)
-          return manager.streams.add(configuration);
-        throw error;
-      }),
-    ),
-  );
+const MAX_REPLICAS = 5;
+const REPLICAS_ON_A_CLUSTER = 3;
+
+function replicasAsked(): number | undefined {
+  const text = process.env.BENCHYARD_NATS_REPLICAS?.trim();
+  if (!text) return undefined;
+  if (/^[1-9]$/.test(text) && Number(text) <= MAX_REPLICAS) return Number(text);
+  throw new InputError(`BENCHYARD_NATS_REPLICAS is "${text}": write a number from 1 to ${MAX_REPLICAS}.`);
+}
+
+/** Of an existing stream it changes only the replicas, and only when asked to, so that an operator's limits stand. */
+export async function ensureStreams(nats: NatsConnection, manager: JetStreamManager): Promise<void> {
+  const { cluster, jetstream } = nats.info ?? {};
+  const asked = replicasAsked();
+  if (!cluster && !jetstream) throw new Error('JetStream is off');
+  if (!cluster && asked && asked > 1)
+    throw new InputError(
+      `BENCHYARD_NATS_REPLICAS is ${asked}, and NATS is a single server: unset it, or use a cluster.`,
+    );
+  const replicas = { num_replicas: asked ?? (cluster ? REPLICAS_ON_A_CLUSTER : 1) };
+  const ensure = async (configuration: Configuration): Promise<void> => {
+    const { config } = await manager.streams.info(configuration.name).catch((error) => {
+      if (error instanceof JetStreamApiError && error.code === STREAM_NOT_FOUND)
+        return manager.streams.add({ ...configuration, ...replicas });
+      throw error;
+    });
+    if (asked && config.num_replicas !== asked) await manager.streams.update(config.name, replicas);
+  };
+  await Promise.all(CONFIGURATIONS.map((configuration) => patiently(nats, () => ensure(configuration))));
 }
