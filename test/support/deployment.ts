@@ -70,6 +70,7 @@ export class Deployment {
   /** By name: `nats-1`, `clickhouse`, and those given to `serve`. */
   parts = {};
   #proxy;
+  #outputs = [];
 
   /** An address of its own lets each server keep its port while it is down. */
   constructor({ natsNodes = 1, host = `127.${randomInt(1, 255)}.${randomInt(256)}.1`, env = {} } = {}) {
@@ -138,6 +139,7 @@ export class Deployment {
   serve(name, args, env = {}) {
     return this.#add(name, async () => {
       const command = this.box.start(['serve', ...args, '--port', '0'], { env: { ...this.env, ...env } });
+      this.#outputs.push([name, command.output]);
       await command.says(/"Serving"/);
       const url = /"url":"(.*?)"/.exec(command.output.stderr)?.[1];
       return { pid: command.child.pid, ended: command.done, output: command.output, url, args };
@@ -159,17 +161,33 @@ export class Deployment {
     incoming.pipe(onward.on('error', fail));
   }
 
-  call(path, init = {}) {
-    const headers = { authorization: `Bearer ${TOKEN}`, 'content-type': 'application/json' };
+  call(path, { headers: more, ...init } = {}) {
+    const headers = { authorization: `Bearer ${TOKEN}`, 'content-type': 'application/json', ...more };
     return fetch(`${this.url}/api/v1${path}`, { headers, ...init });
   }
 
   /** The JSON of a request that must succeed, which is a POST if there is a `body`. */
-  async json(path, body) {
-    const response = await this.call(path, body && { method: 'POST', body: JSON.stringify(body) });
+  async json(path, body, init) {
+    const response = await this.call(path, {
+      ...(body && { method: 'POST', body: JSON.stringify(body) }),
+      ...init,
+    });
     const text = await response.text();
     if (!response.ok) throw new Error(`${path} answered ${response.status}: ${text}`);
     return JSON.parse(text);
+  }
+
+  /** The lines of every service, also of those that have ended, in the order of time. */
+  logs() {
+    const timeOf = (line) => Number(/"time":(\d+)/.exec(line)?.[1] ?? 0);
+    return this.#outputs
+      .flatMap(([name, { stderr }]) =>
+        stderr
+          .split('\n')
+          .filter(Boolean)
+          .map((line) => `${name} ${line.slice(0, 500)}`),
+      )
+      .sort((a, b) => timeOf(a) - timeOf(b));
   }
 
   agentsJoined(count) {
