@@ -138,10 +138,6 @@ export class Bus {
     );
   }
 
-  async check(): Promise<void> {
-    await this.nats.rtt();
-  }
-
   async close(): Promise<void> {
     await Promise.race([this.nats.flush().catch(() => {}), sleep(1000, undefined, { ref: false })]);
     await this.nats.close();

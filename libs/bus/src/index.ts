@@ -1,8 +1,13 @@
 export { Aggregate, type Decider, Refusal, refuseUnless } from './aggregate.js';
 export { Bundles } from './bundles.js';
 export { Bus } from './bus.js';
+export { orElse } from './deadline.js';
 export { EventLog } from './event-log.js';
 export { FileStore, type FileWriter } from './file-store.js';
+export { checkEventLog, checkSampleStream } from './health/jetstream.js';
+export { byLabel, counter, gauge, type Metric, withLabels } from './health/metrics.js';
+export { processMetrics } from './health/process-metrics.js';
+export type { Checks } from './health/readiness.js';
 export { type Access, type Rights, requireAllowed } from './http/access.js';
 export { HttpError } from './http/errors.js';
 export { pageFields, pageOf, sendPage } from './http/paging.js';

@@ -1,5 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { destination, type Logger, pino } from 'pino';
+import type { Metric } from './health/metrics.js';
+import type { Checks } from './health/readiness.js';
 
 export type { Logger };
 
@@ -19,12 +21,12 @@ export interface Service {
   pages?(app: FastifyInstance): void;
   /** Starts the work that nobody is waiting for. Returns the function that ends it. */
   takeDuty?(duty: Duty): () => void;
-  /** Rejects when something that the service depends on is away. */
-  check(): Promise<void>;
+  /** What it depends on besides NATS and ClickHouse, which the process checks. */
+  checks?: Checks;
   /** Works off what an earlier process left, within a bounded time. */
   catchUp?(): Promise<void>;
-  /** Prometheus names and their current values. */
-  metrics(): Record<string, number>;
+  /** A figure that needs a server is left out while that is away. */
+  metrics(): Metric[] | Promise<Metric[]>;
   /** Finishes or hands back the work in hand, within a bounded time. */
   stop(): Promise<void>;
 }

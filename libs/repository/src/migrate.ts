@@ -1,6 +1,7 @@
 import { messageOf } from '@benchyard/text';
 import { ClickHouseError } from '@clickhouse/client';
 import { ClickHouse } from './clickhouse.js';
+import { mayPass } from './may-pass.js';
 import { results } from './migrations/001-results.js';
 import { counters } from './migrations/002-counters.js';
 import { reports } from './migrations/003-reports.js';
@@ -40,8 +41,11 @@ export async function openRepository(url: string, migrations = MIGRATIONS): Prom
   const clickhouse = new ClickHouse(url);
   try {
     const stored = await storedVersion(clickhouse, url).catch((error) => {
-      throw new Error(
-        `Cannot use ClickHouse at ${clickhouse.address} (${messageOf(error).trim()}): check CLICKHOUSE_URL.`,
+      throw Object.assign(
+        new Error(
+          `Cannot use ClickHouse at ${clickhouse.address} (${messageOf(error).trim()}): check CLICKHOUSE_URL.`,
+        ),
+        { mayPass: mayPass(error) },
       );
     });
     if (stored > migrations.length) {

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Bundles, type Bus, KeyPair, type Service } from '@benchyard/bus';
+import { Bundles, type Bus, counter, gauge, KeyPair, type Service } from '@benchyard/bus';
 import { BENCHYARD_VERSION, codecs, type Order, type Reply, subjects } from '@benchyard/contracts';
 import type { AllowedPasswords } from '@benchyard/drivers';
 import { type Cluster, parseTarget } from '@benchyard/drivers';
@@ -213,11 +213,16 @@ export async function startAgent(bus: Bus, options: AgentOptions): Promise<Servi
   agent.output.add(`Agent ${options.name} started, with Benchyard ${BENCHYARD_VERSION}.`);
   agent.beat();
   return {
-    check: () => bus.check(),
-    metrics: () => ({
-      benchyard_agent_busy: Number(agent.busy),
-      benchyard_agent_tasks_total: agent.tasksDone,
-    }),
+    metrics: () => [
+      gauge('benchyard_agent_busy', '1 while the agent has a task.', Number(agent.busy)),
+      counter('benchyard_agent_tasks_total', 'Tasks that have ended.', agent.tasksDone),
+      counter(
+        'benchyard_agent_transactions_total',
+        'Transactions that succeeded.',
+        agent.vitals.latest.transactions,
+      ),
+      counter('benchyard_agent_errors_total', 'Transactions that failed.', agent.vitals.latest.errors),
+    ],
     async stop() {
       stopOrders();
       rollCall.unsubscribe();

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Bus, Journals, type Service } from '@benchyard/bus';
+import { type Bus, gauge, Journals, type Service } from '@benchyard/bus';
 import { addBrowsingRoutes } from './browse/routes.js';
 import { addEditingRoutes } from './edit/routes.js';
 import { Library } from './library/library.js';
@@ -62,8 +62,9 @@ export async function startCapture(bus: Bus, settings: CaptureSettings): Promise
       addTaskRoutes(app, tasks);
       addServerRoutes(app, restorer, serverTasks, openWorkshop);
     },
-    check: () => bus.check(),
-    metrics: () => ({ benchyard_capture_running_tasks: tasks.runningCount }),
+    metrics: () => [
+      gauge('benchyard_capture_running_tasks', 'Imports and live captures.', tasks.runningCount),
+    ],
     async stop() {
       clearInterval(sweeps);
       const restored = Promise.all([sweeping, tasks.stop()]);

@@ -1,4 +1,4 @@
-import { type Bus, type Service, STREAMS } from '@benchyard/bus';
+import { type Bus, counter, type Service, STREAMS } from '@benchyard/bus';
 import { type CounterBatch, codecs, subjects, unpackSamples } from '@benchyard/contracts';
 import { type ClickHouse, storeCounters, storeSamples } from '@benchyard/repository';
 import { Intake } from './intake.js';
@@ -64,14 +64,11 @@ export async function startIngest(bus: Bus, clickhouse: ClickHouse): Promise<Ser
     async catchUp() {
       await Promise.all(intakes.map((intake) => intake.catchUp(CATCH_UP_PATIENCE_MS)));
     },
-    async check() {
-      await Promise.all([bus.check(), clickhouse.check()]);
-    },
-    metrics: () => ({
-      benchyard_ingest_rows_total: samples.stored,
-      benchyard_ingest_counter_samples_total: counters.stored,
-      benchyard_ingest_commits_total: events.stored,
-    }),
+    metrics: () => [
+      counter('benchyard_ingest_rows_total', 'Transactions stored.', samples.stored),
+      counter('benchyard_ingest_counter_samples_total', 'Readings of counters stored.', counters.stored),
+      counter('benchyard_ingest_commits_total', 'Commits of the event log projected.', events.stored),
+    ],
     async stop() {
       nudges.unsubscribe();
       await Promise.all(intakes.map((intake) => intake.close()));

@@ -12,19 +12,14 @@ export async function startReports(
   logger: Logger,
   consolePage?: URL,
 ): Promise<Service> {
-  let requests = 0;
   const stopHousekeeping = await startHousekeeping(clickhouse, logger);
   return {
     routes: (app) =>
       app.register(async (own) => {
-        own.addHook('onResponse', async () => {
-          requests++;
-        });
         for (const add of [addReportRoutes, addRepositoryRoutes, addSqlRoute]) add(own, clickhouse);
       }),
     pages: (app) => consolePage && addConsole(app, consolePage),
-    check: () => clickhouse.check(),
-    metrics: () => ({ benchyard_reports_requests_total: requests }),
+    metrics: () => [],
     stop: async () => stopHousekeeping(),
   };
 }

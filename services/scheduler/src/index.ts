@@ -1,6 +1,6 @@
 import type { Bus, Service } from '@benchyard/bus';
 import type { ClickHouse } from '@benchyard/repository';
-import { isQueued } from './queue/turns.js';
+import { watchMetrics } from './metrics.js';
 import { addAuthoringRoutes } from './routes/authoring.js';
 import { addJobRoutes } from './routes/jobs.js';
 import { addLiveRoutes } from './routes/live.js';
@@ -24,14 +24,7 @@ export async function startScheduler(bus: Bus, clickhouse: ClickHouse, secretKey
         add(app, scheduler);
     },
     takeDuty: (duty) => scheduler.takeDuty(duty),
-    async check() {
-      await Promise.all([bus.check(), clickhouse.check()]);
-    },
-    metrics: () => ({
-      benchyard_scheduler_agents: scheduler.fleet.list().length,
-      benchyard_scheduler_running_jobs: scheduler.dispatcher.runningJobs,
-      benchyard_scheduler_queued_jobs: scheduler.queue.state.open.filter(isQueued).length,
-    }),
+    metrics: watchMetrics(scheduler),
     stop: () => scheduler.stop(),
   };
 }

@@ -108,21 +108,22 @@ export class Scheduler {
   }
 
   /** Given the version that the caller has, it waits up to `waitMs` for a newer one. */
-  async view(reference: string, knownVersion?: number, waitMs = 0): Promise<JobView> {
+  async view(reference: string, knownVersion?: number, waitMs = 0, stopping?: AbortSignal): Promise<JobView> {
     const [id, job] = await this.jobs.find(reference);
-    if (job.snapshot.sequence === knownVersion) {
+    if (job.snapshot.sequence === knownVersion && !stopping?.aborted) {
       const changes = new Changes();
-      const stopListening = this.bus.listen(subjects.jobEvents(id), codecs.jobCommit, () =>
-        changes.announce(),
-      );
+      const wake = (): void => changes.announce();
+      const stopListening = this.bus.listen(subjects.jobEvents(id), codecs.jobCommit, wake);
+      stopping?.addEventListener('abort', wake);
       const change = changes.next(waitMs);
       try {
         await job.refresh();
         if (job.snapshot.sequence === knownVersion) await change;
         await job.refresh();
       } finally {
-        changes.announce();
+        wake();
         stopListening();
+        stopping?.removeEventListener('abort', wake);
       }
     }
     return toJobView(id, job.snapshot, this.dispatcher.turns(), this.dispatcher.runnerOf(id));

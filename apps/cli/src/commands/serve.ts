@@ -4,7 +4,8 @@ import { createLogger } from '@benchyard/bus';
 import { InputError, suggest } from '@benchyard/text';
 import { type DoorFlags, doorOf } from '../platform/door.js';
 import type { PlatformFlags } from '../platform/join.js';
-import { SERVICE_NAMES, type ServiceName, startServices } from '../platform/services.js';
+import { SERVICE_NAMES, type ServiceName, Services } from '../platform/services.js';
+import { stopRequested } from '../platform/signals.js';
 
 export async function serve(
   names: string[],
@@ -16,20 +17,27 @@ export async function serve(
   if (!flags.token && names.some((name) => ['scheduler', 'reports', 'capture'].includes(name))) {
     throw new InputError('The API needs a token: set BENCHYARD_TOKEN to a long random text.');
   }
-  const signalled = new Promise((resolve) => process.once('SIGINT', resolve).once('SIGTERM', resolve));
   const logger = createLogger();
+  const signalled = stopRequested(logger);
   const door = doorOf({ ...flags, token: flags.token || randomUUID() }, true);
-  const services = await startServices(names as ServiceName[], {
+  const services = new Services(names as ServiceName[], {
     natsUrl: flags.natsUrl,
     clickhouseUrl: flags.clickhouseUrl,
     allowPrograms: door.allows.programs,
     allowPasswords: door.allowPasswords,
     secretKey: process.env.BENCHYARD_SECRET_KEY,
     agentName: flags.name ?? hostname(),
+    isPatient: true,
     logger,
   });
-  const { url } = await services.open(door);
-  logger.info({ url, services: names }, 'Serving');
-  await signalled;
+  const early = await services.openEarly(door);
+  logger.info({ url: early.url, services: names }, 'Starting');
+  if (await Promise.race([services.start(), signalled])) {
+    const { url } = await services.open(door, early);
+    logger.info({ url, services: names }, 'Serving');
+    await signalled;
+    await services.drain();
+  }
   await services.stop();
+  logger.info('Stopped');
 }

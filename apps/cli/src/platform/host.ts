@@ -12,7 +12,7 @@ import { InputError, messageOf } from '@benchyard/text';
 import { secretKeyOf } from './data-folder.js';
 import { type Door, EVERYTHING } from './door.js';
 import { claimHost, type Grant } from './host-record.js';
-import type { RunningServices } from './services.js';
+import type { Services } from './services.js';
 
 const STOP_PATIENCE_MS = 10_000;
 
@@ -20,7 +20,7 @@ const [folder = '', generation] = process.argv.slice(2);
 const [key, proof, token] = [randomUUID(), randomUUID(), randomUUID()];
 const leases = new Set<Socket>();
 const engines: Promise<Engine>[] = [];
-let services: RunningServices | undefined;
+let services: Services | undefined;
 let granted: Promise<Grant> | undefined;
 let closing = false;
 
@@ -59,13 +59,13 @@ async function urlOf(
 
 async function open(): Promise<Grant> {
   // The services' code loads while the engines start.
-  const [natsUrl, clickhouseUrl, { startServices }, { createLogger }] = await Promise.all([
+  const [natsUrl, clickhouseUrl, hosting, { createLogger }] = await Promise.all([
     urlOf(process.env.NATS_URL, 'NATS', startNats),
     urlOf(process.env.CLICKHOUSE_URL, 'ClickHouse', startClickHouse),
     sleep(10).then(() => import('./services.js')),
     sleep(10).then(() => import('@benchyard/bus')),
   ]);
-  services = await startServices(['scheduler', 'ingest', 'reports', 'capture'], {
+  services = await new hosting.Services(['scheduler', 'ingest', 'reports', 'capture'], {
     natsUrl,
     clickhouseUrl,
     secretKey: process.env.BENCHYARD_SECRET_KEY || (await secretKeyOf(folder)),
@@ -73,7 +73,7 @@ async function open(): Promise<Grant> {
     allowPasswords: 'any',
     uploadFolder: join(folder, 'uploads'),
     logger: createLogger(),
-  });
+  }).start();
   const { url } = await services.open({ host: '127.0.0.1', port: 0, token, ...EVERYTHING });
   // After a crash, a report must not come before the rows. A shared NATS server may never be idle.
   if (!process.env.NATS_URL) await services.catchUp();

@@ -1,8 +1,19 @@
-import { Bus, type HttpServer, type Logger, type Service, serveHttp } from '@benchyard/bus';
+import {
+  Bus,
+  type Checks,
+  checkEventLog,
+  checkSampleStream,
+  type HttpOptions,
+  type HttpServer,
+  type Logger,
+  type Service,
+  serveHttp,
+} from '@benchyard/bus';
 import type { AllowedPasswords } from '@benchyard/drivers';
 import type { ClickHouse } from '@benchyard/repository';
 import { InputError } from '@benchyard/text';
 import { type Door, explainListening, isLoopback } from './door.js';
+import { waitFor } from './waiting.js';
 
 export interface ServiceSettings {
   natsUrl?: string;
@@ -14,6 +25,8 @@ export interface ServiceSettings {
   secretKey?: string;
   /** Where logs wait to be imported. It is emptied at the start. */
   uploadFolder?: string;
+  /** Waits for a server that is away, where a command would fail. */
+  isPatient?: boolean;
   logger: Logger;
 }
 
@@ -57,12 +70,15 @@ const SERVICES = {
 export type ServiceName = keyof typeof SERVICES;
 export const SERVICE_NAMES = Object.keys(SERVICES) as ServiceName[];
 
-export interface RunningServices {
-  /** A door with a `duty` is a standing platform's, and keeps the queue going until it closes. */
-  open(door: Omit<Door, 'duty'> & Partial<Door>): Promise<HttpServer>;
-  catchUp(): Promise<unknown>;
-  stop(): Promise<void>;
-}
+const USERS_OF: Record<'nats' | 'clickhouse', ServiceName[]> = {
+  nats: ['ingest', 'scheduler', 'capture', 'agent'],
+  clickhouse: ['reports', 'ingest', 'scheduler'],
+};
+
+/** For the requests in flight. */
+const DRAIN_MS = 5000;
+
+type AnyDoor = Omit<Door, 'duty'> & Partial<Door>;
 
 function required(url: string | undefined, variable: string): string {
   if (url) return url;
@@ -70,51 +86,107 @@ function required(url: string | undefined, variable: string): string {
 }
 
 /** Hosts any set of services in this process. It connects only to the servers that they need. */
-export async function startServices(
-  names: ServiceName[],
-  settings: ServiceSettings,
-): Promise<RunningServices> {
-  let bus: Bus | undefined;
-  let clickhouse: ClickHouse | undefined;
-  const needs: Needs = {
-    settings,
-    async bus() {
-      bus ??= await Bus.connect(required(settings.natsUrl, 'NATS_URL'), settings.logger);
-      return bus;
-    },
-    async clickhouse() {
-      clickhouse ??= await (await import('@benchyard/repository')).openRepository(
-        required(settings.clickhouseUrl, 'CLICKHOUSE_URL'),
-      );
-      return clickhouse;
-    },
-  };
-  const services: Service[] = [];
-  for (const name of SERVICE_NAMES.filter((known) => names.includes(known)))
-    services.push(await SERVICES[name](needs));
-  const servers = new Set<HttpServer>();
-  return {
-    async open({ duty, ...door }) {
-      const http = await serveHttp(services, { ...door, logger: settings.logger }).catch((error) =>
-        Promise.reject(explainListening(error, door)),
-      );
-      servers.add(http);
-      const publicUrl =
-        duty?.publicUrl ?? (isLoopback(door.host) && names.includes('reports') ? http.url : undefined);
-      const reliefs = duty ? services.map((service) => service.takeDuty?.({ ...duty, publicUrl })) : [];
-      return {
-        url: http.url,
-        close() {
-          for (const relieve of reliefs) relieve?.();
-          servers.delete(http);
-          return http.close();
-        },
-      };
-    },
-    catchUp: () => Promise.all(services.map((service) => service.catchUp?.())),
-    async stop() {
-      for (const service of services.toReversed()) await service.stop();
-      await Promise.all([...[...servers].map((http) => http.close()), bus?.close(), clickhouse?.close()]);
-    },
-  };
+export class Services {
+  readonly #started: Service[] = [];
+  readonly #servers = new Set<HttpServer>();
+  #bus: Bus | undefined;
+  #clickhouse: ClickHouse | undefined;
+
+  constructor(
+    readonly names: ServiceName[],
+    readonly settings: ServiceSettings,
+  ) {
+    if (this.#uses('nats')) required(settings.natsUrl, 'NATS_URL');
+    if (this.#uses('clickhouse')) required(settings.clickhouseUrl, 'CLICKHOUSE_URL');
+  }
+
+  #uses(server: keyof typeof USERS_OF): boolean {
+    return this.names.some((name) => USERS_OF[server].includes(name));
+  }
+
+  async #connect(): Promise<void> {
+    const { natsUrl = '', clickhouseUrl = '', isPatient, logger } = this.settings;
+    const connectors = {
+      nats: async () => {
+        this.#bus = await Bus.connect(natsUrl, logger);
+      },
+      clickhouse: async () => {
+        this.#clickhouse = await (await import('@benchyard/repository')).openRepository(clickhouseUrl);
+      },
+    };
+    const used = (['nats', 'clickhouse'] as const).filter((server) => this.#uses(server));
+    await Promise.all(
+      used.map((server) => (isPatient ? waitFor(server, connectors[server], logger) : connectors[server]())),
+    );
+  }
+
+  async start(): Promise<this> {
+    await this.#connect();
+    const needs: Needs = {
+      settings: this.settings,
+      bus: async () => this.#bus as Bus,
+      clickhouse: async () => this.#clickhouse as ClickHouse,
+    };
+    for (const name of SERVICE_NAMES.filter((known) => this.names.includes(known)))
+      this.#started.push(await SERVICES[name](needs));
+    return this;
+  }
+
+  #checks(): Checks {
+    const absent = (): Promise<never> => Promise.reject(new Error('It has not been reached yet.'));
+    const isAgentAlone = this.names.every((name) => name === 'agent');
+    const nats = (bus: Bus) => Promise.all([checkSampleStream(bus), isAgentAlone || checkEventLog(bus)]);
+    return {
+      ...(this.#uses('nats') && { nats: () => (this.#bus ? nats(this.#bus) : absent()) }),
+      ...(this.#uses('clickhouse') && { clickhouse: () => this.#clickhouse?.check() ?? absent() }),
+    };
+  }
+
+  #serve(services: Service[], door: AnyDoor, more: Partial<HttpOptions>): Promise<HttpServer> {
+    const options = { ...door, names: this.names, checks: this.#checks(), logger: this.settings.logger };
+    return serveHttp(services, { ...options, ...more }).catch((error) =>
+      Promise.reject(explainListening(error, door)),
+    );
+  }
+
+  /** Answers the health routes until `open` replaces it. */
+  openEarly(door: AnyDoor): Promise<HttpServer> {
+    // `waitFor` says what is missing, and why.
+    return this.#serve([], door, {
+      isStarting: true,
+      logger: this.settings.logger.child({}, { level: 'error' }),
+    });
+  }
+
+  /** A door with a `duty` is a standing platform's, and keeps the queue going until it closes. */
+  async open({ duty, ...door }: AnyDoor, replaces?: HttpServer): Promise<HttpServer> {
+    const http = await this.#serve(this.#started, door, { replaces });
+    this.#servers.add(http);
+    const publicUrl =
+      duty?.publicUrl ?? (isLoopback(door.host) && this.names.includes('reports') ? http.url : undefined);
+    const reliefs = duty ? this.#started.map((service) => service.takeDuty?.({ ...duty, publicUrl })) : [];
+    return {
+      ...http,
+      close: () => {
+        for (const relieve of reliefs) relieve?.();
+        this.#servers.delete(http);
+        return http.close();
+      },
+    };
+  }
+
+  catchUp(): Promise<unknown> {
+    return Promise.all(this.#started.map((service) => service.catchUp?.()));
+  }
+
+  /** Turns unready, and lets the requests in flight end while the services can still answer them. */
+  async drain(): Promise<void> {
+    await Promise.all([...this.#servers].map((http) => http.drain(DRAIN_MS)));
+  }
+
+  async stop(): Promise<void> {
+    for (const service of this.#started.toReversed()) await service.stop();
+    const open = [...this.#servers, this.#bus, this.#clickhouse];
+    await Promise.all(open.map((connection) => connection?.close()));
+  }
 }

@@ -1,20 +1,24 @@
 import { BENCHYARD_VERSION, type Session } from '@benchyard/contracts';
-import { messageOf } from '@benchyard/text';
 import type { FastifyInstance, FastifyReply, FastifyServerOptions, RouteOptions } from 'fastify';
-import type { Logger, Service } from '../service.js';
+import type { Service } from '../service.js';
 import { type Access, admit } from './access.js';
 import { answerTo, HttpError } from './errors.js';
+import { addHealthRoutes, type HealthOptions } from './health.js';
 import { route } from './route.js';
+import { Traffic } from './traffic.js';
 
 export interface HttpServer {
   url: string;
+  /** Turns unready, refuses new requests, and waits up to `limitMs` for those in flight. */
+  drain(limitMs: number): Promise<void>;
   close(): Promise<void>;
 }
 
-export interface HttpOptions extends Access {
+export interface HttpOptions extends Access, HealthOptions {
   host: string;
   port: number;
-  logger: Logger;
+  /** The server that has the port until this one is ready for it. */
+  replaces?: HttpServer;
 }
 
 const PREFIX = '/api/v1';
@@ -38,26 +42,6 @@ async function lazyValidation(): Promise<FastifyServerOptions> {
     ajv: { customOptions: { removeAdditional: false, allowUnionTypes: true } },
     schemaController: { compilersFactory: { buildValidator: buildValidator as never } },
   };
-}
-
-function addHealthRoutes(app: FastifyInstance, services: Service[]): void {
-  app.get('/healthz', async () => ({ status: 'ok' }));
-  app.get('/readyz', async () => {
-    await Promise.all(services.map((service) => service.check())).catch((error) => {
-      throw new HttpError(503, messageOf(error));
-    });
-    return { status: 'ok' };
-  });
-  app.get('/metrics', async (_request, reply) => {
-    const values = Object.assign(
-      { process_resident_memory_bytes: process.memoryUsage.rss() },
-      ...services.map((service) => service.metrics()),
-    );
-    reply.type('text/plain; version=0.0.4');
-    return Object.entries(values)
-      .map(([name, value]) => `${name} ${value}\n`)
-      .join('');
-  });
 }
 
 function addApi(api: FastifyInstance, services: Service[], access: Access, described: RouteOptions[]): void {
@@ -99,18 +83,20 @@ export async function serveHttp(services: Service[], options: HttpOptions): Prom
     ...(await lazyValidation()),
   });
 
+  const traffic = new Traffic(app);
   app.addHook('onRequest', async (_request, reply) => void reply.header('x-content-type-options', 'nosniff'));
   app.setNotFoundHandler(async ({ method, url }) => {
     throw new HttpError(404, `No service here answers ${method} ${url.split('?')[0]}.`);
   });
   app.setErrorHandler((err, request, reply) => {
     const { status, body } = answerTo(err, request);
-    if (status >= 500) options.logger.error({ err, route: request.routeOptions.url }, 'A request failed');
+    if (status >= 500 && !reply.hasHeader('retry-after'))
+      options.logger.error({ err, route: request.routeOptions.url }, 'A request failed');
     if (status === 401) reply.header('www-authenticate', 'Bearer');
     return reply.code(status).type('application/json').send(body);
   });
 
-  addHealthRoutes(app, services);
+  addHealthRoutes(app, services, traffic, options);
   const described: RouteOptions[] = [];
   let document: Promise<object> | undefined;
   app.get(`${PREFIX}/openapi.json`, () => {
@@ -119,5 +105,12 @@ export async function serveHttp(services: Service[], options: HttpOptions): Prom
   });
   await app.register(async (api) => addApi(api, services, options, described), { prefix: PREFIX });
   for (const service of services) service.pages?.(app);
-  return { url: await app.listen({ host: options.host, port: options.port }), close: () => app.close() };
+  await app.ready();
+  await options.replaces?.close();
+  const port = options.replaces ? Number(new URL(options.replaces.url).port || options.port) : options.port;
+  return {
+    url: await app.listen({ host: options.host, port }),
+    drain: (limitMs) => traffic.drain(limitMs),
+    close: () => app.close(),
+  };
 }

@@ -68,7 +68,7 @@ export function addJobRoutes(app: FastifyInstance, scheduler: Scheduler): void {
       params: BY_ID,
       querystring: waiting,
     }),
-    ({ params, query }) => scheduler.view(params.id, query.after, query.waitMs),
+    ({ params, query }) => scheduler.view(params.id, query.after, query.waitMs, app.stopping),
   );
   app.patch<ById & { Body: JobChanges }>(
     '/jobs/:id',

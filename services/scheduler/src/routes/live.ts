@@ -33,9 +33,12 @@ export function addLiveRoutes(app: FastifyInstance, scheduler: Scheduler): void 
         throw new HttpError(503, `${MAX_STREAMS} live views are open, which is the limit. Close one first.`);
       streams++;
       const gone = new AbortController();
+      const letGo = (): void => gone.abort();
+      app.stopping.addEventListener('abort', letGo);
       reply.raw.setTimeout(STALL_MS).once('close', () => {
         streams--;
-        gone.abort();
+        app.stopping.removeEventListener('abort', letGo);
+        letGo();
       });
       const events = streamJob(scheduler, {
         jobId: (await scheduler.view(params.id)).id,

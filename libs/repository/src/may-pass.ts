@@ -1,0 +1,11 @@
+import { messageOf } from '@benchyard/text';
+import { ClickHouseError } from '@clickhouse/client';
+
+/** The network's words, and those of a proxy with no server behind it. */
+const AWAY =
+  /ECONNREFUSED|ECONNRESET|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|ETIMEDOUT|EPIPE|socket (hang up|disconnected)|Timeout error|Bad Gateway|Unavailable|Gateway Time/i;
+const BUSY = /KEEPER|TIMEOUT|TOO_MANY|NETWORK|READ_ONLY|MEMORY_LIMIT/;
+
+/** True when the server is away or busy, and false when it refuses, as it does a wrong password. */
+export const mayPass = (error: unknown): boolean =>
+  error instanceof ClickHouseError ? BUSY.test(error.type ?? '') : AWAY.test(messageOf(error));
