@@ -68,7 +68,7 @@ afterAll(async () => {
 test('every process answers its health routes', async () => {
   for (const url of Object.values(urls)) {
     for (const path of ['/healthz', '/readyz']) expect((await fetch(url + path)).status).toBe(200);
-    expect(await (await fetch(`${url}/metrics`)).text()).toMatch(/^benchyard_\w+ \d+$/m);
+    expect(await (await fetch(`${url}/metrics`)).text()).toMatch(/^benchyard_ready 1$/m);
   }
 });
 
