@@ -51,13 +51,12 @@ test('a burst of commands from two processes loses none', async () => {
   expect(writers[0].snapshot.state).toEqual([...Array(240).keys()]);
 });
 
-test('a follower gets earlier messages in order, and survives a bad one', async () => {
+test('a listener survives a bad message', async () => {
   const subject = subjects.orders('x');
-  for (const bytes of [json.encode(1), Buffer.from('{'), json.encode(2)]) await bus.store(subject, bytes);
   const seen = [];
-  const stop = await bus.follow(subject, json, (message) => seen.push(message));
-  await bus.store(subject, json.encode(3));
-  await expect.poll(() => seen).toEqual([1, 2, 3]);
+  const stop = bus.listen(subject, json, (message) => seen.push(message));
+  for (const bytes of [json.encode(1), Buffer.from('{'), json.encode(2)]) bus.nats.publish(subject, bytes);
+  await expect.poll(() => seen).toEqual([1, 2]);
   stop();
 });
 

@@ -14,7 +14,7 @@ import type { NatsConnection } from '@nats-io/transport-node';
 import { connectNats, explainNats } from './connection.js';
 import { patiently } from './patience.js';
 import type { Logger } from './service.js';
-import { ensureStreams, STREAMS } from './streams.js';
+import { ensureStreams } from './streams.js';
 
 /** A server that is paused or cut off closes no connection. Pings find it within 8 s, and another takes over. */
 const TUNING = {
@@ -94,22 +94,6 @@ export class Bus {
       },
     });
     return () => subscription.unsubscribe();
-  }
-
-  /** Hears a subject of the work stream from its start, in order, and across reconnections. */
-  async follow<Message>(
-    subject: string,
-    codec: Codec<Message>,
-    handle: (message: Message) => void,
-  ): Promise<() => void> {
-    const consumer = await this.jetstream.consumers.get(STREAMS.work, {
-      filter_subjects: subject,
-      inactive_threshold: 30_000,
-    });
-    const messages = await consumer.consume({
-      callback: ({ data }) => this.#deliver(subject, () => handle(codec.decode(data))),
-    });
-    return () => messages.stop();
   }
 
   #deliver(subject: string, deliver: () => void): void {

@@ -7,14 +7,13 @@ import {
   RetentionPolicy,
   type StreamConfig,
 } from '@nats-io/jetstream';
-import { type NatsConnection, nanos } from '@nats-io/transport-node';
+import type { NatsConnection } from '@nats-io/transport-node';
 import { patiently } from './patience.js';
 
 export const STREAMS = {
   events: 'BENCHYARD_EVENTS',
   samples: 'BENCHYARD_SAMPLES',
   counters: 'BENCHYARD_COUNTERS',
-  work: 'BENCHYARD_WORK',
   snapshots: 'BENCHYARD_SNAPSHOTS',
   files: 'BENCHYARD_FILES',
   journals: 'BENCHYARD_JOURNALS',
@@ -29,7 +28,6 @@ const CONFIGURATIONS: Configuration[] = [
   { name: STREAMS.events, subjects: [subjects.allEvents], deny_delete: true, deny_purge: true },
   { name: STREAMS.samples, subjects: [subjects.samples('*')], ...UNTIL_STORED },
   { name: STREAMS.counters, subjects: [subjects.counters('*')], ...UNTIL_STORED },
-  { name: STREAMS.work, subjects: [subjects.orders('*'), subjects.replies('*')], max_age: nanos(3_600_000) },
   { name: STREAMS.snapshots, subjects: [subjects.snapshot('*')], max_msgs_per_subject: 1 },
   { name: STREAMS.files, subjects: [subjects.file('*', '*')], discard: DiscardPolicy.New },
   { name: STREAMS.journals, subjects: [subjects.journal('*')], max_msgs_per_subject: 1 },

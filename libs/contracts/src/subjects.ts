@@ -10,7 +10,7 @@ export const subjects = {
   samples: (runId: string): string => `benchyard.samples.${runId}`,
   counters: (runId: string): string => `benchyard.counters.${runId}`,
   orders: (agentId: string): string => `benchyard.orders.${agentId}`,
-  replies: (jobId: string): string => `benchyard.replies.${jobId}`,
+  replies: (agentId: string, jobId: string): string => `benchyard.replies.${agentId}.${jobId}`,
   globals: (jobId: string): string => `benchyard.globals.${jobId}`,
   commits: (runId: string): string => `benchyard.commits.${runId}`,
   file: (owner: string, name: string): string => `benchyard.files.${owner}.${name}`,
@@ -19,7 +19,9 @@ export const subjects = {
   journalHolder: (holderId: string): string => `benchyard.journal-holders.${holderId}`,
   /** Someone is waiting for the rows that ingest has gathered. */
   storeNow: 'benchyard.store-now',
-  heartbeats: 'benchyard.heartbeats',
+  heartbeats: (agentId: string): string => `benchyard.heartbeats.${agentId}`,
+  /** A scheduler talks to itself, to learn whether it can hear. */
+  echo: (id: string): string => `benchyard.echo.${id}`,
   agentOutput: (agentId: string): string => `benchyard.output.${agentId}`,
   rollCall: 'benchyard.roll-call',
   schedulerPing: (schedulerId: string): string => `benchyard.schedulers.${schedulerId}`,

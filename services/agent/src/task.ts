@@ -4,18 +4,21 @@ import type {
   LoadTask,
   Order,
   Progress,
+  Quit,
   Reply,
   Second,
   TaskBeat,
 } from '@benchyard/contracts';
 
 type WithoutSender<Message> = Message extends unknown
-  ? Omit<Message, 'taskId' | 'agentId' | 'globals' | 'uniqueUsed'>
+  ? Omit<Message, 'taskId' | 'agentId' | 'globals' | 'uniqueUsed' | 'started'>
   : never;
 export type Answer = WithoutSender<Reply>;
 
-/** Connections are not held for ever for a scheduler that has gone. */
-const START_PATIENCE_MS = 10 * 60_000;
+/** A task's last reply, with what it has learned for the tasks after it. */
+export type LastAnswer = Answer & Partial<Pick<Reply, 'globals' | 'uniqueUsed'>>;
+
+export type Work = Order & { type: 'data' | 'load' | 'program' | 'login' | 'preview' };
 
 /** Enough to make up for a lost heartbeat, and for agents whose clocks differ a little to have one in common. */
 const SECONDS_KEPT = 3;
@@ -24,10 +27,24 @@ const TOLD_MESSAGE_LENGTH = 300;
 
 /** What a task may ask of its agent. */
 export interface Employer {
-  reply(answer: Answer): Promise<void>;
+  reply(answer: Answer): void;
   beat(): void;
   log(text: string, isError?: boolean): void;
   count(second: Second): void;
+}
+
+/** An order that may come before it is waited for, or twice. The first stands. */
+class Latch<Value> {
+  isSet = false;
+  #resolve!: (value: Value) => void;
+  readonly value = new Promise<Value>((resolve) => {
+    this.#resolve = resolve;
+  });
+
+  set(value: Value): void {
+    this.isSet = true;
+    this.#resolve(value);
+  }
 }
 
 /** One order being carried out, and the later orders that bear on it. */
@@ -38,20 +55,47 @@ export class Task {
   errorSamples: () => ErrorSample[] = () => [];
   /** Set once the agent has had other work at the same time. */
   hadCompany = false;
+  /** Masks the secrets of its job, once they are known. */
+  hide: (text: string) => string = (text) => text;
   #load: LoadBeat | undefined;
   readonly #logged = new Set<ErrorSample>();
   readonly #stop = new AbortController();
-  #release: () => void = () => {};
-  #start: (atMs: number) => void = () => {};
+  #latest: Answer = { type: 'working', working: {} };
+  #quit: Quit | undefined;
+  readonly #release = new Latch<void>();
+  readonly #start = new Latch<number>();
 
   constructor(
-    readonly order: Order,
+    readonly order: Work,
     readonly employer: Employer,
   ) {}
 
   get beat(): TaskBeat {
     const { taskId, jobId, type: kind } = this.order;
-    return { taskId, jobId, kind, progress: this.progress, nodesDown: this.nodesDown(), load: this.#load };
+    return {
+      taskId,
+      jobId,
+      kind,
+      progress: this.progress,
+      nodesDown: this.nodesDown(),
+      load: this.#load,
+      replied: this.#latest.type,
+      started: this.hasStarted,
+      released: this.#release.isSet,
+      stopped: this.signal.aborted,
+    };
+  }
+
+  get latestAnswer(): Answer {
+    return this.#latest;
+  }
+
+  get hasStarted(): boolean {
+    return this.#start.isSet;
+  }
+
+  get quit(): Quit | undefined {
+    return this.#quit;
   }
 
   /** From now on its heartbeats carry live figures. */
@@ -92,12 +136,14 @@ export class Task {
     return this.#stop.signal;
   }
 
-  stop(): void {
+  /** `quit` is given when no scheduler asked for it. */
+  stop(quit?: Quit): void {
+    if (!this.signal.aborted) this.#quit = quit;
     this.#stop.abort(new Error('The job was stopped.'));
   }
 
   start(atMs: number): void {
-    this.#start(atMs);
+    this.#start.set(atMs);
   }
 
   /** Rejects as soon as the task is stopped, whether or not `work` has ended. */
@@ -112,28 +158,23 @@ export class Task {
   }
 
   release(): void {
-    this.#release();
+    this.#release.set();
+  }
+
+  #answer(answer: Answer): void {
+    this.#latest = answer;
+    this.employer.reply(answer);
   }
 
   /** Tells the scheduler, and resolves when that says that the other agents have done their part. */
   awaitOthers(answer: Answer): Promise<void> {
-    void this.employer.reply(answer);
-    return new Promise((resolve) => {
-      this.#release = resolve;
-    });
+    this.#answer(answer);
+    return this.#release.value;
   }
 
   /** Reports ready, and resolves with the start time that the scheduler then names. */
-  async ready(): Promise<number> {
-    let timeout: NodeJS.Timeout | undefined;
-    const started = new Promise<number>((resolve, reject) => {
-      this.#start = resolve;
-      timeout = setTimeout(
-        () => reject(new Error('The scheduler never named a start time.')),
-        START_PATIENCE_MS,
-      );
-    });
-    void this.employer.reply({ type: 'ready', ready: {} });
-    return this.unlessStopped(started).finally(() => clearTimeout(timeout));
+  ready(): Promise<number> {
+    this.#answer({ type: 'ready', ready: {} });
+    return this.unlessStopped(this.#start.value);
   }
 }

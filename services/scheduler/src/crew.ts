@@ -1,82 +1,51 @@
-import { Bundles, type Bus, newId } from '@benchyard/bus';
-import {
-  codecs,
-  type LiveFigures,
-  type LoadPlan,
-  type Order,
-  type Progress,
-  type Reply,
-  subjects,
-  type TaskBeat,
-} from '@benchyard/contracts';
+import { Bundles, type Bus } from '@benchyard/bus';
+import { codecs, type LiveFigures, type Progress, type Reply, subjects } from '@benchyard/contracts';
+import { messageOf } from '@benchyard/text';
+import { Assignment, type Instruction } from './assignment.js';
 import type { Briefing } from './briefing.js';
-import type { Fleet, Holder, Member } from './fleet.js';
+import { type Fleet, type Holder, type Member, SILENCE_MS } from './fleet.js';
 import { latestFigures } from './live/seconds.js';
 
-type WithoutIds<Message> = Message extends unknown ? Omit<Message, 'jobId' | 'taskId'> : never;
-type Instruction = WithoutIds<Order>;
+export type { Assignment };
 
 export interface Hand {
+  agentId: string;
   /** Unique in the job, because an agent's rows are keyed by it. */
   name: string;
   member: Member;
   lost: boolean;
 }
 
-/** One task on one agent. */
-export class Assignment {
-  readonly id = newId();
-  /** False when the task ended before it was ready. */
-  readonly ready: Promise<boolean>;
-  /** The last reply, or undefined when the agent was lost. */
-  readonly done: Promise<Reply | undefined>;
-  /** Resolves when its users have ended, or it has. */
-  readonly idle: Promise<void>;
-  #setIdle!: () => void;
-  /** What came with being ready, when the task creates data. */
-  plan: LoadPlan | undefined;
-  #setReady!: (ready: boolean) => void;
-  #setDone!: (reply: Reply | undefined) => void;
+export interface Terms {
+  /** Rises whenever another scheduler takes the job over. */
+  epoch: number;
+  /** How long an agent may be silent. */
+  silenceMs: number;
+  /** How long an agent goes on when it hears no scheduler. */
+  aloneMs: number;
+}
 
-  constructor(
-    readonly hand: Hand,
-    readonly send: (instruction: Instruction) => Promise<void>,
-  ) {
-    this.ready = new Promise((resolve) => {
-      this.#setReady = resolve;
-    });
-    this.idle = new Promise((resolve) => {
-      this.#setIdle = resolve;
-    });
-    this.done = new Promise((resolve) => {
-      this.#setDone = resolve;
-    });
-  }
+const DEFAULT_TERMS: Terms = { epoch: 1, silenceMs: SILENCE_MS, aloneMs: 300_000 };
+/** An agent that has had no other order is told this often that the job has a scheduler, or oftener for a short limit. */
+const KEEP_MS = 5000;
+const KEEPS_IN_LIMIT = 10;
 
-  /** What the agent's latest heartbeat says of this task. */
-  get heartbeat(): TaskBeat | undefined {
-    return this.hand.member.heartbeat.tasks.find(({ taskId }) => taskId === this.id);
-  }
-
-  hear(reply: Reply | undefined): void {
-    if (reply?.type === 'ready') this.plan = reply.ready.plan;
-    this.#setReady(reply?.type === 'ready');
-    if (reply?.type === 'ready') return;
-    this.#setIdle();
-    if (reply?.type !== 'idle') this.#setDone(reply);
-  }
-
-  release(): Promise<void> {
-    return this.send({ type: 'release', release: {} });
-  }
+interface Post {
+  hand: Hand;
+  assignments: Map<string, Assignment>;
+  sentAtMs: number;
 }
 
 /** The agents of one job, and the tasks that they have in hand. */
 export class Crew {
   hands: Hand[] = [];
-  readonly #assignments = new Map<string, Assignment>();
+  /** Called when an agent has seen a newer epoch. The crew has then stepped down. */
+  onSuperseded: () => void = () => {};
+  readonly terms: Terms;
+  readonly #posts = new Map<string, Post>();
   #stopReplies: () => void = () => {};
   #holder: Holder | undefined;
+  #isQuiet = false;
 
   constructor(
     readonly jobId: string,
@@ -84,37 +53,110 @@ export class Crew {
     readonly fleet: Fleet,
     readonly briefing: Briefing,
     readonly signal: AbortSignal,
+    terms: Partial<Terms> = {},
   ) {
+    this.terms = { ...DEFAULT_TERMS, ...terms };
     signal.addEventListener('abort', () => this.stopAll());
   }
 
   /** An errand is not in the queue, so the fleet tells jobs to wait for it. */
   async gather(agentIds: string[], isErrand = false): Promise<void> {
     const taken = new Set<string>();
-    this.#holder = { isErrand, onLost: (member) => this.#lose(member) };
-    this.hands = this.fleet.enlist(agentIds, this.#holder).map((member) => {
-      const { name, agentId } = member.heartbeat;
+    const agents = agentIds.map((agentId) => {
+      const name = this.fleet.nameOf(agentId);
       const unique = taken.has(name) ? `${name}-${agentId}` : name;
       taken.add(unique);
-      return { name: unique, member, lost: false };
+      return { agentId, name: unique };
     });
-    this.#stopReplies = await this.bus.follow(subjects.replies(this.jobId), codecs.reply, (reply) => {
-      const assignment = this.#assignments.get(reply.taskId);
-      if (assignment) this.briefing.learn(reply);
-      assignment?.hear(reply);
-    });
+    await this.regather(agents, isErrand);
   }
 
-  #lose(member: Member): void {
-    for (const hand of this.hands) hand.lost ||= hand.member === member;
+  /** For the agents that a job already has. Resolves once each has been heard, or is lost. */
+  async regather(
+    agents: { agentId: string; name: string; lost?: boolean }[],
+    isErrand = false,
+  ): Promise<void> {
+    if (this.#isQuiet) return new Promise(() => {});
+    const holder: Holder = {
+      isErrand,
+      silenceMs: this.terms.silenceMs,
+      onBeat: (member) => this.#hearBeat(member),
+      onLost: ({ heartbeat }) => this.#lose(heartbeat.agentId),
+    };
+    this.#holder = holder;
+    this.#stopReplies = this.bus.listen(subjects.replies('*', this.jobId), codecs.reply, (reply) =>
+      this.#hear(reply),
+    );
+    this.hands = agents.map(({ agentId, name, lost = false }) => {
+      const hand = { agentId, name, lost, member: this.fleet.enlist(agentId, name, holder) };
+      this.#posts.set(agentId, { hand, assignments: new Map(), sentAtMs: -Infinity });
+      return hand;
+    });
+    for (const post of this.#posts.values())
+      if (post.hand.lost) this.fleet.dismiss(post.hand.agentId, this.jobId, this.terms.epoch);
+      // Shuts the earlier scheduler out.
+      else if (this.terms.epoch > 1) this.#send(post, '', { type: 'keep', keep: {} });
+    await this.fleet.until(() => this.hands.every(({ lost, member }) => lost || member.isHeard));
+  }
+
+  get #assignments(): Assignment[] {
+    return [...this.#posts.values()].flatMap(({ assignments }) => [...assignments.values()]);
+  }
+
+  #send(post: Post, taskId: string, instruction: Instruction): void {
+    if (this.#isQuiet || post.hand.lost) return;
+    const { agentId, uptimeMs: heardUptimeMs } = post.hand.member.heartbeat;
+    const { epoch, aloneMs } = this.terms;
+    const order = { jobId: this.jobId, taskId, epoch, heardUptimeMs, aloneMs, ...instruction };
+    post.sentAtMs = performance.now();
+    try {
+      this.bus.nats.publish(subjects.orders(agentId), codecs.order.encode(order));
+    } catch (error) {
+      const message = `An order could not be sent to agent ${post.hand.name} (${messageOf(error)}).`;
+      const sender = { taskId, agentId, started: false, globals: [], uniqueUsed: {} };
+      this.#hear({ ...sender, type: 'taskFailed', taskFailed: { message, stopped: false } });
+    }
+  }
+
+  #hearBeat({ heartbeat }: Member): void {
+    const post = this.#posts.get(heartbeat.agentId);
+    if (!post) return;
+    if (heartbeat.jobs.some(({ jobId, epoch }) => jobId === this.jobId && epoch > this.terms.epoch)) {
+      this.stepDown();
+      this.onSuperseded();
+      return;
+    }
+    const beats = heartbeat.tasks.filter(({ jobId }) => jobId === this.jobId);
+    for (const [id, assignment] of post.assignments)
+      assignment.hearBeat(beats.find(({ taskId }) => taskId === id));
+    if (performance.now() - post.sentAtMs >= Math.min(KEEP_MS, this.terms.aloneMs / KEEPS_IN_LIMIT))
+      this.#send(post, '', { type: 'keep', keep: {} });
+  }
+
+  #hear(reply: Reply): void {
+    const assignment = this.#posts.get(reply.agentId)?.assignments.get(reply.taskId);
+    if (reply.type === 'dismissed') this.#lose(reply.agentId);
+    if (!assignment || assignment.hand.lost) return;
+    // It may be a late answer to an earlier question.
+    if (reply.type === 'unknownTask' && (assignment.work || reply.unknownTask.epoch !== this.terms.epoch))
+      return;
+    this.briefing.learn(reply);
+    assignment.hear(reply);
+  }
+
+  #lose(agentId: string): void {
+    const post = this.#posts.get(agentId);
+    if (!post || post.hand.lost) return;
+    post.hand.lost = true;
     // It may only be slow, and must not go on loading when it wakes.
+    this.fleet.dismiss(agentId, this.jobId, this.terms.epoch);
     this.stopAll();
-    for (const assignment of this.#assignments.values()) if (assignment.hand.lost) assignment.hear(undefined);
+    for (const assignment of post.assignments.values()) assignment.hear(undefined);
   }
 
   /** All that the agents have in hand, added up. */
   get progress(): Progress | null {
-    const parts = [...this.#assignments.values()].flatMap(({ heartbeat }) => heartbeat?.progress ?? []);
+    const parts = this.#assignments.flatMap(({ heartbeat }) => heartbeat?.progress ?? []);
     const alike = parts.filter(({ activity }) => activity === parts[0]?.activity);
     if (alike.length === 0) return null;
     const sumOf = (field: 'done' | 'total'): number => alike.reduce((sum, part) => sum + part[field], 0);
@@ -122,13 +164,11 @@ export class Crew {
   }
 
   get live(): LiveFigures | null {
-    return latestFigures([...this.#assignments.values()].map(({ heartbeat }) => heartbeat?.load));
+    return latestFigures(this.#assignments.map(({ heartbeat }) => heartbeat?.load));
   }
 
   get nodesDown(): string[] {
-    return [
-      ...new Set([...this.#assignments.values()].flatMap(({ heartbeat }) => heartbeat?.nodesDown ?? [])),
-    ];
+    return [...new Set(this.#assignments.flatMap(({ heartbeat }) => heartbeat?.nodesDown ?? []))];
   }
 
   /** Makes it available to the job's tasks, until `disband`. */
@@ -144,37 +184,42 @@ export class Crew {
     );
   }
 
-  assign(hand: Hand, first: Instruction): Assignment {
-    this.signal.throwIfAborted();
-    const subject = subjects.orders(hand.member.heartbeat.agentId);
-    // Each order waits for the one before, so that a retried one is not overtaken.
-    let sent = Promise.resolve();
-    const assignment: Assignment = new Assignment(hand, (instruction) => {
-      const order = codecs.order.encode({ jobId: this.jobId, taskId: assignment.id, ...instruction });
-      sent = sent
-        .then(() => this.bus.store(subject, order))
-        .catch((err) => {
-          this.bus.logger.error({ err, jobId: this.jobId }, 'An order was not delivered');
-          assignment.hear(undefined);
-        });
-      return sent;
-    });
-    this.#assignments.set(assignment.id, assignment);
-    void assignment.done.then(() => this.#assignments.delete(assignment.id));
+  /**
+   * An agent carries out each `id` of a job once, and answers it again with what became of it.
+   * With `onlyIfKnown` it begins nothing, and the assignment's `known` says whether it had.
+   */
+  assign(hand: Hand, id: string, work: Instruction, { onlyIfKnown = false } = {}): Assignment {
+    if (!this.#isQuiet && !onlyIfKnown) this.signal.throwIfAborted();
+    const post = this.#posts.get(hand.agentId) as Post;
+    const first =
+      onlyIfKnown || hand.lost
+        ? undefined
+        : { ...work, setting: this.briefing.settingFor(hand.member.heartbeat.publicKey) };
+    const assignment = new Assignment(hand, id, first, (instruction) => this.#send(post, id, instruction));
+    if (this.#isQuiet) return assignment;
+    post.assignments.set(id, assignment);
+    void assignment.done.then(() => post.assignments.get(id) === assignment && post.assignments.delete(id));
     if (hand.lost) assignment.hear(undefined);
-    else
-      void assignment.send({ ...first, setting: this.briefing.settingFor(hand.member.heartbeat.publicKey) });
+    else if (this.signal.aborted) assignment.stop();
+    else assignment.begin();
     return assignment;
   }
 
   stopAll(): void {
-    for (const assignment of this.#assignments.values()) void assignment.send({ type: 'stop', stop: {} });
+    for (const assignment of this.#assignments) assignment.stop();
+  }
+
+  /** Leaves the agents at work for another scheduler. No assignment settles after it, so no step goes on. */
+  stepDown(): void {
+    this.#isQuiet = true;
+    this.#stopReplies();
+    if (this.#holder) this.fleet.release(this.#holder);
   }
 
   async disband(): Promise<void> {
-    this.stopAll();
-    this.#stopReplies();
-    if (this.#holder) this.fleet.release(this.#holder);
+    if (this.#isQuiet) return;
+    for (const { agentId } of this.hands) this.fleet.dismiss(agentId, this.jobId, this.terms.epoch);
+    this.stepDown();
     if (this.briefing.bundleKey) await new Bundles(this.bus).remove(this.jobId).catch(() => {});
   }
 }

@@ -58,7 +58,7 @@ export async function testLogins(
   requireRightsFor(rights, target);
   const briefing = new Briefing(target, DEFAULT_SEED);
   const logInFrom = async (crew: Crew, hand: Hand): Promise<ConnectionTest['logins']> => {
-    const reply = await crew.assign(hand, { type: 'login', login: {} }).done;
+    const reply = await crew.assign(hand, 'login', { type: 'login', login: {} }).done;
     if (reply?.type !== 'loginDone') throw Ending.of(hand, reply);
     return reply.loginDone.logins.map(({ node, cause, message, version, connectMs, warnings }) => ({
       agent: hand.name,
@@ -105,7 +105,7 @@ export async function previewJob(
         briefing.beginRun('preview', loads.length);
         briefing.beginIteration(loads[0]?.users ?? 1, loads[1]?.users ?? 0);
         const load = { ...workloadOf(entry, plan), iteration: 1, agentName: hand.name, groups: [], rate: 0 };
-        const reply = await crew.assign(hand, {
+        const reply = await crew.assign(hand, `preview-${step}`, {
           type: 'preview',
           preview: { load, benchmark: entry.benchmark ?? '' },
         }).done;

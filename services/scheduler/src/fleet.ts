@@ -1,4 +1,4 @@
-import { type Bus, Refusal } from '@benchyard/bus';
+import { type Bus, newId, Refusal } from '@benchyard/bus';
 import { type AgentChoice, codecs, type Heartbeat, subjects } from '@benchyard/contracts';
 import { agentsLacking, type Slot } from './queue/turns.js';
 import { Changes } from './waiting.js';
@@ -6,21 +6,29 @@ import { Changes } from './waiting.js';
 /** A job or an errand that has agents. */
 export interface Holder {
   isErrand: boolean;
+  /** How long it lets an agent be silent. */
+  silenceMs: number;
+  onBeat(member: Member): void;
   onLost(member: Member): void;
 }
 
 export interface Member {
-  /** Its latest. */
+  /** Its latest, or only its id and name until it `isHeard`. */
   heartbeat: Heartbeat;
+  isHeard: boolean;
   holders: Set<Holder>;
-  sweepsLeft: number;
+  /** For how long it has said nothing while this scheduler could hear. */
+  silentMs: number;
 }
 
+export const SILENCE_MS = 10_000;
 // Silence is counted in sweeps, so that a pause of the scheduler itself loses no agent.
 const SWEEP_MS = 500;
-const SWEEPS_UNTIL_LOST = 20;
-/** An agent's last reply travels by another route than its farewell, and may come after it. */
-const SWEEPS_AFTER_LEAVING = 3;
+/** An agent that has missed heartbeats is given no new work. */
+const DOUBTFUL_MS = 3000;
+/** For this long without an echo, the scheduler takes itself to have been deaf. */
+const OUTAGE_MS = 1500;
+const MAX_DISMISSED_JOBS = 1000;
 
 /** A command starts the agents of its own pool as it asks. Standing ones are there, or nearly. */
 export const JOIN_PATIENCE_MS = 30_000;
@@ -30,10 +38,16 @@ const ROLL_CALL_MS = 300;
 
 const byName = new Intl.Collator('en', { numeric: true });
 
+const isPresent = ({ isHeard, heartbeat, silentMs }: Member): boolean =>
+  isHeard && !heartbeat.leaving && silentMs < DOUBTFUL_MS;
+
 /** The agents that are alive, known from their heartbeats. */
 export class Fleet {
   readonly #members = new Map<string, Member>();
   readonly #changes = new Changes();
+  /** By job. An agent that still names one is told again. */
+  readonly #dismissed = new Map<string, { epoch: number; agentIds: Set<string> }>();
+  #sweepsUnheard = 0;
   #hasHeardAll = false;
   readonly close: () => void;
 
@@ -42,10 +56,14 @@ export class Fleet {
     readonly bus: Bus,
     readonly onChange: () => void,
   ) {
-    const stopListening = bus.listen(subjects.heartbeats, codecs.heartbeat, (heartbeat) =>
+    const stopListening = bus.listen(subjects.heartbeats('*'), codecs.heartbeat, (heartbeat) =>
       this.#hear(heartbeat),
     );
-    const sweeper = setInterval(() => this.#sweep(), SWEEP_MS);
+    const echoes = bus.nats.subscribe(subjects.echo(newId()), { callback: () => this.#hearEcho() });
+    const sweeper = setInterval(() => {
+      this.#sweepsUnheard++;
+      if (!bus.nats.isClosed()) bus.nats.publish(echoes.getSubject());
+    }, SWEEP_MS);
     bus.nats.publish(subjects.rollCall);
     const rollCall = setTimeout(() => {
       this.#hasHeardAll = true;
@@ -54,6 +72,7 @@ export class Fleet {
     this.close = () => {
       clearTimeout(rollCall);
       stopListening();
+      echoes.unsubscribe();
       clearInterval(sweeper);
     };
   }
@@ -69,30 +88,53 @@ export class Fleet {
   }
 
   #hear(heartbeat: Heartbeat): void {
-    const sweepsLeft = heartbeat.leaving ? SWEEPS_AFTER_LEAVING : SWEEPS_UNTIL_LOST;
-    const known = this.#members.get(heartbeat.agentId);
-    if (known) {
-      Object.assign(known, { heartbeat, sweepsLeft });
-      return;
+    const { agentId, name, leaving, uptimeMs, jobs } = heartbeat;
+    const known = this.#members.get(agentId);
+    if (known && uptimeMs < known.heartbeat.uptimeMs) return;
+    const wasPresent = known && isPresent(known);
+    if (!known?.isHeard && !leaving) this.bus.logger.info({ agent: name }, 'An agent registered');
+    const member = Object.assign(known ?? { holders: new Set<Holder>() }, {
+      heartbeat,
+      isHeard: true,
+      silentMs: 0,
+    });
+    this.#members.set(agentId, member);
+    for (const { jobId } of jobs) {
+      const dismissed = this.#dismissed.get(jobId);
+      if (dismissed?.agentIds.has(agentId)) this.dismiss(agentId, jobId, dismissed.epoch);
     }
-    this.#members.set(heartbeat.agentId, { heartbeat, sweepsLeft, holders: new Set() });
-    this.bus.logger.info({ agent: heartbeat.name }, 'An agent registered');
-    this.#announce();
+    for (const holder of member.holders) holder.onBeat(member);
+    if (!wasPresent) this.#announce();
+  }
+
+  /** A sweep goes through NATS, so it comes after every heartbeat that was waiting, and not at all in an outage. */
+  #hearEcho(): void {
+    // Agents need time to connect again, so their silence starts anew.
+    if (this.#sweepsUnheard * SWEEP_MS > OUTAGE_MS)
+      for (const member of this.#members.values()) member.silentMs = 0;
+    else if (this.#sweepsUnheard > 0) this.#sweep();
+    this.#sweepsUnheard = 0;
   }
 
   #sweep(): void {
     for (const [id, member] of this.#members) {
-      if (--member.sweepsLeft > 0) continue;
+      member.silentMs += SWEEP_MS;
+      const { leaving, name } = member.heartbeat;
+      for (const holder of member.holders) {
+        if (!leaving && member.silentMs <= holder.silenceMs) continue;
+        member.holders.delete(holder);
+        holder.onLost(member);
+        this.#announce();
+      }
+      if (member.holders.size > 0 || member.silentMs <= SILENCE_MS) continue;
       this.#members.delete(id);
-      if (!member.heartbeat.leaving)
-        this.bus.logger.warn({ agent: member.heartbeat.name }, 'An agent went silent');
-      for (const holder of member.holders) holder.onLost(member);
+      if (!leaving) this.bus.logger.warn({ agent: name }, 'An agent went silent');
     }
   }
 
   #present(): Member[] {
     return [...this.#members.values()]
-      .filter(({ heartbeat }) => !heartbeat.leaving)
+      .filter(isPresent)
       .sort((a, b) => byName.compare(a.heartbeat.name, b.heartbeat.name));
   }
 
@@ -123,11 +165,37 @@ export class Fleet {
     }
   }
 
-  enlist(agentIds: string[], holder: Holder): Member[] {
-    const members = agentIds.flatMap((id) => this.#members.get(id) ?? []);
-    if (members.length < agentIds.length) throw new Error('An agent went silent just as the work began.');
-    for (const { holders } of members) holders.add(holder);
-    return members;
+  async until(holds: () => boolean): Promise<void> {
+    while (!holds()) await this.#changes.next(SILENCE_MS);
+  }
+
+  nameOf(agentId: string): string {
+    return this.#members.get(agentId)?.heartbeat.name ?? agentId;
+  }
+
+  /** An agent that has not been heard yet has as long to speak as any other. */
+  enlist(agentId: string, name: string, holder: Holder): Member {
+    const member = this.#members.get(agentId) ?? {
+      heartbeat: { ...codecs.heartbeat.decode(new Uint8Array()), agentId, name },
+      isHeard: false,
+      holders: new Set(),
+      silentMs: 0,
+    };
+    this.#members.set(agentId, member);
+    member.holders.add(holder);
+    return member;
+  }
+
+  /** Tells an agent that a job is over for it, now and whenever it shows that it has not heard. */
+  dismiss(agentId: string, jobId: string, epoch: number): void {
+    const agentIds = this.#dismissed.get(jobId)?.agentIds ?? new Set();
+    this.#dismissed.set(jobId, { epoch, agentIds: agentIds.add(agentId) });
+    if (this.#dismissed.size > MAX_DISMISSED_JOBS)
+      this.#dismissed.delete(this.#dismissed.keys().next().value as string);
+    const heardUptimeMs = this.#members.get(agentId)?.heartbeat.uptimeMs ?? 0;
+    const envelope = { jobId, taskId: '', epoch, heardUptimeMs, aloneMs: 0 };
+    const order = codecs.order.encode({ ...envelope, type: 'dismiss', dismiss: {} });
+    if (!this.bus.nats.isClosed()) this.bus.nats.publish(subjects.orders(agentId), order);
   }
 
   release(holder: Holder): void {

@@ -38,7 +38,7 @@ export class Feeds {
 
   constructor(bus: Pick<Bus, 'listen'>) {
     const stops = [
-      bus.listen(subjects.heartbeats, codecs.heartbeat, (heartbeat) => this.#hearAgent(heartbeat)),
+      bus.listen(subjects.heartbeats('*'), codecs.heartbeat, (heartbeat) => this.#hearAgent(heartbeat)),
       bus.listen(subjects.counters('*'), codecs.counterBatch, (batch) => this.#hearCounters(batch)),
     ];
     this.close = () => {

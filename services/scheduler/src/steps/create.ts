@@ -1,5 +1,7 @@
 // The first agent plans the load and finishes it. This hands out the other shares, and starts again after an outage.
+
 import { setTimeout as sleep } from 'node:timers/promises';
+import { newId } from '@benchyard/bus';
 import type { Creation, DataSet, LoadPlan, Progress, Reply } from '@benchyard/contracts';
 import { type CreateStep, planCreation, planReconnect, usersAfter, wantedData } from '@benchyard/jobfile';
 import type { Assignment, Hand } from '../crew.js';
@@ -45,7 +47,7 @@ async function loadOnce(
 ): Promise<Outcome & { plan?: LoadPlan }> {
   const { crew } = context;
   const [first, ...others] = crew.hands as [Hand, ...Hand[]];
-  const lead = crew.assign(first, {
+  const lead = crew.assign(first, newId(), {
     type: 'data',
     data: { action: 'create', dataSet: wanted, creation, runOptions: {} },
   });
@@ -54,7 +56,7 @@ async function loadOnce(
   if (!plan || context.signal.aborted) return { hand: first, reply: await lead.done };
 
   const helpers = plan.shares.slice(1).map((share, index) =>
-    crew.assign(others[index] as Hand, {
+    crew.assign(others[index] as Hand, newId(), {
       type: 'data',
       data: { action: 'fill', dataSet: plan.dataSet, creation, share, runOptions: {} },
     }),
@@ -70,7 +72,7 @@ async function loadOnce(
   context.ownProgress = progressOf(assignments, plan);
   await context.record({ type: 'notice', text: plan.message });
   await Promise.all(ends.slice(1));
-  if (failures.length === 0) void lead.release();
+  if (failures.length === 0) lead.release();
   await ends[0];
   context.ownProgress = undefined;
   return { plan, ...(failures[0] ?? { hand: first, reply: await lead.done }) };

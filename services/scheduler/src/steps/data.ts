@@ -1,3 +1,4 @@
+import { newId } from '@benchyard/bus';
 import type { DataAction, DataDone } from '@benchyard/contracts';
 import { type DataStep, wantedData } from '@benchyard/jobfile';
 import { count } from '@benchyard/text';
@@ -12,7 +13,7 @@ export async function actOnData(
   runOptions: Record<string, number> = {},
 ): Promise<DataDone> {
   const hand = crew.hands[0] as Hand;
-  const reply = await crew.assign(hand, {
+  const reply = await crew.assign(hand, newId(), {
     type: 'data',
     data: { action, dataSet: wantedData(entry), runOptions },
   }).done;

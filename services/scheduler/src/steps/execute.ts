@@ -1,3 +1,4 @@
+import { newId } from '@benchyard/bus';
 import { type ProgramEntry, planProgram } from '@benchyard/jobfile';
 import { Ending, type JobContext, type StepKind } from './context.js';
 
@@ -12,7 +13,10 @@ export async function runProgram(
 ): Promise<string> {
   const { crew, plan, signal } = context;
   const hand = crew.findProgramRunner();
-  const reply = await crew.assign(hand, { type: 'program', program: planProgram(entry, plan.folder) }).done;
+  const reply = await crew.assign(hand, newId(), {
+    type: 'program',
+    program: planProgram(entry, plan.folder),
+  }).done;
   if (reply?.type !== 'programDone') throw Ending.of(hand, reply);
   const { succeeded, ending, output } = reply.programDone;
   const sentence = `${entry.command[0]} ${ending}.`;

@@ -1,4 +1,5 @@
 import { benchmarkNamed } from '@benchyard/benchmarks';
+import { newId } from '@benchyard/bus';
 import type { Iteration, IterationReport, LoadTask } from '@benchyard/contracts';
 import type { WorkloadPlan } from '@benchyard/jobfile';
 import type { Assignment } from '../crew.js';
@@ -39,9 +40,9 @@ function collect(assignments: Assignment[], { crew }: JobContext): Promise<Outco
 async function releaseInTurn(assignments: Assignment[]): Promise<void> {
   const [first, ...others] = assignments;
   await Promise.all(assignments.map(({ idle }) => idle));
-  void first?.release();
+  first?.release();
   await first?.done;
-  for (const other of others) void other.release();
+  for (const other of others) other.release();
 }
 
 /** Runs one user load to its final figures. Throws an `Ending` when the job cannot go on after it. */
@@ -64,7 +65,7 @@ export async function runIteration(
   );
   const shares = divideUsers(totalUsers, crew.hands);
   const assignments = shares.map((share, index) =>
-    crew.assign(share.hand, {
+    crew.assign(share.hand, newId(), {
       type: 'load',
       load: {
         ...workload,
@@ -126,8 +127,7 @@ export async function runIteration(
     limits: [],
   };
   await context.record({ type: 'startIteration', iteration: started });
-  for (const assignment of assignments)
-    void assignment.send({ type: 'start', start: { atMs: started.startedAtMs } });
+  for (const assignment of assignments) assignment.start(started.startedAtMs);
 
   void releaseInTurn(assignments);
   const closed = closeIteration(started, await outcomes);
