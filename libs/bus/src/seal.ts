@@ -1,5 +1,5 @@
 // Keeps passwords from the bus and its disk, with AES-GCM. The key comes from X25519 and HKDF for a password on its
-// way to one agent, and from scrypt for one that is stored.
+// way to one agent, and from scrypt and HKDF for one that is stored.
 import {
   createCipheriv,
   createDecipheriv,
@@ -18,6 +18,7 @@ export const SHORTEST_KEY = 16;
 const PUBLIC_KEY_BYTES = 44;
 const TAG_BYTES = 16;
 const SALT_BYTES = 16;
+const MAX_DERIVED_KEYS = 1000;
 /** Every message has a key of its own, so the nonce can be fixed. */
 const NONCE = Buffer.alloc(12);
 
@@ -66,12 +67,26 @@ export function seal(secret: string, recipientPublicKey: Uint8Array): Uint8Array
   return Buffer.concat([sender.publicKey, encrypt(secret, sender.sharedKey(recipientPublicKey))]);
 }
 
+/** scrypt holds the thread for some 60 ms, so a process locks with one salt, and remembers the keys that it has derived. */
+const ownSalt = randomBytes(SALT_BYTES);
+const derivedKeys = new Map<string, Buffer>();
+
+/** `salts` are the passphrase's and then the message's. */
+function messageKey(passphrase: string, salts: Uint8Array): Buffer {
+  const salt = Buffer.from(salts.subarray(0, SALT_BYTES));
+  const name = `${salt.toString('hex')} ${passphrase}`;
+  const derived = derivedKeys.get(name) ?? scryptSync(passphrase, salt, 32);
+  if (derivedKeys.size >= MAX_DERIVED_KEYS) derivedKeys.clear();
+  derivedKeys.set(name, derived);
+  return Buffer.from(hkdfSync('sha256', derived, salts.subarray(SALT_BYTES), 'benchyard lock 1', 32));
+}
+
 export function lock(secret: string, passphrase: string): Uint8Array {
-  const salt = randomBytes(SALT_BYTES);
-  return Buffer.concat([salt, encrypt(secret, scryptSync(passphrase, salt, 32))]);
+  const salts = Buffer.concat([ownSalt, randomBytes(SALT_BYTES)]);
+  return Buffer.concat([salts, encrypt(secret, messageKey(passphrase, salts))]);
 }
 
 /** Throws for another passphrase. */
 export function unlock(locked: Uint8Array, passphrase: string): string {
-  return decrypt(locked.subarray(SALT_BYTES), scryptSync(passphrase, locked.subarray(0, SALT_BYTES), 32));
+  return decrypt(locked.subarray(2 * SALT_BYTES), messageKey(passphrase, locked.subarray(0, 2 * SALT_BYTES)));
 }
