@@ -1,8 +1,10 @@
 // Bundles what tsc has written. A run starts three processes, and loading their modules one by one costs it 0.8 s of CPU.
-import { existsSync, readFileSync } from 'node:fs';
+import { copyFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, dirname, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { setFlagsFromString } from 'node:v8';
 import { build } from 'rolldown';
+import cachedRequire from './cached-require.cjs';
 
 const FOLDER = fileURLToPath(new URL('dist/bundle', import.meta.url));
 
@@ -13,7 +15,7 @@ const SCRIPT_URL = /new URL\(\s*(['"])(\.[^'"]*\.js)\1,\s*import\.meta\.url,?\s*
 
 const pathTo = (file) => JSON.stringify(relative(FOLDER, file));
 
-// The two rewrites below move no line, so the source maps still hold.
+// The rewrites below move no line, so the source maps still hold.
 const sameLines = (code) => ({ code, map: null });
 
 /** A module still finds the files beside its original, and a script that it names by a URL is bundled too. */
@@ -33,6 +35,10 @@ const keepUrls = {
       return sameLines(
         code
           .replace(SCRIPT_URL, bundled)
+          .replace(
+            /import\.meta\.resolve\((.*?)\)/g,
+            "require('node:url').pathToFileURL(require.resolve($1)).href",
+          )
           .replaceAll('import.meta.url', `new URL(${pathTo(id)}, import.meta.url).href`),
       );
     },
@@ -46,6 +52,21 @@ const keepDirname = {
     filter: { code: { include: '__dirname', exclude: 'import.meta' }, id: /node_modules/ },
     handler: (code, id) =>
       sameLines(`__dirname = require('node:path').join(__dirname, ${pathTo(dirname(id))});${code}`),
+  },
+};
+
+/** CommonJS has no `await` outside a function, so what follows a script's imports is put in one. */
+const allowAwait = {
+  name: 'allow-await',
+  transform: {
+    filter: {
+      code: { include: /\bawait\b/, exclude: /^export /m },
+      id: { include: /\/dist\//, exclude: /node_modules/ },
+    },
+    handler(code) {
+      const start = this.parse(code).body.findLast(({ type }) => type === 'ImportDeclaration')?.end ?? 0;
+      return sameLines(`${code.slice(0, start)}(async () => {${code.slice(start)}\n})();`);
+    },
   },
 };
 
@@ -70,14 +91,18 @@ function chunkFileNames({ name, facadeModuleId, moduleIds }) {
   return `${owner.replace(/[^\w-]/g, '')}${dependency || name === 'dist' ? '' : '-[name]'}-[hash].js`;
 }
 
-await build({
+const { output } = await build({
   input: { index: 'dist/index.js', platform: 'dist/platform/join.js' },
   platform: 'node',
   external: EXTERNAL,
-  plugins: [followSourceMaps, keepUrls, keepDirname],
+  plugins: [followSourceMaps, keepUrls, keepDirname, allowAwait],
   output: {
     dir: FOLDER,
     cleanDir: true,
+    format: 'cjs',
+    strict: true,
+    dynamicImportInCjs: false,
+    intro: ({ isEntry }) => (isEntry ? "require = require('./cached-require.js');" : ''),
     chunkFileNames,
     comments: false,
     keepNames: true,
@@ -85,3 +110,14 @@ await build({
     sourcemapExcludeSources: true,
   },
 });
+
+writeFileSync(resolve(FOLDER, 'package.json'), '{ "type": "commonjs" }\n');
+copyFileSync('cached-require.cjs', resolve(FOLDER, 'cached-require.js'));
+
+// Every function is compiled, since V8 would leave each until its first call. The flag must be back when the bytecode is written.
+const files = output.filter(({ type }) => type === 'chunk').map(({ fileName }) => resolve(FOLDER, fileName));
+setFlagsFromString('--no-lazy');
+const scripts = files.map((file) => cachedRequire.compile(file));
+setFlagsFromString('--lazy');
+for (const [index, file] of files.entries())
+  writeFileSync(`${file}.bytecode`, scripts[index].createCachedData());

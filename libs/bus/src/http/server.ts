@@ -39,7 +39,8 @@ async function lazyValidation(): Promise<FastifyServerOptions> {
     };
   };
   return {
-    ajv: { customOptions: { removeAdditional: false, allowUnionTypes: true } },
+    // The schemas are our own, and checking the first would compile JSON Schema's as well.
+    ajv: { customOptions: { removeAdditional: false, allowUnionTypes: true, validateSchema: false } },
     schemaController: { compilersFactory: { buildValidator: buildValidator as never } },
   };
 }
