@@ -1,38 +1,85 @@
-import { AckPolicy, type JsMsg } from '@nats-io/jetstream';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { AckPolicy, type Consumer, type ConsumerMessages, type JsMsg } from '@nats-io/jetstream';
 import { nanos } from '@nats-io/transport-node';
 import type { Bus } from './bus.js';
 
 /** A message that comes again until it is acknowledged. */
 export type Delivery = Pick<JsMsg, 'data' | 'seq' | 'subject' | 'ack' | 'nak' | 'term' | 'working'>;
 
-export interface Inbox {
-  /** Messages that nobody has acknowledged yet, delivered or not. */
-  backlog(): Promise<number>;
-  close(): void;
+/** Of the messages that nobody has acknowledged yet, delivered or not. */
+export interface Lag {
+  messages: number;
+  oldestSeconds: number;
 }
 
 /** Short, because what a killed process held waits this long. Redelivery does no harm. */
-const ACK_WAIT_MS = 10_000;
+export const ACK_WAIT_MS = 10_000;
+/** Of all processes together. Each bounds its own by how much it fetches. */
+const MAX_UNACKNOWLEDGED = 500_000;
+const FETCH_MESSAGES = 128;
+const FETCH_MS = 4000;
+const RETRY_MS = 500;
 
 /** Every process that opens the same `name` on a stream shares its messages. */
-export async function openInbox(
-  bus: Bus,
-  { stream, name, maxUnacknowledged }: { stream: string; name: string; maxUnacknowledged: number },
-  receive: (delivery: Delivery) => void,
-): Promise<Inbox> {
-  await bus.manager.consumers.add(stream, {
-    durable_name: name,
-    ack_policy: AckPolicy.Explicit,
-    ack_wait: nanos(ACK_WAIT_MS),
-    max_ack_pending: maxUnacknowledged,
-  });
-  const consumer = await bus.jetstream.consumers.get(stream, name);
-  const messages = await consumer.consume({ max_messages: maxUnacknowledged, callback: receive });
-  return {
-    async backlog() {
-      const { num_pending, num_ack_pending } = await consumer.info();
-      return num_pending + num_ack_pending;
-    },
-    close: () => messages.stop(),
-  };
+export class Inbox {
+  #consumer: Consumer | undefined;
+  #fetching: ConsumerMessages | undefined;
+
+  constructor(
+    readonly bus: Bus,
+    readonly stream: string,
+    readonly name: string,
+  ) {}
+
+  async open(): Promise<Consumer> {
+    const { bus, stream, name } = this;
+    const limits = { ack_wait: nanos(ACK_WAIT_MS), max_ack_pending: MAX_UNACKNOWLEDGED };
+    const configuration = { durable_name: name, ack_policy: AckPolicy.Explicit, ...limits };
+    const info = await bus.patiently(() =>
+      bus.manager.consumers
+        .add(stream, configuration)
+        .catch((error) =>
+          bus.manager.consumers.update(stream, name, limits).catch(() => Promise.reject(error)),
+        ),
+    );
+    this.#consumer = bus.jetstream.consumers.getConsumerFromInfo(info);
+    return this.#consumer;
+  }
+
+  /** Hands on a few messages as they come, for a few seconds at most. A fault of NATS only makes them fewer. */
+  async fetch(receive: (delivery: Delivery) => void): Promise<void> {
+    // A request that a cluster loses in an election has no end.
+    const limit = setTimeout(() => this.endFetch(), FETCH_MS + 1000);
+    try {
+      const consumer = this.#consumer ?? (await this.open());
+      limit.refresh();
+      this.#fetching = await consumer.fetch({ max_messages: FETCH_MESSAGES, expires: FETCH_MS });
+      for await (const delivery of this.#fetching) receive(delivery);
+    } catch (err) {
+      this.bus.logger.debug({ err, stream: this.stream }, 'Fetching failed');
+      // It may have been removed.
+      this.#consumer = undefined;
+      await sleep(RETRY_MS);
+    } finally {
+      clearTimeout(limit);
+    }
+  }
+
+  endFetch(): void {
+    this.#fetching?.stop();
+  }
+
+  async backlog(): Promise<number> {
+    const { num_pending, num_ack_pending } = await this.bus.manager.consumers.info(this.stream, this.name);
+    return num_pending + num_ack_pending;
+  }
+
+  /** The age is by the clock of NATS alone. */
+  async lag(): Promise<Lag> {
+    const info = await this.bus.manager.consumers.info(this.stream, this.name);
+    const messages = info.num_pending + info.num_ack_pending;
+    const oldest = messages > 0 ? await this.bus.next(this.stream, '>', info.ack_floor.stream_seq) : null;
+    const nowMs = info.ts ? Date.parse(info.ts) : Date.now();
+    return { messages, oldestSeconds: oldest ? Math.max(0, nowMs - oldest.time.getTime()) / 1000 : 0 };
+  }
 }

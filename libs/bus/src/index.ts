@@ -16,7 +16,7 @@ export { BY_ID, fields, route } from './http/route.js';
 export { type HttpOptions, type HttpServer, serveHttp } from './http/server.js';
 export { uploadOf, withUploads } from './http/uploads.js';
 export { newId } from './ids.js';
-export { type Delivery, type Inbox, openInbox } from './inbox.js';
+export { ACK_WAIT_MS, type Delivery, Inbox, type Lag } from './inbox.js';
 export { type HeldJournal, Journals, type StoredJournal } from './journals.js';
 export { BusAway } from './patience.js';
 export { ProfileStore, type StoredProfile } from './profiles/store.js';

@@ -12,6 +12,7 @@ const DEFAULT_DATABASE = 'benchyard';
 
 const TIMEOUT_MS = 120_000;
 const PATIENT_TIMEOUT_MS = 6 * 3_600_000;
+const CHECK_TIMEOUT_MS = 5000;
 const PARQUET_END = 'PAR1';
 
 const SELECT_SETTINGS: ClickHouseSettings = {
@@ -115,7 +116,7 @@ export class ClickHouse {
 
   async insertBytes(
     table: string,
-    format: 'Native' | 'Parquet',
+    format: 'Native' | 'Parquet' | 'JSONEachRow',
     blocks: Iterable<Uint8Array>,
   ): Promise<void> {
     const { stream } = await this.client.exec({
@@ -127,7 +128,8 @@ export class ClickHouse {
   }
 
   async check(): Promise<void> {
-    await this.command('SELECT 1');
+    // Probes that wait for a silent server would use up the pool of connections.
+    await this.client.command({ query: 'SELECT 1', abort_signal: AbortSignal.timeout(CHECK_TIMEOUT_MS) });
   }
 
   async close(): Promise<void> {

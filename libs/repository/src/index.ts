@@ -4,6 +4,7 @@ export { type Course, readCourses } from './course.js';
 export { runFreeSql } from './free-sql.js';
 export { changeLabels } from './labels.js';
 export { openRepository, TABLES_VERSION } from './migrate.js';
+export { type Records, storeRecords, withoutDeleted } from './projected.js';
 export {
   type JobRecord,
   readIterations,

@@ -3,6 +3,28 @@ import type { ClickHouse } from './clickhouse.js';
 import { nativeBlock } from './native.js';
 import { rollUp } from './rollup.js';
 
+const CHUNK_BYTES = 256 * 1024;
+
+const rollupLines = (batch: Samples): Buffer =>
+  Buffer.from(
+    `${rollUp(batch)
+      .map((row) => JSON.stringify(row))
+      .join('\n')}\n`,
+  );
+
+/** As the socket takes them, so that a large group is never in memory twice. */
+function* encoded(batches: Samples[], encode: (batch: Samples) => Buffer): Generator<Buffer> {
+  let [parts, bytes]: [Buffer[], number] = [[], 0];
+  for (const [index, batch] of batches.entries()) {
+    const part = encode(batch);
+    parts.push(part);
+    bytes += part.length;
+    if (bytes < CHUNK_BYTES && index < batches.length - 1) continue;
+    yield parts.length === 1 ? part : Buffer.concat(parts);
+    [parts, bytes] = [[], 0];
+  }
+}
+
 /** Safe to repeat. Roll-ups go in last, so a batch that has them also has its raw rows. */
 export async function storeSamples(clickhouse: ClickHouse, batches: Samples[]): Promise<void> {
   if (batches.length === 0) return;
@@ -17,8 +39,8 @@ export async function storeSamples(clickhouse: ClickHouse, batches: Samples[]): 
   const ordered = [...distinct.values()].sort((a, b) =>
     a.agent === b.agent ? a.number - b.number : a.agent < b.agent ? -1 : 1,
   );
-  await clickhouse.insertBytes('transaction_rows', 'Native', ordered.map(nativeBlock));
-  await clickhouse.insertRows('rollups', ordered.flatMap(rollUp));
+  await clickhouse.insertBytes('transaction_rows', 'Native', encoded(ordered, nativeBlock));
+  await clickhouse.insertBytes('rollups', 'JSONEachRow', encoded(ordered, rollupLines));
 }
 
 /** How many rows ClickHouse holds of each agent in an iteration, warm-up included. */

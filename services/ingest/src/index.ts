@@ -1,11 +1,13 @@
-import { type Bus, counter, type Service, STREAMS } from '@benchyard/bus';
-import { type CounterBatch, codecs, subjects, unpackSamples } from '@benchyard/contracts';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Bus, counter, gauge, type Metric, type Service, STREAMS } from '@benchyard/bus';
+import { type CounterBatch, codecs, MAX_BATCH_ROWS, subjects, unpackSamples } from '@benchyard/contracts';
 import { type ClickHouse, storeCounters, storeSamples } from '@benchyard/repository';
 import { Intake } from './intake.js';
-import { project } from './projection.js';
+import { Projection } from './projection.js';
 
 /** Long enough for what a killed ingest held to be delivered again. */
 const CATCH_UP_PATIENCE_MS = 20_000;
+const LAG_PATIENCE_MS = 1500;
 
 /** ClickHouse would refuse a damaged batch for ever, and its whole group with it. */
 function checkCounters(batch: CounterBatch): CounterBatch {
@@ -17,30 +19,54 @@ function checkCounters(batch: CounterBatch): CounterBatch {
   throw new Error('A counter needs a finite value beside each name.');
 }
 
+/** They are of all ingests together. */
+async function lagMetrics([stream, intake]: [string, Pick<Intake<unknown>, 'lag'>]): Promise<Metric[]> {
+  const lag = await Promise.race([
+    intake.lag().catch(() => {}),
+    sleep(LAG_PATIENCE_MS, undefined, { ref: false }),
+  ]);
+  if (!lag) return [];
+  const labels = { stream };
+  return [
+    gauge('benchyard_ingest_waiting_messages', 'Messages that are not stored yet.', [
+      { labels, value: lag.messages },
+    ]),
+    gauge('benchyard_ingest_lag_seconds', 'The age of the oldest of them.', [
+      { labels, value: lag.oldestSeconds },
+    ]),
+  ];
+}
+
 export async function startIngest(bus: Bus, clickhouse: ClickHouse): Promise<Service> {
+  const probe = (): Promise<void> => clickhouse.check();
+  const projection = new Projection(bus, clickhouse);
   const samples = new Intake(bus, {
     stream: STREAMS.samples,
     // An insert costs nearly the same whatever its size, and on one machine the load pays for it.
     gatherMs: 5000,
-    gatherCount: 24,
+    // 24 full batches. A load on null:// waits for ingest when it is twice as far ahead.
+    enoughWeight: 24 * MAX_BATCH_ROWS,
+    maxWeight: 2_000_000,
     decode: ({ data }) => unpackSamples(codecs.sampleBatch.decode(data)),
     weigh: ({ rowCount }) => rowCount,
-    maxWeight: 400_000,
     store: (batches) => storeSamples(clickhouse, batches),
+    probe,
   });
   const counters = new Intake(bus, {
     stream: STREAMS.counters,
     gatherMs: 5000,
-    gatherCount: 256,
+    enoughWeight: 20_000,
+    maxWeight: 40_000,
     decode: ({ data }) => checkCounters(codecs.counterBatch.decode(data)),
     weigh: ({ samples }) => samples.length,
-    maxWeight: 5000,
     store: (batches) => storeCounters(clickhouse, batches),
+    probe,
   });
   const events = new Intake(bus, {
     stream: STREAMS.events,
     gatherMs: 10,
-    gatherCount: 100,
+    enoughWeight: 100,
+    maxWeight: 200,
     // Only jobs have a projection.
     decode: ({ data, seq, subject }) => ({
       ...(subject.startsWith(subjects.jobEvents(''))
@@ -49,8 +75,8 @@ export async function startIngest(bus: Bus, clickhouse: ClickHouse): Promise<Ser
       sequence: seq,
     }),
     weigh: () => 1,
-    maxWeight: 500,
-    store: (commits) => project(clickhouse, commits),
+    store: (commits) => projection.store(commits),
+    probe,
   });
   const intakes = [samples, counters, events];
   await Promise.all(intakes.map((intake) => intake.open()));
@@ -64,10 +90,21 @@ export async function startIngest(bus: Bus, clickhouse: ClickHouse): Promise<Ser
     async catchUp() {
       await Promise.all(intakes.map((intake) => intake.catchUp(CATCH_UP_PATIENCE_MS)));
     },
-    metrics: () => [
+    metrics: async () => [
       counter('benchyard_ingest_rows_total', 'Transactions stored.', samples.stored),
       counter('benchyard_ingest_counter_samples_total', 'Readings of counters stored.', counters.stored),
       counter('benchyard_ingest_commits_total', 'Commits of the event log projected.', events.stored),
+      counter(
+        'benchyard_ingest_inserts_total',
+        'Groups of messages stored.',
+        intakes.reduce((sum, { groups }) => sum + groups, 0),
+      ),
+      counter(
+        'benchyard_ingest_failures_total',
+        'Inserts and probes that ClickHouse failed.',
+        intakes.reduce((sum, { outage }) => sum + outage.failures, 0),
+      ),
+      ...(await Promise.all(Object.entries({ samples, counters, events }).map(lagMetrics))).flat(),
     ],
     async stop() {
       nudges.unsubscribe();

@@ -1,87 +1,154 @@
+import { EventEmitter, once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Bus, type Delivery, type Inbox, openInbox } from '@benchyard/bus';
+import { type Bus, type Delivery, Inbox, type Lag } from '@benchyard/bus';
 import { NewerFormatError } from '@benchyard/contracts';
+import { Hand, type Held } from './hand.js';
+import { Outage } from './outage.js';
 
 export interface IntakeOptions<Item> {
   stream: string;
-  /** How long the first message of a group waits for others, and for how many. */
+  /** How long the first message of a group waits for others, unless they weigh `enoughWeight` sooner. */
   gatherMs: number;
-  gatherCount: number;
+  enoughWeight: number;
+  /** No more is fetched while this much is in hand. */
+  maxWeight: number;
   decode(delivery: Delivery): Item;
   weigh(item: Item): number;
-  maxWeight: number;
   /** Must be safe to repeat, with the items in any grouping. */
   store(items: Item[]): Promise<void>;
+  /** Rejects, within seconds, while ClickHouse is away. */
+  probe(): Promise<void>;
 }
 
-const MAX_UNACKNOWLEDGED = 512;
-const RETRY_MS = 1000;
+/** However little they weigh, each takes a few kilobytes. */
+const ENOUGH_MESSAGES = 10_000;
+const MAX_MESSAGES = 20_000;
+/** Between inserts, however often someone asks for one. */
+const HURRIED_MS = 200;
+const REMIND_MS = 1000;
 const NEWER_FORMAT_RETRY_MS = 60_000;
 const CLOSE_PATIENCE_MS = 2000;
 
-/** Moves one stream into ClickHouse in groups. A message is acknowledged only once it is stored. */
+/** Moves one stream into ClickHouse in groups, one at a time. A message is acknowledged only once it is stored. */
 export class Intake<Item> {
   /** The weight of all that was stored. */
   stored = 0;
-  readonly #waiting: Delivery[] = [];
-  #inbox: Inbox | undefined;
-  #draining: Promise<void> | undefined;
-  #endGathering: () => void = () => {};
+  groups = 0;
+  readonly outage: Outage;
+  readonly #inbox: Inbox;
+  readonly #hand = new Hand<Item>();
+  readonly #changes = new EventEmitter();
+  readonly #closing = new AbortController();
+  #storing: Promise<void> | undefined;
+  #isAway = false;
+  #dueAtMs = Infinity;
+  #storedAtMs = -Infinity;
 
   constructor(
     readonly bus: Bus,
     readonly options: IntakeOptions<Item>,
-  ) {}
+  ) {
+    this.#inbox = new Inbox(bus, options.stream, 'ingest');
+    this.outage = new Outage(bus.logger.child({ stream: options.stream }), options.probe);
+  }
+
+  get #isOpen(): boolean {
+    return !this.#closing.signal.aborted && !this.bus.nats.isClosed();
+  }
 
   async open(): Promise<void> {
-    this.#inbox = await openInbox(
-      this.bus,
-      { stream: this.options.stream, name: 'ingest', maxUnacknowledged: MAX_UNACKNOWLEDGED },
-      (delivery) => {
-        this.#waiting.push(delivery);
-        this.#draining ??= this.#drain();
-        if (this.#waiting.length >= this.options.gatherCount) this.hurry();
-      },
-    );
+    await this.#inbox.open();
+    void this.#keepFetching();
+    this.#storing = this.#keepStoring();
+    void this.#keepReminding();
+  }
+
+  lag(): Promise<Lag> {
+    return this.#inbox.lag();
+  }
+
+  async #keepReminding(): Promise<void> {
+    for (; this.#isOpen; await sleep(REMIND_MS, undefined, { ref: false })) this.#hand.remind();
+  }
+
+  async #change(limitMs = Infinity): Promise<void> {
+    const timer = limitMs === Infinity ? undefined : setTimeout(() => this.#changes.emit('change'), limitMs);
+    await once(this.#changes, 'change');
+    clearTimeout(timer);
+  }
+
+  #storeBy(atMs: number): void {
+    if (atMs >= this.#dueAtMs) return;
+    this.#dueAtMs = atMs;
+    this.#changes.emit('change');
   }
 
   /** Stores what has been gathered without waiting for more. */
   hurry(): void {
-    this.#endGathering();
+    if (this.#hand.size > 0) this.#storeBy(this.#storedAtMs + HURRIED_MS);
   }
 
-  async #drain(): Promise<void> {
-    const { gatherMs, gatherCount } = this.options;
-    while (this.#waiting.length > 0 && !this.bus.nats.isClosed()) {
-      if (this.#waiting.length < gatherCount) {
-        await new Promise<void>((resolve) => {
-          const timer = setTimeout(resolve, gatherMs);
-          this.#endGathering = () => resolve(clearTimeout(timer));
-        });
+  async #keepFetching(): Promise<void> {
+    while (this.#isOpen) {
+      if (this.#isAway || this.#hand.weight >= this.options.maxWeight || this.#hand.size >= MAX_MESSAGES)
+        await this.#change();
+      else await this.#inbox.fetch((delivery) => this.#receive(delivery));
+    }
+  }
+
+  #receive(delivery: Delivery): void {
+    if (this.#isAway || !this.#isOpen) {
+      delivery.nak();
+      return;
+    }
+    const item = this.#decode(delivery);
+    if (item === undefined) return;
+    this.#hand.add(delivery, item, this.options.weigh(item));
+    this.#storeBy(performance.now() + this.options.gatherMs);
+    if (this.#hasEnough) this.#changes.emit('change');
+  }
+
+  get #hasEnough(): boolean {
+    return this.#hand.weight >= this.options.enoughWeight || this.#hand.size >= ENOUGH_MESSAGES;
+  }
+
+  async #keepStoring(): Promise<void> {
+    while (this.#isOpen) {
+      const waitMs = this.#dueAtMs - performance.now();
+      if (waitMs > 0 && !this.#hasEnough) {
+        await this.#change(waitMs);
+        continue;
       }
-      await this.#storeGroup();
+      this.#dueAtMs = Infinity;
+      const group = this.#hand.all();
+      if (group.length === 0) continue;
+      this.#storedAtMs = performance.now();
+      if (await this.outage.attempt(this.#storeGroup(group))) this.#hand.remove(group);
+      else await this.#standBack();
+      this.#changes.emit('change');
     }
-    this.#draining = undefined;
   }
 
-  async #storeGroup(): Promise<void> {
-    const group = new Map<Delivery, Item>();
-    let weight = 0;
-    while (weight < this.options.maxWeight && this.#waiting.length > 0) {
-      const delivery = this.#waiting.shift() as Delivery;
-      const item = this.#decode(delivery);
-      if (item === undefined) continue;
-      group.set(delivery, item);
-      weight += this.options.weigh(item);
-    }
-    try {
-      await this.options.store([...group.values()]);
-      this.stored += weight;
-      for (const delivery of group.keys()) delivery.ack();
-    } catch (err) {
-      this.bus.logger.error({ err, stream: this.options.stream }, 'Storing failed and will be tried again');
-      if (!this.bus.nats.isClosed()) for (const delivery of group.keys()) delivery.nak(RETRY_MS);
-    }
+  async #storeGroup(group: Held<Item>[]): Promise<void> {
+    await this.options.store(group.map(({ item }) => item));
+    for (const { delivery } of group) delivery.ack();
+    this.stored += group.reduce((sum, { weight }) => sum + weight, 0);
+    this.groups++;
+  }
+
+  /** Messages wait in the stream meanwhile, where they take no memory and another ingest can have them. */
+  async #standBack(): Promise<void> {
+    this.#isAway = true;
+    await this.#giveBack();
+    await this.outage.waitOut(this.#closing.signal);
+    this.#isAway = false;
+  }
+
+  async #giveBack(): Promise<void> {
+    this.#inbox.endFetch();
+    // The fetch ends a moment later, and until then NATS would hand them to it again.
+    await sleep(0);
+    if (!this.bus.nats.isClosed()) this.#hand.giveBack();
   }
 
   #decode(delivery: Delivery): Item | undefined {
@@ -101,8 +168,7 @@ export class Intake<Item> {
   /** Resolves when the stream is empty, or the time is up. */
   async catchUp(limitMs: number): Promise<void> {
     const patience = sleep(limitMs, 0, { ref: false });
-    const backlog = async (): Promise<number> => (await this.#inbox?.backlog().catch(() => 0)) ?? 0;
-    while ((await Promise.race([patience, backlog()])) > 0) {
+    while ((await Promise.race([patience, this.#inbox.backlog().catch(() => 0)])) > 0) {
       this.hurry();
       await sleep(20);
     }
@@ -111,9 +177,10 @@ export class Intake<Item> {
   /** Tries to empty the stream first. What is left stays there for the next ingest. */
   async close(): Promise<void> {
     await this.catchUp(CLOSE_PATIENCE_MS);
-    this.#inbox?.close();
-    for (const delivery of this.#waiting.splice(0)) delivery.nak();
-    this.hurry();
-    await Promise.race([this.#draining, sleep(CLOSE_PATIENCE_MS, 0, { ref: false })]);
+    this.#closing.abort();
+    this.#inbox.endFetch();
+    this.#changes.emit('change');
+    await Promise.race([this.#storing, sleep(CLOSE_PATIENCE_MS, 0, { ref: false })]);
+    await this.#giveBack();
   }
 }

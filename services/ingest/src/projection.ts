@@ -1,23 +1,18 @@
-import type { Iteration, JobEvent, Run } from '@benchyard/contracts';
-import {
-  type ClickHouse,
-  type JobRecord,
-  type StoredMessage,
-  storeIterations,
-  storeJobs,
-  storeMessages,
-  storeRuns,
-} from '@benchyard/repository';
+// Keeps the tables of jobs, runs, iterations and messages in step with the event log.
+import { type Bus, EventLog } from '@benchyard/bus';
+import { codecs, type JobEvent, subjects } from '@benchyard/contracts';
+import { type ClickHouse, type Records, storeRecords, withoutDeleted } from '@benchyard/repository';
 
-/** Keeps the tables of jobs, runs, iterations and messages in step with the event log. */
-export async function project(
-  clickhouse: ClickHouse,
-  commits: { jobId: string; events: JobEvent[]; sequence: number }[],
-): Promise<void> {
-  const runs: { record: Run; version: number }[] = [];
-  const iterations: { record: Iteration; version: number }[] = [];
-  const messages: { record: StoredMessage; version: number }[] = [];
-  const jobs: JobRecord[] = [];
+export interface Commit {
+  jobId: string;
+  events: JobEvent[];
+  sequence: number;
+}
+
+const MAX_REMEMBERED = 10_000;
+
+export function recordsOf(commits: Commit[]): Records {
+  const { jobs, messages, iterations, runs }: Records = { jobs: [], messages: [], iterations: [], runs: [] };
   for (const { jobId, events, sequence: version } of commits) {
     for (const [position, event] of events.entries()) {
       if (event.type === 'messageLogged')
@@ -30,9 +25,54 @@ export async function project(
       if (event.type === 'iterationEnded') iterations.push({ record: event.iterationEnded, version });
     }
   }
-  // Runs go last, so that one that shows as ended has all of its own.
-  await storeJobs(clickhouse, jobs);
-  await storeMessages(clickhouse, messages);
-  await storeIterations(clickhouse, iterations);
-  await storeRuns(clickhouse, runs);
+  return { jobs, messages, iterations, runs };
+}
+
+/** A job's commits after a sequence. One that cannot be decoded is passed over, as it was when it was delivered. */
+export async function readCommits(bus: Bus, jobId: string, afterSequence = 0): Promise<Commit[]> {
+  const commits: Commit[] = [];
+  for await (const { bytes, sequence } of new EventLog(bus).read(subjects.jobEvents(jobId), afterSequence)) {
+    try {
+      commits.push({ jobId, events: codecs.jobCommit.decode(bytes).events, sequence });
+    } catch (err) {
+      bus.logger.warn({ err, jobId, sequence }, 'A commit cannot be read');
+    }
+  }
+  return commits;
+}
+
+function remember<Key>(known: Map<Key, number>, key: Key, value: number): void {
+  known.set(key, value);
+  if (known.size > MAX_REMEMBERED) known.delete(known.keys().next().value as Key);
+}
+
+/** Commits come in any order, and some go to other ingests. */
+export class Projection {
+  /** By sequence. */
+  readonly #stored = new Map<number, number>();
+  /** By job, the sequence up to which this ingest has stored every commit. */
+  readonly #wholeUpTo = new Map<string, number>();
+
+  constructor(
+    readonly bus: Bus,
+    readonly clickhouse: ClickHouse,
+  ) {}
+
+  /** Whoever stores the end of a run stores what led up to it, so that a run that shows as ended is whole. */
+  async store(commits: Commit[]): Promise<void> {
+    const ends = commits.filter(({ events }) => events.some(({ type }) => type === 'runEnded'));
+    const all = new Map(commits.map((commit) => [commit.sequence, commit]));
+    const own = all.size;
+    for (const { jobId, sequence: end } of ends)
+      for (const earlier of await readCommits(this.bus, jobId, this.#wholeUpTo.get(jobId)))
+        if (earlier.sequence < end && !this.#stored.has(earlier.sequence)) all.set(earlier.sequence, earlier);
+    const records = recordsOf([...all.values()].sort((a, b) => a.sequence - b.sequence));
+    // An earlier run of the job may have been deleted since.
+    await storeRecords(
+      this.clickhouse,
+      all.size > own ? await withoutDeleted(this.clickhouse, records) : records,
+    );
+    for (const sequence of all.keys()) remember(this.#stored, sequence, 1);
+    for (const { jobId, sequence } of ends) remember(this.#wholeUpTo, jobId, sequence);
+  }
 }
