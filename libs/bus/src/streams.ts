@@ -1,5 +1,5 @@
 import { subjects } from '@benchyard/contracts';
-import { InputError } from '@benchyard/text';
+import { formatBytes, InputError, parseBytes } from '@benchyard/text';
 import {
   DiscardPolicy,
   JetStreamApiError,
@@ -17,6 +17,7 @@ export const STREAMS = {
   snapshots: 'BENCHYARD_SNAPSHOTS',
   files: 'BENCHYARD_FILES',
   journals: 'BENCHYARD_JOURNALS',
+  setAside: 'BENCHYARD_SET_ASIDE',
 } as const;
 
 /** A batch stays until ingest acknowledges it. A full store refuses new batches and keeps the old. */
@@ -31,9 +32,41 @@ const CONFIGURATIONS: Configuration[] = [
   { name: STREAMS.snapshots, subjects: [subjects.snapshot('*')], max_msgs_per_subject: 1 },
   { name: STREAMS.files, subjects: [subjects.file('*', '*')], discard: DiscardPolicy.New },
   { name: STREAMS.journals, subjects: [subjects.journal('*')], max_msgs_per_subject: 1 },
+  {
+    name: STREAMS.setAside,
+    subjects: [subjects.setAside('*', '*')],
+    discard: DiscardPolicy.New,
+    max_msgs: 10_000,
+  },
 ];
 
+const DEFAULT_STREAM_BYTES = 2e9;
+const LEAST_STREAM_BYTES = 1e7;
+/** What each stream that could grow fast may hold, as a share of BENCHYARD_STREAM_SIZE. */
+const SHARES: Record<string, number> = {
+  [STREAMS.samples]: 1,
+  [STREAMS.counters]: 1 / 8,
+  [STREAMS.setAside]: 1 / 8,
+};
+
+function bytesAsked(): number | undefined {
+  const text = process.env.BENCHYARD_STREAM_SIZE?.trim();
+  if (!text) return undefined;
+  const bytes = parseBytes(text) ?? 0;
+  if (bytes >= LEAST_STREAM_BYTES) return bytes;
+  throw new InputError(`BENCHYARD_STREAM_SIZE is "${text}": write a size of 10MB or more, such as 4GB.`);
+}
+
+function explainRoom(error: unknown, streamBytes: number): never {
+  if (!(error instanceof JetStreamApiError && error.code === NO_STORAGE)) throw error;
+  const total = Object.values(SHARES).reduce((sum, share) => sum + share * streamBytes, 0);
+  throw new InputError(
+    `NATS cannot reserve ${formatBytes(total)} for Benchyard's streams: give it more disk (max_file_store), or lower --stream-size (BENCHYARD_STREAM_SIZE).`,
+  );
+}
+
 const STREAM_NOT_FOUND = 10059;
+const NO_STORAGE = 10047;
 
 const MAX_REPLICAS = 5;
 const REPLICAS_ON_A_CLUSTER = 3;
@@ -45,7 +78,7 @@ function replicasAsked(): number | undefined {
   throw new InputError(`BENCHYARD_NATS_REPLICAS is "${text}": write a number from 1 to ${MAX_REPLICAS}.`);
 }
 
-/** Of an existing stream it changes only the replicas, and only when asked to, so that an operator's limits stand. */
+/** Of an existing stream it changes only the replicas and size, and only when asked to, so that an operator's limits stand. */
 export async function ensureStreams(nats: NatsConnection, manager: JetStreamManager): Promise<void> {
   const { cluster, jetstream } = nats.info ?? {};
   const asked = replicasAsked();
@@ -55,13 +88,23 @@ export async function ensureStreams(nats: NatsConnection, manager: JetStreamMana
       `BENCHYARD_NATS_REPLICAS is ${asked}, and NATS is a single server: unset it, or use a cluster.`,
     );
   const replicas = { num_replicas: asked ?? (cluster ? REPLICAS_ON_A_CLUSTER : 1) };
+  const sizeAsked = bytesAsked();
+  const streamBytes = sizeAsked ?? DEFAULT_STREAM_BYTES;
   const ensure = async (configuration: Configuration): Promise<void> => {
-    const { config } = await manager.streams.info(configuration.name).catch((error) => {
+    const share = SHARES[configuration.name];
+    const size = share ? { max_bytes: Math.floor(share * streamBytes) } : undefined;
+    const { config, state } = await manager.streams.info(configuration.name).catch((error) => {
       if (error instanceof JetStreamApiError && error.code === STREAM_NOT_FOUND)
-        return manager.streams.add({ ...configuration, ...replicas });
+        return manager.streams.add({ ...configuration, ...replicas, ...size });
       throw error;
     });
     if (asked && config.num_replicas !== asked) await manager.streams.update(config.name, replicas);
+    if (size && config.max_bytes !== size.max_bytes && (sizeAsked || config.max_bytes < 0)) {
+      // NATS would make the stream fit by removing its oldest messages.
+      if (state.bytes <= size.max_bytes) await manager.streams.update(config.name, size);
+    }
   };
-  await Promise.all(CONFIGURATIONS.map((configuration) => patiently(nats, () => ensure(configuration))));
+  await Promise.all(
+    CONFIGURATIONS.map((configuration) => patiently(nats, () => ensure(configuration))),
+  ).catch((error) => explainRoom(error, streamBytes));
 }

@@ -23,6 +23,7 @@ export type * from './profile-api.js';
 export * from './repository-api.js';
 export * from './results.js';
 export * from './samples.js';
+export type * from './set-aside-api.js';
 export { subjects } from './subjects.js';
 export { BENCHYARD_VERSION } from './version.js';
 export * from './workload-api.js';

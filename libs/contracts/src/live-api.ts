@@ -105,6 +105,11 @@ export interface AgentView {
   cpuPercent: number;
   memoryBytes: number;
   hostMemoryBytes: number;
+  /** Timings and counters that wait for NATS. */
+  spoolBytes: number;
+  spoolLimitBytes: number;
+  /** Timings that it dropped, or found damaged in its spool, since it started. */
+  lostRows: number;
 }
 
 export interface OutputLine {

@@ -19,6 +19,11 @@ export const subjects = {
   journalHolder: (holderId: string): string => `benchyard.journal-holders.${holderId}`,
   /** Someone is waiting for the rows that ingest has gathered. */
   storeNow: 'benchyard.store-now',
+  /** Ingest answers with why it cannot store, or with nothing. */
+  ingestTrouble: 'benchyard.ingest-trouble',
+  setAside: (kind: string, ownerId: string): string => `benchyard.set-aside.${kind}.${ownerId}`,
+  /** Takes the id of a message that was set aside. Ingest answers with why it still fails, or with nothing. */
+  storeAgain: 'benchyard.store-again',
   heartbeats: (agentId: string): string => `benchyard.heartbeats.${agentId}`,
   /** A scheduler talks to itself, to learn whether it can hear. */
   echo: (id: string): string => `benchyard.echo.${id}`,

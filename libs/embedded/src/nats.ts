@@ -4,11 +4,12 @@ import { type Engine, generatePassword, launch } from './engine.js';
 import { findNatsServer } from './nats-binary.js';
 
 // Without sync_interval, JetStream acknowledges a message before it is on disk.
+// Without max_file_store, it refuses streams whose bounds are more than the disk has free.
 const CONFIGURATION = `
 host: 127.0.0.1
 port: -1
 authorization { user: benchyard, password: $NATS_PASSWORD }
-jetstream { store_dir: ".", sync_interval: always }
+jetstream { store_dir: ".", sync_interval: always, max_file_store: 1024T }
 `;
 
 export async function startNats(folder: string): Promise<Engine> {

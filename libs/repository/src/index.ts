@@ -3,6 +3,7 @@ export { countObserved, storeCounters } from './counters.js';
 export { type Course, readCourses } from './course.js';
 export { runFreeSql } from './free-sql.js';
 export { changeLabels } from './labels.js';
+export { mayPass } from './may-pass.js';
 export { openRepository, TABLES_VERSION } from './migrate.js';
 export { type Records, storeRecords, withoutDeleted } from './projected.js';
 export {

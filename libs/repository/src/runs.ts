@@ -9,6 +9,7 @@ import type {
 } from '@benchyard/contracts';
 import type { ClickHouse } from './clickhouse.js';
 import { readServers } from './counters.js';
+import { deliveryWarnings } from './delivery.js';
 import { MEASURED, SUCCEEDED } from './distribution.js';
 import { type Labels, readLabels } from './labels.js';
 import { readIterations, readJob, readMessages, readRuns } from './records.js';
@@ -78,7 +79,11 @@ export async function readRunFigures(clickhouse: ClickHouse, run: Run): Promise<
     goal: toGoalReport(run, iterations),
     thresholds: run.thresholds,
     notes: run.notes,
-    warnings: [...run.warnings, ...new Set(records.flatMap(({ warnings }) => warnings))],
+    warnings: [
+      ...run.warnings,
+      ...new Set(records.flatMap(({ warnings }) => warnings)),
+      ...records.flatMap((record, index) => deliveryWarnings(record, iterations[index]?.lost ?? 0)),
+    ],
     messages,
     servers,
     job,

@@ -39,3 +39,10 @@ export function formatShare(share: number): string {
   const percent = Math.abs(100 * share);
   return `${share < 0 ? '-' : ''}${percent > 0 && percent < 0.1 ? fixed(percent, Math.min(20, -Math.floor(Math.log10(percent)))) : fixed(percent, percent >= 99.95 || Number.isInteger(percent) ? 0 : 1)}%`;
 }
+
+/** Reads "500MB" or "4GiB". Undefined for anything else. */
+export function parseBytes(text: string): number | undefined {
+  const [, amount, unit = '', binary] = /^(\d*\.?\d+) ?([MGT])(i?)B?$/i.exec(text) ?? [];
+  const power = 2 + 'MGT'.indexOf(unit.toUpperCase());
+  return Math.ceil(Number(amount) * (binary ? 1024 : 1000) ** power) || undefined;
+}

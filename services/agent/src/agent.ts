@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { performance } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Bus, counter, gauge, type Service } from '@benchyard/bus';
+import { type Bus, counter, gauge, type Outbox, type Service } from '@benchyard/bus';
 import { BENCHYARD_VERSION, codecs, type Reply, subjects } from '@benchyard/contracts';
 import { OrderBook, type Workplace } from './order-book.js';
 import { describeAnswer, describeWork, Output } from './output.js';
@@ -33,6 +33,10 @@ class Agent implements Workplace {
     readonly options: AgentOptions,
   ) {
     this.#worker = options.worker ?? new DatabaseWorker(bus, options, this.vitals);
+  }
+
+  get outbox(): Outbox | undefined {
+    return this.#worker.outbox;
   }
 
   get name(): string {
@@ -111,7 +115,7 @@ class Agent implements Workplace {
       employer.log(text, true);
       this.bus.logger.warn({ jobId: order.jobId }, text);
     }
-    this.vitals.measure();
+    this.vitals.measure(this.outbox);
     this.beat();
   }
 }
@@ -139,6 +143,7 @@ export async function startAgent(bus: Bus, options: AgentOptions): Promise<Servi
         agent.vitals.latest.transactions,
       ),
       counter('benchyard_agent_errors_total', 'Transactions that failed.', agent.vitals.latest.errors),
+      ...(agent.outbox?.metrics() ?? []),
     ],
     async stop() {
       rollCall.unsubscribe();
@@ -147,6 +152,7 @@ export async function startAgent(bus: Bus, options: AgentOptions): Promise<Servi
         agent.orders.close('shutdown'),
         sleep(STOP_PATIENCE_MS, undefined, { ref: false }),
       ]);
+      await agent.outbox?.close();
       stopOrders();
       clearInterval(heartbeat);
       agent.beat(true);

@@ -1,5 +1,6 @@
 import { availableParallelism, hostname, totalmem } from 'node:os';
 import { performance } from 'node:perf_hooks';
+import type { Outbox } from '@benchyard/bus';
 import { countOf, type Second, type Vitals } from '@benchyard/contracts';
 import type { Driver } from '@benchyard/drivers';
 
@@ -29,10 +30,13 @@ export class VitalSigns {
     return { atMs: performance.now(), cpuMs: (user + system) / 1000 + helpersMs };
   }
 
-  measure(): void {
+  measure(outbox?: Outbox): void {
     const now = this.#readCpu();
     this.latest.cpuPercent = (100 * (now.cpuMs - this.#before.cpuMs)) / (now.atMs - this.#before.atMs);
     this.latest.memoryBytes = process.memoryUsage.rss() + (this.#helperUsage?.().memoryBytes ?? 0);
+    this.latest.spoolBytes = outbox?.overdueBytes;
+    this.latest.spoolLimitBytes = outbox?.spool.settings.maxBytes;
+    this.latest.lostRows = outbox?.lostRows;
     this.#before = now;
   }
 

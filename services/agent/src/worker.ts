@@ -1,4 +1,4 @@
-import { Bundles, type Bus, KeyPair } from '@benchyard/bus';
+import { Bundles, type Bus, KeyPair, Outbox, type SpoolSettings } from '@benchyard/bus';
 import type { Order } from '@benchyard/contracts';
 import { type AllowedPasswords, type Cluster, parseTarget } from '@benchyard/drivers';
 import { InputError, messageOf } from '@benchyard/text';
@@ -18,11 +18,13 @@ export interface WorkerOptions {
   /** Whoever can submit a job can then run any program as the agent's user. */
   allowPrograms?: boolean;
   allowPasswords?: AllowedPasswords;
+  spool: SpoolSettings;
 }
 
 /** The part of an agent that touches databases and programs. */
 export interface Worker {
   readonly publicKey: Uint8Array;
+  readonly outbox?: Outbox;
   /** Never rejects. `others` are the tasks that the agent already has in hand. */
   carryOut(task: Task, others: Task[]): Promise<LastAnswer>;
 }
@@ -32,6 +34,7 @@ const NO_BUNDLE: JobBundle = { variables: {}, secrets: [], tables: {}, endpoints
 export class DatabaseWorker implements Worker {
   readonly #keys = new KeyPair();
   readonly publicKey = this.#keys.publicKey;
+  readonly outbox: Outbox;
   /** By job: those at work, and those that were when the latest task began. */
   readonly #bundles = new Map<string, JobBundle>();
 
@@ -39,7 +42,9 @@ export class DatabaseWorker implements Worker {
     readonly bus: Bus,
     readonly options: WorkerOptions,
     readonly vitals: VitalSigns,
-  ) {}
+  ) {
+    this.outbox = new Outbox(bus, options.spool);
+  }
 
   async carryOut(task: Task, others: Task[]): Promise<LastAnswer> {
     const { order } = task;
@@ -77,9 +82,9 @@ export class DatabaseWorker implements Worker {
     if (order.type === 'load' && order.load.replay) {
       // Loaded here because every run waits for its agents to start.
       const { runReplayTask } = await import('./replay/task.js');
-      return runReplayTask(task, order.load, order.load.replay, setting, this.bus);
+      return runReplayTask(task, order.load, order.load.replay, setting, this.outbox);
     }
-    if (order.type === 'load') return runLoadTask(task, order.load, setting, this.bus);
+    if (order.type === 'load') return runLoadTask(task, order.load, setting, this.outbox);
     if (order.type === 'login') return runLoginTask(task, setting);
     if (order.type === 'preview') return runPreviewTask(task, order.preview, setting);
     if (this.options.allowPrograms) return runProgramTask(task, order.program, setting);

@@ -18,6 +18,8 @@ const formatAgents = (all: AgentView[]): string =>
     '>Errors': ({ errors }) => formatCount(errors),
     '>CPU': ({ cpuPercent }) => `${Math.round(cpuPercent)}%`,
     '>Memory': ({ memoryBytes }) => formatBytes(memoryBytes),
+    '>Spool': ({ spoolBytes, lostRows }) =>
+      `${formatBytes(spoolBytes)}${lostRows > 0 ? `, ${formatCount(lostRows)} rows lost` : ''}`,
     Version: ({ version }) => version,
   });
 

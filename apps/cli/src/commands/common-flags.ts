@@ -3,6 +3,7 @@ import { type Command, Option } from 'commander';
 import { MAX_LOCAL_AGENTS } from '../platform/local-agents.js';
 import {
   addVariable,
+  bytes,
   delayFactor,
   gather,
   gatherTags,
@@ -24,6 +25,30 @@ const setting = (flags: string, description: string, variable: string): Option =
   new Option(flags, description).env(variable).helpGroup('Platform:');
 
 export const DATA = (): Option => setting('--data <folder>', 'where results are kept', 'BENCHYARD_DATA');
+
+export const SPOOL_DIR = (): Option =>
+  setting(
+    '--spool-dir <folder>',
+    'where timings wait while NATS is away (default: in the data folder)',
+    'BENCHYARD_SPOOL_DIR',
+  );
+export const SPOOL_SIZE = (): Option =>
+  setting(
+    '--spool-size <size>',
+    "how much may wait in the agents' spool (default: 2GB)",
+    'BENCHYARD_SPOOL_SIZE',
+  ).argParser(bytes);
+
+/** Whichever process makes the streams reads it from the environment. */
+export const STREAM_SIZE = (): Option =>
+  setting(
+    '--stream-size <size>',
+    'how much may wait in NATS for ingest (default: 2GB)',
+    'BENCHYARD_STREAM_SIZE',
+  ).argParser((text) => {
+    process.env.BENCHYARD_STREAM_SIZE = text;
+    return text;
+  });
 
 export function withServers(command: Command): Command {
   return command
@@ -47,7 +72,7 @@ export const AGENTS = [
 ] as const;
 
 export function withAgents(command: Command): Command {
-  return withRunSettings(command.option(...AGENTS));
+  return withRunSettings(command.option(...AGENTS).addOption(SPOOL_SIZE()));
 }
 
 export function withRunSettings(command: Command): Command {

@@ -1,6 +1,6 @@
 // Readers of flags' values.
 import { MAX_TAGS, TAG, TAG_RULE } from '@benchyard/contracts/repository-api';
-import { messageOf, parseDuration } from '@benchyard/text';
+import { messageOf, parseBytes, parseDuration } from '@benchyard/text';
 import { InvalidArgumentError } from 'commander';
 
 export function whole(min: number, max: number): (text: string) => number {
@@ -98,9 +98,9 @@ export function duration(text: string): number {
 }
 
 export function bytes(text: string): number {
-  const [, amount, unit = '', binary] = /^(\d*\.?\d+) ?([MG])(i?)B?$/i.exec(text) ?? [];
-  if (!Number(amount)) throw new InvalidArgumentError('Give a size with its unit, such as 500MB or 4GB.');
-  return Math.ceil(Number(amount) * (binary ? 1024 : 1000) ** (unit.toUpperCase() === 'M' ? 2 : 3));
+  const size = parseBytes(text);
+  if (size) return size;
+  throw new InvalidArgumentError('Give a size with its unit, such as 500MB or 4GB.');
 }
 
 export function days(text: string): number | 'off' {

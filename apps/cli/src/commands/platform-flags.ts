@@ -1,10 +1,12 @@
 import type { Command } from 'commander';
 import { MAX_LOCAL_AGENTS } from '../platform/local-agents.js';
-import { DATA, JSON_OUTPUT, withServers } from './common-flags.js';
+import { DATA, JSON_OUTPUT, SPOOL_DIR, SPOOL_SIZE, STREAM_SIZE, withServers } from './common-flags.js';
 import { gather, whole } from './flag-values.js';
 
 function withDoor(command: Command): Command {
   return withServers(command)
+    .addOption(STREAM_SIZE())
+    .addOption(SPOOL_SIZE())
     .option('--port <n>', 'the HTTP port, or 0 for any', whole(0, 65_535), 7480)
     .option('--host <address>', 'the address to listen on', '127.0.0.1')
     .optionsGroup("On a shared platform, these are off because they act with the host's rights:")
@@ -32,6 +34,8 @@ export function addPlatformCommands(program: Command): void {
       .command('serve')
       .description('run services on external NATS and ClickHouse')
       .argument('<service...>', 'scheduler, agent, ingest, reports, capture')
+      .addOption(DATA())
+      .addOption(SPOOL_DIR())
       .option('--name <name>', "the agent's name (default: the host's)"),
   ).action(async (names, flags) => (await import('./serve.js')).serve(names, flags));
 }

@@ -6,10 +6,11 @@ import { type DoorFlags, doorOf } from '../platform/door.js';
 import type { PlatformFlags } from '../platform/join.js';
 import { SERVICE_NAMES, type ServiceName, Services } from '../platform/services.js';
 import { stopRequested } from '../platform/signals.js';
+import { type SpoolFlags, spoolOf } from '../platform/spool-settings.js';
 
 export async function serve(
   names: string[],
-  flags: PlatformFlags & DoorFlags & { name?: string },
+  flags: PlatformFlags & DoorFlags & SpoolFlags & { name?: string },
 ): Promise<void> {
   const unknown = names.find((name) => !SERVICE_NAMES.includes(name as ServiceName));
   if (unknown !== undefined)
@@ -27,6 +28,7 @@ export async function serve(
     allowPasswords: door.allowPasswords,
     secretKey: process.env.BENCHYARD_SECRET_KEY,
     agentName: flags.name ?? hostname(),
+    spool: names.includes('agent') ? await spoolOf(flags, 1) : undefined,
     isPatient: true,
     logger,
   });

@@ -4,9 +4,10 @@ import { count } from '@benchyard/text';
 import { type DoorFlags, doorOf, isLoopback, requireFreePort } from '../platform/door.js';
 import { joinPlatform, type Platform, type PlatformFlags } from '../platform/join.js';
 import { LocalAgents } from '../platform/local-agents.js';
+import { type SpoolFlags, spoolOf } from '../platform/spool-settings.js';
 import { print, printJson, warn } from '../terminal/output.js';
 
-type Flags = PlatformFlags & DoorFlags & { agents: number; shared?: boolean; json?: boolean };
+type Flags = PlatformFlags & DoorFlags & SpoolFlags & { agents: number; shared?: boolean; json?: boolean };
 
 function announce({ doorUrl = '' }: Platform, flags: Flags, generatedToken: string | undefined): void {
   const address = new URL(doorUrl);
@@ -41,10 +42,11 @@ export async function up(flags: Flags): Promise<void> {
   let front: Platform | undefined;
   try {
     platform = await joinPlatform({ data, natsUrl, clickhouseUrl });
-    agents.connect(platform.natsUrl ?? '');
+    const place = { natsUrl: platform.natsUrl ?? '', spool: await spoolOf(flags, flags.agents) };
+    agents.connect(place);
     // The door sets the queue going, and a job that wants every agent must not start on the first few.
     await agents.registered;
-    agents.replaceLost(platform.natsUrl ?? '', (name) => warn(`${name} ended, and is started again.`));
+    agents.replaceLost(place, (name) => warn(`${name} ended, and is started again.`));
     front = await joinPlatform({ data, natsUrl, clickhouseUrl }, door);
     announce(front, flags, generatedToken);
     await Promise.race([signalled, platform.lost]);

@@ -82,8 +82,9 @@ function historyOf(job: JobView): [key: string, line: string][] {
 function showProgress({ steps, progress, live, nodesDown }: JobView): number {
   const iteration = steps.at(-1)?.iterations.at(-1);
   const down = nodesDown.length > 0 ? `, waiting for ${inert(nodesDown.join(', '))}` : '';
-  if (iteration?.status !== 'running') {
-    if (progress) showStatus(`  ${progressText(progress)}${down}`, progress.total > 0 && progress.done > 0);
+  if (iteration?.status !== 'running' || progress?.isHoldup) {
+    if (progress)
+      showStatus(`  ${inert(progressText(progress))}${down}`, progress.total > 0 && progress.done > 0);
     return 500;
   }
   const figures = live ? `, ${figuresText(live)}` : '';

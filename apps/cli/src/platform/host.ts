@@ -13,6 +13,7 @@ import { secretKeyOf } from './data-folder.js';
 import { type Door, EVERYTHING } from './door.js';
 import { claimHost, type Grant } from './host-record.js';
 import type { Services } from './services.js';
+import { spoolIn } from './spool-settings.js';
 
 const STOP_PATIENCE_MS = 10_000;
 
@@ -72,6 +73,7 @@ async function open(): Promise<Grant> {
     // Each door says what may be read through it.
     allowPasswords: 'any',
     uploadFolder: join(folder, 'uploads'),
+    leftoverFolder: spoolIn(folder),
     logger: createLogger(),
   }).start();
   const { url } = await services.open({ host: '127.0.0.1', port: 0, token, ...EVERYTHING });

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { startAgent } from '@benchyard/agent';
 import { Bus, createLogger } from '@benchyard/bus';
 import { messageOf } from '@benchyard/text';
+import type { Place } from './local-agents.js';
 
 const [name = 'agent', rights = '{}'] = process.argv.slice(2);
 process.title = `benchyard ${name}`;
@@ -10,12 +11,13 @@ process.title = `benchyard ${name}`;
 const dismissed = process.connected
   ? Promise.race([once(process, 'disconnect'), once(process, 'SIGTERM')]).then(() => [])
   : Promise.resolve([]);
-const [natsUrl] = await Promise.race([once(process, 'message'), dismissed]);
-if (typeof natsUrl === 'string') {
+const [place] = await Promise.race([once(process, 'message'), dismissed]);
+if (place) {
+  const { natsUrl, spool } = place as Place;
   try {
     // The command reports what went wrong, and a log line would only break into its progress.
     const bus = await Bus.connect(natsUrl, createLogger('fatal'));
-    const agent = await startAgent(bus, { name, ...JSON.parse(rights) });
+    const agent = await startAgent(bus, { name, spool, ...JSON.parse(rights) });
     process.send?.('registered', () => {});
     await dismissed;
     await agent.stop();

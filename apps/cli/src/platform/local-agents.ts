@@ -4,7 +4,10 @@ import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { AgentOptions } from '@benchyard/agent';
 
-type Rights = Omit<AgentOptions, 'name'>;
+type Rights = Omit<AgentOptions, 'name' | 'spool'>;
+
+/** What is known only once the platform is up. */
+export type Place = Pick<AgentOptions, 'spool'> & { natsUrl: string };
 
 export const MAX_LOCAL_AGENTS = 256;
 const END_PATIENCE_MS = 5000;
@@ -56,19 +59,19 @@ export class LocalAgents {
   }
 
   /** The URL holds a password, so it is not an argument. */
-  connect(natsUrl: string): void {
-    for (const child of this.#children) child.send(natsUrl, () => {});
+  connect(place: Place): void {
+    for (const child of this.#children) child.send(place, () => {});
   }
 
   /** For a standing platform, whose queue would otherwise wait for ever. */
-  replaceLost(natsUrl: string, tell: (name: string) => void): void {
+  replaceLost(place: Place, tell: (name: string) => void): void {
     const keep = async (index: number): Promise<void> => {
       for (;;) {
         await this.#exits[index];
         await sleep(REPLACEMENT_PAUSE_MS, undefined, { ref: false });
         if (this.#isStopping) return;
         tell(nameOf(index));
-        this.#start(index).send(natsUrl, () => {});
+        this.#start(index).send(place, () => {});
       }
     };
     for (const index of this.#children.keys()) void keep(index);

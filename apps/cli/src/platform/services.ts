@@ -7,6 +7,8 @@ import {
   type HttpServer,
   type Logger,
   type Service,
+  type SpoolSettings,
+  sendLeftovers,
   serveHttp,
 } from '@benchyard/bus';
 import type { AllowedPasswords } from '@benchyard/drivers';
@@ -19,6 +21,10 @@ export interface ServiceSettings {
   natsUrl?: string;
   clickhouseUrl?: string;
   agentName?: string;
+  /** The agent's. */
+  spool?: SpoolSettings;
+  /** A spool folder whose agents may never be started again. */
+  leftoverFolder?: string;
   allowPrograms?: boolean;
   allowPasswords?: AllowedPasswords;
   /** Encrypts the passwords of profiles and journals. */
@@ -62,6 +68,7 @@ const SERVICES = {
   agent: async (needs: Needs) =>
     (await import('@benchyard/agent')).startAgent(await needs.bus(), {
       name: needs.settings.agentName ?? 'agent',
+      spool: needs.settings.spool as SpoolSettings,
       allowPrograms: needs.settings.allowPrograms,
       allowPasswords: needs.settings.allowPasswords,
     }),
@@ -129,6 +136,8 @@ export class Services {
     };
     for (const name of SERVICE_NAMES.filter((known) => this.names.includes(known)))
       this.#started.push(await SERVICES[name](needs));
+    const { leftoverFolder } = this.settings;
+    if (leftoverFolder) this.#started.push(await sendLeftovers(await needs.bus(), leftoverFolder));
     return this;
   }
 

@@ -6,8 +6,9 @@ import { InputError } from '@benchyard/text';
 import type { Api } from './api.js';
 import { joinPlatform, type Platform, type PlatformFlags } from './join.js';
 import { LocalAgents } from './local-agents.js';
+import { type SpoolFlags, spoolOf } from './spool-settings.js';
 
-export type AgentFlags = PlatformFlags & { agents?: number };
+export type AgentFlags = PlatformFlags & SpoolFlags & { agents?: number };
 
 export type Flags = PlatformFlags & { json?: boolean };
 
@@ -40,7 +41,8 @@ export async function withAgents<Answer>(
   let platform: Platform | undefined;
   try {
     platform = await joining;
-    agents.connect(platform.natsUrl ?? '');
+    if (agents.count > 0)
+      agents.connect({ natsUrl: platform.natsUrl ?? '', spool: await spoolOf(flags, agents.count) });
     const { api, lost } = platform;
     // A request that fails because the platform died is better explained by the death.
     const working = work(

@@ -1,59 +1,79 @@
 import { performance } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Bus, STREAMS } from '@benchyard/bus';
-import { codecs, type SampleBatch, subjects } from '@benchyard/contracts';
+import type { Outbox, Parcel } from '@benchyard/bus';
+import { type CounterBatch, codecs, type SampleBatch, subjects } from '@benchyard/contracts';
+import { IngestPace } from './ingest-pace.js';
 import type { Window } from './window.js';
 
-/** Past this, batches are dropped rather than held. The report counts their rows as lost. */
-const MAX_UNSENT_BYTES = 128 * 1024 * 1024;
-
-/** For a target that answers at once: how far ingest may fall behind, and how often that is looked at. */
-const MAX_BACKLOG_BATCHES = 48;
 const BATCHES_PER_LOOK = 8;
+/** Longer than NATS is given to answer. Only what the spool has no room for takes this long. */
+const DRAIN_PATIENCE_MS = 7000;
 
-/** Sends batches to the sample stream without ever making a user wait for a real database's sake. */
+/** Hands one load's timings and counters to the outbox, without ever making a user wait for a real database's sake. */
 export class Publisher {
-  readonly #unsent = new Set<Promise<void>>();
-  #unsentBytes = 0;
+  /** Rows that did not go straight to NATS. */
+  spooled = 0;
+  readonly warnings = new Set<string>();
+  readonly #held = new Set<Promise<void>>();
+  #heldRows = 0;
+  #window: Window | undefined;
+  #pace: IngestPace | undefined;
 
   constructor(
-    readonly bus: Bus,
-    readonly window: Window,
-    readonly instant: boolean,
+    readonly outbox: Outbox,
+    readonly agentName: string,
   ) {}
+
+  readonly #endLoad = (why: string): void => {
+    const window = this.#window;
+    // One that has run its time is whole, and its rows wait in memory.
+    if (window && performance.now() < window.endMs)
+      window.fail(`Agent ${this.agentName} ended its load early. ${why}`);
+  };
+
+  /** `isInstant` is for a target that answers at once, and so would outrun any ingest. */
+  start(window: Window, isInstant: boolean): void {
+    this.#window = window;
+    this.#pace = isInstant ? new IngestPace(this.outbox, window) : undefined;
+    this.outbox.onFull.add(this.#endLoad);
+  }
 
   send(batch: SampleBatch): void {
     const bytes = codecs.sampleBatch.encode(batch);
-    const giveUp = (err: unknown): void =>
-      this.bus.logger.error({ err, runId: batch.runId, rows: batch.rowCount }, 'A batch was lost');
-    if (this.#unsentBytes + bytes.length > MAX_UNSENT_BYTES) {
-      giveUp(new Error('NATS is not taking batches.'));
-      return;
-    }
-    this.#unsentBytes += bytes.length;
-    const sending = this.bus
-      .store(subjects.samples(batch.runId), bytes)
-      .catch(giveUp)
-      .finally(() => {
-        this.#unsent.delete(sending);
-        this.#unsentBytes -= bytes.length;
-      });
-    this.#unsent.add(sending);
-    if (this.instant && batch.number % BATCHES_PER_LOOK === BATCHES_PER_LOOK - 1)
-      this.window.pause ??= this.#waitForIngest();
+    this.#post({ subject: subjects.samples(batch.runId), bytes, rows: batch.rowCount });
+    if (batch.number % BATCHES_PER_LOOK === BATCHES_PER_LOOK - 1) this.#pace?.look();
   }
 
-  async #waitForIngest(): Promise<void> {
-    const backlog = (): Promise<number> =>
-      this.bus.manager.streams.info(STREAMS.samples).then(
-        ({ state }) => state.messages,
-        () => Infinity,
-      );
-    while ((await backlog()) > MAX_BACKLOG_BATCHES && performance.now() < this.window.endMs) await sleep(10);
-    this.window.pause = undefined;
+  sendCounters(batch: CounterBatch): void {
+    this.#post({
+      subject: subjects.counters(batch.runId),
+      bytes: codecs.counterBatch.encode(batch),
+      rows: 0,
+    });
   }
 
+  #post(parcel: Parcel): void {
+    const { rows } = parcel;
+    this.#heldRows += rows;
+    const held = this.outbox.send(parcel).then((fate) => {
+      this.#held.delete(held);
+      this.#heldRows -= rows;
+      if (fate === 'spooled') this.spooled += rows;
+      if (fate === 'lost')
+        this.warnings.add(
+          `Agent ${this.agentName} dropped ${rows > 0 ? 'timings' : 'counters'} that neither NATS nor its spool would take.`,
+        );
+    });
+    this.#held.add(held);
+  }
+
+  /** Resolves when NATS or the spool has everything. The scheduler waits for the rest. */
   async drain(): Promise<void> {
-    await Promise.all(this.#unsent);
+    await Promise.race([Promise.all(this.#held), sleep(DRAIN_PATIENCE_MS, undefined, { ref: false })]);
+    this.spooled += this.#heldRows;
+  }
+
+  close(): void {
+    this.outbox.onFull.delete(this.#endLoad);
   }
 }

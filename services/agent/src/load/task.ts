@@ -1,6 +1,6 @@
 // One agent's part of one iteration, from connecting to the last row.
 import { performance } from 'node:perf_hooks';
-import type { Bus } from '@benchyard/bus';
+import type { Outbox } from '@benchyard/bus';
 import type { LoadDone, LoadTask } from '@benchyard/contracts';
 import { Monitor } from '../monitor/monitor.js';
 import { readUsage, type Usage, usageSince } from '../monitor/usage.js';
@@ -111,12 +111,13 @@ export async function runLoadTask(
   task: Task,
   load: LoadTask,
   setting: JobSetting,
-  bus: Bus,
+  outbox: Outbox,
 ): Promise<Answer> {
   const connector = new Connector(load, setting);
   task.nodesDown = () => connector.nodesDown;
   const users = await connectUsers(task, connector);
-  const monitor = new Monitor(load, setting, bus);
+  const publisher = new Publisher(outbox, load.agentName);
+  const monitor = new Monitor(load, setting, publisher);
   let checkpointer: Checkpointer | undefined;
   try {
     const transactions = await task.unlessStopped(
@@ -133,7 +134,7 @@ export async function runLoadTask(
 
     const window = new Window(await task.ready(), load);
     task.beginLoad(load, window.measureStartMs + window.epochOffsetMs, monitor.headlines);
-    const publisher = new Publisher(bus, window, setting.driver.instant ?? false);
+    publisher.start(window, setting.driver.instant ?? false);
     const recorder = new Recorder(
       { ...load, runId: setting.scope.runId },
       window,
@@ -153,7 +154,8 @@ export async function runLoadTask(
     task.endLoad();
     if (!stopped && window.failure === '')
       await task.unlessStopped(task.awaitOthers({ type: 'idle', idle: {} })).catch(() => {});
-    await Promise.all([publisher.drain(), monitor.finish()]);
+    await monitor.finish();
+    await publisher.drain();
     // Its time belongs in the report, unless the server has stopped answering.
     if (checkpointer && executor.abandoned === 0)
       await task.unlessStopped(checkpointer.settled).catch(() => {});
@@ -162,6 +164,7 @@ export async function runLoadTask(
       type: 'loadDone',
       loadDone: {
         recorded: task.progress.done,
+        spooled: publisher.spooled,
         ...used,
         measuredMs: window.measuredMs,
         overhangMs: executor.overhangMs,
@@ -178,10 +181,11 @@ export async function runLoadTask(
         reconnects: connector.reconnects,
         connectFailure: connector.failure,
         observed: monitor.observed,
-        warnings: [...monitor.warnings, ...reconnectWarnings(load, connector, users)],
+        warnings: [...publisher.warnings, ...monitor.warnings, ...reconnectWarnings(load, connector, users)],
       },
     };
   } finally {
+    publisher.close();
     connector.end();
     await Promise.all([closeUsers(users), checkpointer?.admin.close(), monitor.close()]);
   }

@@ -2,15 +2,9 @@
 // also samples the nodes and the endpoints. Nothing that goes wrong here ends the load.
 import { performance } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Bus } from '@benchyard/bus';
-import {
-  COUNTER_FORMAT_VERSION,
-  type CounterBatch,
-  codecs,
-  type LoadTask,
-  subjects,
-} from '@benchyard/contracts';
+import { COUNTER_FORMAT_VERSION, type CounterBatch, type LoadTask } from '@benchyard/contracts';
 import { messageOf } from '@benchyard/text';
+import type { Publisher } from '../load/publisher.js';
 import type { Window } from '../load/window.js';
 import type { JobSetting } from '../setting.js';
 import { Prober } from './prober.js';
@@ -25,7 +19,6 @@ const LEAD_MS = 20;
 /** A shorter last interval would turn noise into a rate. */
 const SHORTEST_INTERVAL_MS = 200;
 const FINISH_PATIENCE_MS = 3000;
-const MAX_UNSENT = 1000;
 
 interface Sampled {
   source: Source;
@@ -41,7 +34,7 @@ export class Monitor {
   readonly #probers: Prober[] = [];
   readonly #watches: ServerWatch[] = [];
   readonly #warnings = new Set<string>();
-  readonly #unsent = new Set<Promise<void>>();
+
   /** The second that is open, and when it began. */
   #second = -1;
   #sinceMs = Infinity;
@@ -51,7 +44,7 @@ export class Monitor {
   constructor(
     readonly load: LoadTask,
     readonly setting: JobSetting,
-    readonly bus: Bus,
+    readonly publisher: Publisher,
   ) {}
 
   get warnings(): string[] {
@@ -134,27 +127,13 @@ export class Monitor {
   #send(content: Pick<CounterBatch, 'samples' | 'servers'>): void {
     const amount = content.samples.length + content.servers.length;
     if (amount === 0 || this.#closed) return;
-    const giveUp = (): void => {
-      this.observed -= amount;
-      this.#warnings.add('Some counters could not be sent.');
-    };
     this.observed += amount;
-    if (this.#unsent.size >= MAX_UNSENT) {
-      giveUp();
-      return;
-    }
-    const { runId } = this.setting.scope;
-    const batch = {
+    this.publisher.sendCounters({
       formatVersion: COUNTER_FORMAT_VERSION,
-      runId,
+      runId: this.setting.scope.runId,
       iteration: this.load.iteration,
       ...content,
-    };
-    const sending = this.bus
-      .store(subjects.counters(runId), codecs.counterBatch.encode(batch))
-      .catch(giveUp)
-      .finally(() => this.#unsent.delete(sending));
-    this.#unsent.add(sending);
+    });
   }
 
   /** Call it once the load has ended. It waits only a little for a server that no longer answers. */
@@ -170,7 +149,6 @@ export class Monitor {
     if (!inTime) for (const prober of this.#probers) await prober.close(true);
     for (const { record } of this.#watches) this.#send({ samples: [], servers: [record] });
     await this.close();
-    await Promise.all(this.#unsent);
   }
 
   async close(): Promise<void> {

@@ -1,6 +1,6 @@
 // One agent's part of a replay, from connecting to the last row.
 import { performance } from 'node:perf_hooks';
-import { type Bus, FileStore } from '@benchyard/bus';
+import { FileStore, type Outbox } from '@benchyard/bus';
 import type { LoadTask, ReplayTask } from '@benchyard/contracts';
 import type { Connection } from '@benchyard/drivers';
 import { readLines } from '@benchyard/text';
@@ -94,15 +94,17 @@ export async function runReplayTask(
   load: LoadTask,
   replay: ReplayTask,
   setting: JobSetting,
-  bus: Bus,
+  outbox: Outbox,
 ): Promise<Answer> {
+  const { bus } = outbox;
   const { runId, users } = setting.scope;
   const isAlone = !replay.inCommitOrder || load.groups[0]?.users === users;
   const [commits, endSharing] = shareCommits(bus, runId, isAlone);
   const share = readLines(new FileStore(bus).read(replay.fileOwner, replay.fileName));
   const player = new Player(load, replay, setting, commits, share);
   const { connector } = player;
-  const monitor = new Monitor(load, setting, bus);
+  const publisher = new Publisher(outbox, load.agentName);
+  const monitor = new Monitor(load, setting, publisher);
   task.nodesDown = () => connector.nodesDown;
   task.errorSamples = () => player.errorSamples;
   try {
@@ -111,7 +113,7 @@ export async function runReplayTask(
 
     const window = new Window(await task.ready(), load);
     task.beginLoad(load, window.measureStartMs + window.epochOffsetMs, monitor.headlines);
-    const publisher = new Publisher(bus, window, false);
+    publisher.start(window, false);
     const groups = replay.names.map((name) => ({ name, timedSteps: [] }));
     const recorder = new Recorder({ ...load, runId }, window, groups, task, (batch) => publisher.send(batch));
     const stage = new Stage(window, recorder);
@@ -125,13 +127,15 @@ export async function runReplayTask(
     recorder.finish();
     task.endLoad();
     if (!stage.halted) await task.unlessStopped(task.awaitOthers({ type: 'idle', idle: {} })).catch(() => {});
-    await Promise.all([publisher.drain(), monitor.finish()]);
+    await monitor.finish();
+    await publisher.drain();
 
     return {
       type: 'loadDone',
       loadDone: {
         ...{ ...used, outages, stopped },
         recorded: task.progress.done,
+        spooled: publisher.spooled,
         measuredMs: window.measuredMs,
         // The window lasts until the last answer, so nothing falls outside it.
         ...{ overhangMs: 0, counted: 0, finished: 0, abandoned: 0, drops: [], checkpoints: [] },
@@ -141,7 +145,7 @@ export async function runReplayTask(
         reconnects: connector.reconnects,
         connectFailure: connector.failure,
         observed: monitor.observed,
-        warnings: monitor.warnings,
+        warnings: [...publisher.warnings, ...monitor.warnings],
         replay: {
           ...player.comparison.take(),
           roundTripUs,
@@ -151,6 +155,7 @@ export async function runReplayTask(
       },
     };
   } finally {
+    publisher.close();
     connector.end();
     endSharing();
     await Promise.all([...connectionsOf(player).map((connection) => connection.close()), monitor.close()]);

@@ -48,6 +48,9 @@ export function toAgentView({ heartbeat, held }: { heartbeat: Heartbeat; held: b
     cpuPercent: Number((vitals?.cpuPercent ?? 0).toFixed(1)),
     memoryBytes: vitals?.memoryBytes ?? 0,
     hostMemoryBytes: vitals?.hostMemoryBytes ?? 0,
+    spoolBytes: vitals?.spoolBytes ?? 0,
+    spoolLimitBytes: vitals?.spoolLimitBytes ?? 0,
+    lostRows: vitals?.lostRows ?? 0,
   };
 }
 

@@ -137,7 +137,8 @@ export async function runIteration(
       throw error;
     },
   );
-  if (unstored > 0) closed.warnings.push('Some counters did not reach ClickHouse.');
+  if (unstored > 0)
+    closed.warnings.push('Some counters had not reached ClickHouse when their iteration ended.');
   const ending = judgeIteration(await outcomes, report, round.mayOverload);
   const { tps, errors, dropped, latencyMs } = report;
   const [p50Ms, p95Ms, p99Ms] = [latencyMs.p50, latencyMs.p95, latencyMs.p99].map((ms) => ms ?? undefined);

@@ -155,6 +155,7 @@ export function closeIteration(started: Iteration, outcomes: Outcome[]): Iterati
       return {
         ...share,
         recorded: done?.recorded ?? outcome.lastRecorded,
+        spooled: done?.spooled || undefined,
         cpuSeconds: Number((done?.cpuSeconds ?? 0).toFixed(6)),
         lost: !outcome.reply,
         busy: Number((done?.busy ?? 0).toFixed(3)),
@@ -191,7 +192,7 @@ export function judgeIteration(
   if (report.lost > 0)
     return new Ending(
       'incomplete',
-      `${count(report.lost, 'transaction')} did not reach ClickHouse, and the figures leave them out.`,
+      `${count(report.lost, 'transaction')} had not reached ClickHouse when iteration ${report.iteration} ended.`,
     );
   if (undelivered.length > 0 || outcomes.some((outcome) => doneOf(outcome)?.stopped)) return Ending.stopped();
 

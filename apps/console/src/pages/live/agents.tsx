@@ -68,6 +68,12 @@ const COLUMNS: Column<AgentView>[] = [
   { heading: 'Errors', kind: 'number', cell: ({ errors }) => formatCount(errors) },
   { heading: 'CPU', kind: 'number', cell: ({ cpuPercent }) => `${formatCount(cpuPercent)}%` },
   { heading: 'Memory', kind: 'number', cell: ({ memoryBytes }) => formatBytes(memoryBytes) },
+  {
+    heading: 'Spool',
+    kind: 'number',
+    cell: ({ spoolBytes, lostRows }) =>
+      `${formatBytes(spoolBytes)}${lostRows > 0 ? `, ${count(lostRows, 'row')} lost` : ''}`,
+  },
 ];
 
 function Output({ agent }: { agent: AgentView }): ReactNode {

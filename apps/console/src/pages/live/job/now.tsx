@@ -38,7 +38,7 @@ export function Now({
   const iteration = step?.iterations.find(({ status }) => status === 'running');
   const latest =
     second?.runId === step?.runId && second?.iteration === iteration?.iteration ? second : undefined;
-  const [text, share] = iteration ? courseOf(iteration, latest) : activityOf(job);
+  const [text, share] = iteration && !job.progress?.isHoldup ? courseOf(iteration, latest) : activityOf(job);
   const figures = isStale ? undefined : latest?.figures;
   const place = [
     step ? `Step ${job.steps.length} of ${job.stepCount}: ${step.title}` : 'Starting',
