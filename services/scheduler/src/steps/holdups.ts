@@ -31,8 +31,10 @@ function describeIngest({ nats }: Bus): Promise<string> {
 }
 
 async function inStreams(bus: Bus, runId: string): Promise<string> {
-  const holds = async (stream: string, subject: string): Promise<boolean> =>
-    (await bus.manager.streams.getMessage(stream, { seq: 1, next_by_subj: subject })) !== null;
+  const holds = async (stream: string, subject: string): Promise<boolean> => {
+    const request = { seq: 1, next_by_subj: subject };
+    return (await bus.manager.streams.getMessage(stream, request)) !== null;
+  };
   const asked = Promise.all([
     holds(STREAMS.samples, subjects.samples(runId)),
     holds(STREAMS.counters, subjects.counters(runId)),
