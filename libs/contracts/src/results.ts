@@ -3,6 +3,7 @@ import type { Analysis, IterationDetails, JobOfRun } from './details.js';
 import type {
   CounterGroup,
   CounterKind,
+  LossCause,
   Metric,
   Status,
   ThresholdResult,
@@ -65,6 +66,18 @@ export interface Interval {
   p95Ms: number | null;
   p99Ms: number | null;
   maxMs: number | null;
+}
+
+/** Users who did not run to an iteration's end. */
+export interface LossReport {
+  agent: string;
+  cause: LossCause;
+  firstUser: number;
+  lastUser: number;
+  /** The first second of the measured phase with no row of theirs. */
+  fromSecond: number;
+  /** An estimate, from their pace until then or else the others'. Null when nothing tells. */
+  missingTransactions: number | null;
 }
 
 export interface AgentReport {
@@ -212,6 +225,7 @@ export interface IterationReport extends Figures {
   /** Connections that were lost and opened again. */
   reconnects: number;
   agents: AgentReport[];
+  losses: LossReport[];
   errorDetails: ErrorDetail[];
   timeline: Interval[];
   /** Null unless it replayed a captured workload. Each statement is then a transaction here. */

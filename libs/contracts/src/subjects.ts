@@ -25,6 +25,7 @@ export const subjects = {
   /** Takes the id of a message that was set aside. Ingest answers with why it still fails, or with nothing. */
   storeAgain: 'benchyard.store-again',
   heartbeats: (agentId: string): string => `benchyard.heartbeats.${agentId}`,
+  deaths: (agentId: string): string => `benchyard.deaths.${agentId}`,
   /** A scheduler talks to itself, to learn whether it can hear. */
   echo: (id: string): string => `benchyard.echo.${id}`,
   agentOutput: (agentId: string): string => `benchyard.output.${agentId}`,

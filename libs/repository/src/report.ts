@@ -11,6 +11,7 @@ import type {
 } from '@benchyard/contracts';
 import type { ClickHouse } from './clickhouse.js';
 import { toDistribution } from './distribution.js';
+import { reportLosses } from './losses.js';
 import { reportReplay } from './replay.js';
 import { readSummaries, type Summary } from './summary/summary.js';
 import type { AgentRow, ErrorRow, FiguresRow } from './summary/totals.js';
@@ -157,6 +158,7 @@ export function toIterationReport(
     agents: iteration.agents.map((agent) =>
       toAgentReport(agent, iteration, seconds, byAgent.get(agent.name)),
     ),
+    losses: reportLosses(iteration, seconds, byAgent),
     errorDetails: errors.map((row) => toErrorDetail(iteration, row)),
     timeline,
   };

@@ -7,4 +7,4 @@ export { formatBytes, formatCount, formatMs, formatRate, formatShare, parseBytes
 export { hidePasswords, hideSecrets } from './passwords.js';
 export { positionIn } from './position.js';
 export { parseStartTime } from './start-time.js';
-export { adviceOnZone, count, describeLoad, nearest, suggest } from './words.js';
+export { adviceOnZone, count, describeLoad, describeLoss, nearest, suggest } from './words.js';

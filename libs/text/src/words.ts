@@ -50,3 +50,14 @@ export function describeLoad({
 export function count(amount: number, noun: string): string {
   return `${amount.toLocaleString('en-US')} ${noun}${amount === 1 ? '' : 's'}`;
 }
+
+const LOSSES = {
+  silent: 'was lost: it went silent',
+  died: 'was lost: its process ended',
+  shutdown: 'was lost: it was shut down',
+  alone: 'ended its work, as it heard no scheduler for longer than "agentStopsAfter"',
+};
+
+export function describeLoss(agent: string, cause: keyof typeof LOSSES): string {
+  return `Agent ${agent} ${LOSSES[cause]}.`;
+}

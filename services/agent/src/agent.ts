@@ -99,6 +99,8 @@ class Agent implements Workplace {
     for (const other of working) other.hadCompany ||= working.length > 1;
     log(describeWork(order));
     const ended = this.#worker.carryOut(task, others).then((answer) => {
+      task.pauses.end();
+      if (answer.type === 'loadDone') answer.loadDone.warnings.push(...task.pauses.warningsFor(order));
       if (answer.type === 'loadDone' && task.hadCompany)
         answer.loadDone.warnings.push(
           `Agent ${this.name} also worked for another job. Its CPU figures include that work, which may have lengthened the times.`,
@@ -120,7 +122,7 @@ class Agent implements Workplace {
   }
 }
 
-export async function startAgent(bus: Bus, options: AgentOptions): Promise<Service> {
+export async function startAgent(bus: Bus, options: AgentOptions): Promise<Service & { id: string }> {
   const agent = new Agent(bus, options);
   const stopOrders = bus.listen(subjects.orders(agent.id), codecs.order, (order) => agent.orders.obey(order));
   const rollCall = bus.nats.subscribe(subjects.rollCall, { callback: () => agent.beat() });
@@ -134,6 +136,7 @@ export async function startAgent(bus: Bus, options: AgentOptions): Promise<Servi
   agent.output.add(`Agent ${options.name} started, with Benchyard ${BENCHYARD_VERSION}.`);
   agent.beat();
   return {
+    id: agent.id,
     metrics: () => [
       gauge('benchyard_agent_busy', '1 while the agent has a task.', Number(agent.orders.tasks.length > 0)),
       counter('benchyard_agent_tasks_total', 'Tasks that have ended.', agent.orders.tasksDone),

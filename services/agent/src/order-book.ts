@@ -1,5 +1,5 @@
 // Orders may be lost, late, repeated or out of turn. This is what makes an agent carry each task out once all the same.
-import type { JobBeat, Order, Quit, Reply } from '@benchyard/contracts';
+import type { JobBeat, LossCause, Order, Reply } from '@benchyard/contracts';
 import type { Answer, LastAnswer, Task, Work } from './task.js';
 
 /** The scheduler decides which jobs share an agent. This only keeps a heartbeat within one message. */
@@ -158,7 +158,7 @@ export class OrderBook {
   }
 
   /** Resolves once every task has ended. */
-  async close(quit: Quit): Promise<void> {
+  async close(quit: LossCause): Promise<void> {
     this.#isClosed = true;
     for (const task of this.tasks) task.stop(quit);
     await Promise.all(this.#working);

@@ -2,13 +2,14 @@ import type {
   ErrorSample,
   LoadBeat,
   LoadTask,
+  LossCause,
   Order,
   Progress,
-  Quit,
   Reply,
   Second,
   TaskBeat,
 } from '@benchyard/contracts';
+import { Pauses } from './pauses.js';
 
 type WithoutSender<Message> = Message extends unknown
   ? Omit<Message, 'taskId' | 'agentId' | 'globals' | 'uniqueUsed' | 'started'>
@@ -61,7 +62,8 @@ export class Task {
   readonly #logged = new Set<ErrorSample>();
   readonly #stop = new AbortController();
   #latest: Answer = { type: 'working', working: {} };
-  #quit: Quit | undefined;
+  #quit: LossCause | undefined;
+  readonly pauses = new Pauses();
   readonly #release = new Latch<void>();
   readonly #start = new Latch<number>();
 
@@ -94,7 +96,7 @@ export class Task {
     return this.#start.isSet;
   }
 
-  get quit(): Quit | undefined {
+  get quit(): LossCause | undefined {
     return this.#quit;
   }
 
@@ -106,6 +108,7 @@ export class Task {
     const firstSecond = 0 - Math.floor(warmupMs / 1000);
     const place = { runId, iteration, agents, allUsers, users };
     this.#load = { ...place, measureStartMs, firstSecond, headlines, seconds: [], ended: false };
+    this.pauses.watch();
     Object.assign(this.progress, { activity: 'running', done: 0, total: 0 });
     this.employer.beat();
   }
@@ -128,6 +131,7 @@ export class Task {
   }
 
   endLoad(): void {
+    this.pauses.end();
     if (this.#load) this.#load.ended = true;
     this.employer.beat();
   }
@@ -137,7 +141,7 @@ export class Task {
   }
 
   /** `quit` is given when no scheduler asked for it. */
-  stop(quit?: Quit): void {
+  stop(quit?: LossCause): void {
     if (!this.signal.aborted) this.#quit = quit;
     this.#stop.abort(new Error('The job was stopped.'));
   }

@@ -10,6 +10,9 @@ export type Instruction = WithoutEnvelope<Order>;
 const FIRST_REPEAT_MS = 400;
 const SLOWEST_REPEAT_MS = 3200;
 
+/** Unless the step sets its own, for which transactions in flight may go on after the end. */
+const USUAL_GRACE_MS = 15_000;
+
 const ASK: Instruction = { type: 'ask', ask: {} };
 const STOP: Instruction = { type: 'stop', stop: {} };
 const RELEASE: Instruction = { type: 'release', release: {} };
@@ -56,11 +59,12 @@ export class Assignment {
   #sentAtMs = 0;
   #repeatMs = FIRST_REPEAT_MS;
 
-  /** Without `work` it only follows a task that the agent already has. */
   constructor(
     readonly hand: Hand,
     readonly id: string,
-    readonly work: Instruction | undefined,
+    readonly work: Instruction,
+    /** It then only follows a task that the agent already has. */
+    readonly onlyIfKnown: boolean,
     readonly send: (instruction: Instruction) => void,
   ) {}
 
@@ -71,7 +75,7 @@ export class Assignment {
   }
 
   begin(): void {
-    this.#order(this.work ?? ASK);
+    this.#order(this.onlyIfKnown ? ASK : this.work);
   }
 
   start(atMs: number): void {
@@ -90,9 +94,20 @@ export class Assignment {
     this.#order(STOP);
   }
 
+  /** The latest that the task can be at work on the target by its own plan, or 0 when it cannot be. */
+  busyUntilMs(mayHaveStarted: boolean): number {
+    if (this.#isDone) return 0;
+    const beat = this.heartbeat?.load;
+    if (beat?.ended || this.#stage >= STAGES.indexOf('idle')) return 0;
+    if (this.work.type !== 'load') return Infinity;
+    if (!beat) return mayHaveStarted || this.#start ? Infinity : 0;
+    const { durationMs, graceMs = USUAL_GRACE_MS } = this.work.load;
+    return beat.measureStartMs + (durationMs || Infinity) + graceMs;
+  }
+
   #owed(beat: TaskBeat | undefined): Instruction[] {
     if (this.#isStopped) return beat?.stopped ? [] : [STOP];
-    if (!beat) return [this.#stage < 0 ? (this.work ?? ASK) : ASK];
+    if (!beat) return [this.#stage < 0 && !this.onlyIfKnown ? this.work : ASK];
     return [
       ...(STAGES.indexOf(beat.replied) > this.#stage ? [ASK] : []),
       ...(this.#start && !beat.started ? [this.#start] : []),

@@ -1,5 +1,12 @@
 import { Bundles, type Bus } from '@benchyard/bus';
-import { codecs, type LiveFigures, type Progress, type Reply, subjects } from '@benchyard/contracts';
+import {
+  codecs,
+  type LiveFigures,
+  type LossCause,
+  type Progress,
+  type Reply,
+  subjects,
+} from '@benchyard/contracts';
 import { messageOf } from '@benchyard/text';
 import { Assignment, type Instruction } from './assignment.js';
 import type { Briefing } from './briefing.js';
@@ -14,6 +21,14 @@ export interface Hand {
   name: string;
   member: Member;
   lost: boolean;
+  /** Set when this scheduler lost it. */
+  loss?: Loss;
+}
+
+export interface Loss {
+  cause: LossCause;
+  /** Until then it may still be at work on the target. */
+  busyUntilMs: number;
 }
 
 export interface Terms {
@@ -29,6 +44,8 @@ const DEFAULT_TERMS: Terms = { epoch: 1, silenceMs: SILENCE_MS, aloneMs: 300_000
 /** An agent that has had no other order is told this often that the job has a scheduler, or oftener for a short limit. */
 const KEEP_MS = 5000;
 const KEEPS_IN_LIMIT = 10;
+/** For an agent to notice that it is alone, and to cancel what is in flight. */
+const WIND_DOWN_MS = 5000;
 
 interface Post {
   hand: Hand;
@@ -41,6 +58,7 @@ export class Crew {
   hands: Hand[] = [];
   /** Called when an agent has seen a newer epoch. The crew has then stepped down. */
   onSuperseded: () => void = () => {};
+  onLoss: () => void = () => {};
   readonly terms: Terms;
   readonly #posts = new Map<string, Post>();
   #stopReplies: () => void = () => {};
@@ -81,7 +99,7 @@ export class Crew {
       isErrand,
       silenceMs: this.terms.silenceMs,
       onBeat: (member) => this.#hearBeat(member),
-      onLost: ({ heartbeat }) => this.#lose(heartbeat.agentId),
+      onLost: ({ heartbeat, end }) => this.#lose(heartbeat.agentId, end ?? 'silent'),
     };
     this.#holder = holder;
     this.#stopReplies = this.bus.listen(subjects.replies('*', this.jobId), codecs.reply, (reply) =>
@@ -135,22 +153,38 @@ export class Crew {
 
   #hear(reply: Reply): void {
     const assignment = this.#posts.get(reply.agentId)?.assignments.get(reply.taskId);
-    if (reply.type === 'dismissed') this.#lose(reply.agentId);
+    if (reply.type === 'dismissed') this.#lose(reply.agentId, 'silent');
     if (!assignment || assignment.hand.lost) return;
     // It may be a late answer to an earlier question.
-    if (reply.type === 'unknownTask' && (assignment.work || reply.unknownTask.epoch !== this.terms.epoch))
+    if (
+      reply.type === 'unknownTask' &&
+      (!assignment.onlyIfKnown || reply.unknownTask.epoch !== this.terms.epoch)
+    )
       return;
     this.briefing.learn(reply);
     assignment.hear(reply);
+    if (reply.quit === 'shutdown') this.#lose(reply.agentId, 'shutdown');
   }
 
-  #lose(agentId: string): void {
+  #busyUntilMs({ hand: { member }, assignments }: Post): number {
+    // What an earlier scheduler ordered is not known.
+    const isTakenOver = this.terms.epoch > 1;
+    const ends = [...assignments.values()].map((assignment) => assignment.busyUntilMs(isTakenOver));
+    const isUnaccounted =
+      !member.isHeard ||
+      member.heartbeat.tasks.some(({ jobId, taskId }) => jobId === this.jobId && !assignments.has(taskId));
+    const byPlanMs = isTakenOver && isUnaccounted ? Infinity : Math.max(0, ...ends);
+    return Math.min(byPlanMs, member.heardAtMs + this.terms.aloneMs + WIND_DOWN_MS);
+  }
+
+  #lose(agentId: string, cause: LossCause): void {
     const post = this.#posts.get(agentId);
     if (!post || post.hand.lost) return;
-    post.hand.lost = true;
+    const loss = { cause, busyUntilMs: cause === 'silent' ? this.#busyUntilMs(post) : 0 };
+    Object.assign(post.hand, { lost: true, loss });
     // It may only be slow, and must not go on loading when it wakes.
     this.fleet.dismiss(agentId, this.jobId, this.terms.epoch);
-    this.stopAll();
+    this.onLoss();
     for (const assignment of post.assignments.values()) assignment.hear(undefined);
   }
 
@@ -191,11 +225,10 @@ export class Crew {
   assign(hand: Hand, id: string, work: Instruction, { onlyIfKnown = false } = {}): Assignment {
     if (!this.#isQuiet && !onlyIfKnown) this.signal.throwIfAborted();
     const post = this.#posts.get(hand.agentId) as Post;
-    const first =
-      onlyIfKnown || hand.lost
-        ? undefined
-        : { ...work, setting: this.briefing.settingFor(hand.member.heartbeat.publicKey) };
-    const assignment = new Assignment(hand, id, first, (instruction) => this.#send(post, id, instruction));
+    const setting = hand.lost ? undefined : this.briefing.settingFor(hand.member.heartbeat.publicKey);
+    const assignment = new Assignment(hand, id, { ...work, setting }, onlyIfKnown, (instruction) =>
+      this.#send(post, id, instruction),
+    );
     if (this.#isQuiet) return assignment;
     post.assignments.set(id, assignment);
     void assignment.done.then(() => post.assignments.get(id) === assignment && post.assignments.delete(id));

@@ -16,12 +16,17 @@ export interface Member {
   /** Its latest, or only its id and name until it `isHeard`. */
   heartbeat: Heartbeat;
   isHeard: boolean;
+  /** When it was last heard, or else first missed. */
+  heardAtMs: number;
+  /** Set once its process is known to have ended. */
+  end?: 'shutdown' | 'died';
   holders: Set<Holder>;
   /** For how long it has said nothing while this scheduler could hear. */
   silentMs: number;
 }
 
-export const SILENCE_MS = 10_000;
+/** Longer than a NATS cluster takes to do without one of its nodes. */
+export const SILENCE_MS = 30_000;
 // Silence is counted in sweeps, so that a pause of the scheduler itself loses no agent.
 const SWEEP_MS = 500;
 /** An agent that has missed heartbeats is given no new work. */
@@ -38,8 +43,7 @@ const ROLL_CALL_MS = 300;
 
 const byName = new Intl.Collator('en', { numeric: true });
 
-const isPresent = ({ isHeard, heartbeat, silentMs }: Member): boolean =>
-  isHeard && !heartbeat.leaving && silentMs < DOUBTFUL_MS;
+const isPresent = ({ isHeard, end, silentMs }: Member): boolean => isHeard && !end && silentMs < DOUBTFUL_MS;
 
 /** The agents that are alive, known from their heartbeats. */
 export class Fleet {
@@ -59,6 +63,10 @@ export class Fleet {
     const stopListening = bus.listen(subjects.heartbeats('*'), codecs.heartbeat, (heartbeat) =>
       this.#hear(heartbeat),
     );
+    const stopMourning = bus.listen(subjects.deaths('*'), codecs.death, ({ agentId }) => {
+      const member = this.#members.get(agentId);
+      if (member) member.end ??= 'died';
+    });
     const echoes = bus.nats.subscribe(subjects.echo(newId()), { callback: () => this.#hearEcho() });
     const sweeper = setInterval(() => {
       this.#sweepsUnheard++;
@@ -72,6 +80,7 @@ export class Fleet {
     this.close = () => {
       clearTimeout(rollCall);
       stopListening();
+      stopMourning();
       echoes.unsubscribe();
       clearInterval(sweeper);
     };
@@ -90,12 +99,14 @@ export class Fleet {
   #hear(heartbeat: Heartbeat): void {
     const { agentId, name, leaving, uptimeMs, jobs } = heartbeat;
     const known = this.#members.get(agentId);
-    if (known && uptimeMs < known.heartbeat.uptimeMs) return;
+    if (known && (known.end || uptimeMs < known.heartbeat.uptimeMs)) return;
     const wasPresent = known && isPresent(known);
     if (!known?.isHeard && !leaving) this.bus.logger.info({ agent: name }, 'An agent registered');
     const member = Object.assign(known ?? { holders: new Set<Holder>() }, {
       heartbeat,
       isHeard: true,
+      heardAtMs: Date.now(),
+      end: leaving ? ('shutdown' as const) : undefined,
       silentMs: 0,
     });
     this.#members.set(agentId, member);
@@ -119,16 +130,15 @@ export class Fleet {
   #sweep(): void {
     for (const [id, member] of this.#members) {
       member.silentMs += SWEEP_MS;
-      const { leaving, name } = member.heartbeat;
       for (const holder of member.holders) {
-        if (!leaving && member.silentMs <= holder.silenceMs) continue;
+        if (!member.end && member.silentMs <= holder.silenceMs) continue;
         member.holders.delete(holder);
         holder.onLost(member);
         this.#announce();
       }
       if (member.holders.size > 0 || member.silentMs <= SILENCE_MS) continue;
       this.#members.delete(id);
-      if (!leaving) this.bus.logger.warn({ agent: name }, 'An agent went silent');
+      if (!member.end) this.bus.logger.warn({ agent: member.heartbeat.name }, 'An agent went silent');
     }
   }
 
@@ -169,6 +179,16 @@ export class Fleet {
     while (!holds()) await this.#changes.next(SILENCE_MS);
   }
 
+  /** Whether an agent has shown, since `sinceMs`, that it does no more for a job. */
+  hasLetGo(agentId: string, jobId: string, sinceMs: number): boolean {
+    const member = this.#members.get(agentId);
+    if (!member || member.end) return Boolean(member);
+    const { jobs, tasks } = member.heartbeat;
+    return (
+      member.isHeard && member.heardAtMs > sinceMs && ![...jobs, ...tasks].some((own) => own.jobId === jobId)
+    );
+  }
+
   nameOf(agentId: string): string {
     return this.#members.get(agentId)?.heartbeat.name ?? agentId;
   }
@@ -178,6 +198,7 @@ export class Fleet {
     const member = this.#members.get(agentId) ?? {
       heartbeat: { ...codecs.heartbeat.decode(new Uint8Array()), agentId, name },
       isHeard: false,
+      heardAtMs: Date.now(),
       holders: new Set(),
       silentMs: 0,
     };

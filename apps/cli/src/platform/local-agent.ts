@@ -19,6 +19,7 @@ if (place) {
     const bus = await Bus.connect(natsUrl, createLogger('fatal'));
     const agent = await startAgent(bus, { name, spool, ...JSON.parse(rights) });
     process.send?.('registered', () => {});
+    process.send?.({ agentId: agent.id }, () => {});
     await dismissed;
     await agent.stop();
     await bus.close();

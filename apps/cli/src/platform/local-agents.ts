@@ -3,6 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { AgentOptions } from '@benchyard/agent';
+import { reportDeathOf } from './deaths.js';
 
 type Rights = Omit<AgentOptions, 'name' | 'spool'>;
 
@@ -26,6 +27,7 @@ export class LocalAgents {
   readonly #children: ChildProcess[] = [];
   readonly #exits: Promise<unknown>[] = [];
   #isStopping = false;
+  #natsUrl = '';
 
   /** They load their code while the platform starts, and connect once told where. */
   constructor(
@@ -53,6 +55,7 @@ export class LocalAgents {
         stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
       },
     );
+    reportDeathOf(child, () => (this.#isStopping ? '' : this.#natsUrl));
     this.#children[index] = child;
     this.#exits[index] = once(child, 'exit').catch(() => {});
     return child;
@@ -60,6 +63,7 @@ export class LocalAgents {
 
   /** The URL holds a password, so it is not an argument. */
   connect(place: Place): void {
+    this.#natsUrl = place.natsUrl;
     for (const child of this.#children) child.send(place, () => {});
   }
 

@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { delayOverride, latency } from './delays.js';
 import {
   duration,
+  durationBetween,
   executionCount,
   flag,
   list,
@@ -201,6 +202,13 @@ export const jobSchema = mapping({
   reconnect: reconnect.describe('What a user does when its connection is lost.').optional(),
   counters: counters.describe('What is sampled each second beside the load.').optional(),
   maxUsersPerAgent: userCount.describe('No agent is given more users.').optional(),
+  onAgentLoss: oneOf('stop', 'continue').describe('What the job does when it loses an agent.').optional(),
+  agentLostAfter: durationBetween('3s', '1h')
+    .describe('An agent that is silent for this long is lost.')
+    .optional(),
+  agentStopsAfter: durationBetween('5s', '1d')
+    .describe('An agent that hears no scheduler for this long ends its load.')
+    .optional(),
   files: z
     .record(z.string(), fileOptions, {
       error: 'must map file names to options, such as { users.csv: { header: true } }.',

@@ -60,6 +60,16 @@ export const duration = z
   .union([z.string(), z.number()], { error: 'must be a duration, such as 30s.' })
   .superRefine(readableBy(parseDuration));
 
+export function durationBetween(least: string, most: string): typeof duration {
+  return duration.refine(
+    (value) => parseDuration(value) >= parseDuration(least) && parseDuration(value) <= parseDuration(most),
+    {
+      error: `must be from ${least} to ${most}.`,
+      when: ({ issues }) => issues.length === 0,
+    },
+  );
+}
+
 const percentError = { error: 'must be a share from 0% to 100%, such as 10%.' };
 export const percent = z.string(percentError).regex(/^(100|\d?\d(\.\d+)?) ?%$/, percentError);
 

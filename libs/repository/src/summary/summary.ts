@@ -28,12 +28,15 @@ export interface Summary extends Omit<IterationDetails, 'byUser'> {
   users: UserRow[];
 }
 
-/** Where no agent could say how long it measured, the stored rows do, since agents send whole seconds. */
-function secondsOf({ measuredMs, durationMs }: Iteration, agents: AgentRow[]): number {
-  return (
-    measuredMs / 1000 ||
-    Math.min(Math.max(0, ...agents.map((agent) => agent.last_second)), durationMs / 1000 || Infinity)
-  );
+/**
+ * Where no agent could say how long it measured, the stored rows do, since agents send whole seconds.
+ * A lost agent may have gone on after the others were stopped, and rows that it sends later must not raise the rate.
+ */
+function secondsOf({ measuredMs, durationMs, agents: shares }: Iteration, agents: AgentRow[]): number {
+  const lost = new Set(shares.filter(({ lost }) => lost).map(({ name }) => name));
+  const unmeasured = agents.filter(({ agent }) => measuredMs === 0 || lost.has(agent));
+  const ofRows = Math.max(0, ...unmeasured.map((agent) => agent.last_second));
+  return Math.max(measuredMs / 1000, Math.min(ofRows, durationMs / 1000 || Infinity));
 }
 
 async function summarise(clickhouse: ClickHouse, iteration: Iteration, outdated?: Summary): Promise<Summary> {

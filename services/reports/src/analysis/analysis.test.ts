@@ -17,7 +17,7 @@ const iterationOf = (changes) => ({
     tps: 100,
     transactions: 1000,
   },
-  ...{ errors: 0, lost: 0, dropped: 0, seconds: 12, latencyMs: { p95: 2 } },
+  ...{ errors: 0, lost: 0, losses: [], dropped: 0, seconds: 12, latencyMs: { p95: 2 } },
   ...{ timeline: [], outages: [], metrics: [], limits: [], agents: [], errorDetails: [], byTransaction: [] },
   ...changes,
 });

@@ -3,6 +3,7 @@ import type { Finding, IterationReport, RunFigures } from '@benchyard/contracts'
 import { count, describeLoad, formatCount, formatMs, formatShare, shorten } from '@benchyard/text';
 import { errorsOf } from './errors.js';
 import { atMost, fact, problem, warning } from './finding.js';
+import { lossFindings } from './losses.js';
 import { unsteadinessOf } from './steadiness.js';
 
 const MAX_OF_A_KIND = 5;
@@ -120,6 +121,7 @@ function unsteadiness(iteration: IterationReport): Finding[] {
 
 export function troubleFindings(run: RunFigures): Finding[] {
   return [
+    ...lossFindings(run),
     ...thresholds(run),
     ...limits(run),
     ...errors(run),
