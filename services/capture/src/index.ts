@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Bus, gauge, Journals, type Service } from '@benchyard/bus';
+import type { FastifyInstance } from 'fastify';
 import { addBrowsingRoutes } from './browse/routes.js';
 import { addEditingRoutes } from './edit/routes.js';
 import { Library } from './library/library.js';
@@ -25,6 +26,27 @@ export interface CaptureSettings extends LoginSettings {
   natsUrl: string;
   /** A folder of this service's own. Without it, uploads wait in the system's temporary folder. */
   uploadFolder?: string;
+}
+
+interface Parts {
+  library: Library;
+  tasks: Tasks;
+  threads: Threads;
+  uploads: Uploads;
+  restorer: Restorer;
+  serverTasks: ServerTasks;
+  openWorkshop(): Promise<Workshop>;
+}
+
+/** Without its parts, a route can be described and not called. */
+export function addRoutes(app: FastifyInstance, parts = {} as Parts): void {
+  const { library, tasks, threads, uploads, restorer, serverTasks, openWorkshop } = parts;
+  addLibraryRoutes(app, library);
+  addBrowsingRoutes(app, library, threads);
+  addEditingRoutes(app, library, threads);
+  addUploadRoutes(app, { library, tasks, threads, uploads });
+  addTaskRoutes(app, tasks);
+  addServerRoutes(app, restorer, serverTasks, openWorkshop);
 }
 
 export async function startCapture(bus: Bus, settings: CaptureSettings): Promise<Service> {
@@ -54,14 +76,8 @@ export async function startCapture(bus: Bus, settings: CaptureSettings): Promise
   const serverTasks = new ServerTasks(tasks, threads, restorer.logins, settings, sweep);
 
   return {
-    routes(app) {
-      addLibraryRoutes(app, library);
-      addBrowsingRoutes(app, library, threads);
-      addEditingRoutes(app, library, threads);
-      addUploadRoutes(app, { library, tasks, threads, uploads });
-      addTaskRoutes(app, tasks);
-      addServerRoutes(app, restorer, serverTasks, openWorkshop);
-    },
+    routes: (app) =>
+      addRoutes(app, { library, tasks, threads, uploads, restorer, serverTasks, openWorkshop }),
     metrics: () => [
       gauge('benchyard_capture_running_tasks', 'Imports and live captures.', tasks.runningCount),
     ],

@@ -1,5 +1,6 @@
 import type { Bus, Service } from '@benchyard/bus';
 import type { ClickHouse } from '@benchyard/repository';
+import type { FastifyInstance } from 'fastify';
 import { watchMetrics } from './metrics.js';
 import { addAuthoringRoutes } from './routes/authoring.js';
 import { addJobRoutes } from './routes/jobs.js';
@@ -8,21 +9,18 @@ import { addProfileRoutes } from './routes/profiles.js';
 import { addScheduleRoutes } from './routes/schedules.js';
 import { Scheduler } from './scheduler.js';
 
+/** Without its parts, a route can be described and not called. */
+export function addRoutes(app: FastifyInstance, scheduler = {} as Scheduler): void {
+  for (const add of [addJobRoutes, addScheduleRoutes, addProfileRoutes, addAuthoringRoutes, addLiveRoutes])
+    add(app, scheduler);
+}
+
 /** `secretKey` encrypts the passwords of profiles. */
 export async function startScheduler(bus: Bus, clickhouse: ClickHouse, secretKey?: string): Promise<Service> {
   const scheduler = new Scheduler(bus, clickhouse, secretKey);
   await scheduler.start();
   return {
-    routes(app) {
-      for (const add of [
-        addJobRoutes,
-        addScheduleRoutes,
-        addProfileRoutes,
-        addAuthoringRoutes,
-        addLiveRoutes,
-      ])
-        add(app, scheduler);
-    },
+    routes: (app) => addRoutes(app, scheduler),
     takeDuty: (duty) => scheduler.takeDuty(duty),
     metrics: watchMetrics(scheduler),
     stop: () => scheduler.stop(),

@@ -82,6 +82,16 @@ const USERS_OF: Record<'nats' | 'clickhouse', ServiceName[]> = {
   clickhouse: ['reports', 'ingest', 'scheduler'],
 };
 
+/** Behind a proxy the services are one API, whichever of them is asked to describe it. */
+async function wholeApi(): Promise<Pick<Service, 'routes'>[]> {
+  const modules = [
+    import('@benchyard/reports'),
+    import('@benchyard/scheduler'),
+    import('@benchyard/capture'),
+  ];
+  return (await Promise.all(modules)).map(({ addRoutes }) => ({ routes: addRoutes }));
+}
+
 /** For the requests in flight. */
 const DRAIN_MS = 5000;
 
@@ -169,7 +179,8 @@ export class Services {
 
   /** A door with a `duty` is a standing platform's, and keeps the queue going until it closes. */
   async open({ duty, ...door }: AnyDoor, replaces?: HttpServer): Promise<HttpServer> {
-    const http = await this.#serve(this.#started, door, { replaces });
+    const hasApi = this.#started.some(({ routes }) => routes);
+    const http = await this.#serve(this.#started, door, { replaces, ...(hasApi && { wholeApi }) });
     this.#servers.add(http);
     const publicUrl =
       duty?.publicUrl ?? (isLoopback(door.host) && this.names.includes('reports') ? http.url : undefined);

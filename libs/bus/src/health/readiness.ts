@@ -19,8 +19,8 @@ export class Readiness {
     readonly logger: Logger,
   ) {}
 
-  async states(): Promise<Record<string, DependencyState>> {
-    const names = Object.keys(this.checks);
+  async states(excluded: string[]): Promise<Record<string, DependencyState>> {
+    const names = Object.keys(this.checks).filter((name) => !excluded.includes(name));
     return Object.fromEntries(
       await Promise.all(names.map(async (name) => [name, await this.#stateOf(name)])),
     );

@@ -37,8 +37,8 @@ export function addHealthRoutes(
     if (app.stopping.aborted) return 'stopping';
     return isStarting ? 'starting' : undefined;
   };
-  const examine = async () => {
-    const dependencies = await readiness.states();
+  const examine = async (excluded: string[] = []) => {
+    const dependencies = await readiness.states(excluded);
     const isWhole = Object.values(dependencies).every((state) => state === 'ok');
     return { status: phase() ?? (isWhole ? 'ok' : 'unavailable'), dependencies };
   };
@@ -49,8 +49,9 @@ export function addHealthRoutes(
     throw new HttpError(503, `This service is ${phase()}: try again in a moment.`);
   });
   app.get('/healthz', async () => ({ status: 'ok' }));
-  app.get('/readyz', async (_request, reply) => {
-    const answer = await examine();
+  // A balancer that drops every scheduler while ClickHouse is away leaves nobody to stop a job.
+  app.get<{ Querystring: { exclude?: string | string[] } }>('/readyz', async ({ query }, reply) => {
+    const answer = await examine([query.exclude ?? []].flat());
     return reply.code(answer.status === 'ok' ? 200 : 503).send(answer);
   });
   app.get('/metrics', async (_request, reply) => {

@@ -14,11 +14,15 @@ export interface HttpServer {
   close(): Promise<void>;
 }
 
+type Routes = Pick<Service, 'routes'>;
+
 export interface HttpOptions extends Access, HealthOptions {
   host: string;
   port: number;
   /** The server that has the port until this one is ready for it. */
   replaces?: HttpServer;
+  /** What the OpenAPI document describes, when that is more than this process hosts. */
+  wholeApi?(): Promise<Routes[]>;
 }
 
 const PREFIX = '/api/v1';
@@ -45,10 +49,9 @@ async function lazyValidation(): Promise<FastifyServerOptions> {
   };
 }
 
-function addApi(api: FastifyInstance, services: Service[], access: Access, described: RouteOptions[]): void {
+function addApi(api: FastifyInstance, services: Routes[], access: Access): void {
   api.addHook('onRoute', (declared) => {
     if (!declared.config?.about) throw new Error(`${declared.url} must be declared with route().`);
-    if (declared.method !== 'HEAD') described.push(declared);
   });
   api.decorateRequest('session');
   api.addHook('onRequest', async (request, reply) => {
@@ -67,6 +70,18 @@ function addApi(api: FastifyInstance, services: Service[], access: Access, descr
     async ({ session: { role, allows } }): Promise<Session> => ({ role, allows, version: BENCHYARD_VERSION }),
   );
   for (const service of services) service.routes?.(api);
+}
+
+/** Declares the routes in an app that never listens, so they need no running service. */
+async function describe(hosted: Routes[], options: HttpOptions): Promise<object> {
+  const [{ fastify }, { describeApi }] = await Promise.all([import('fastify'), import('./openapi.js')]);
+  const services = (await options.wholeApi?.()) ?? hosted;
+  const declared: RouteOptions[] = [];
+  const app = fastify({ exposeHeadRoutes: false });
+  app.setValidatorCompiler(() => () => true).addHook('onRoute', (own) => void declared.push(own));
+  await app.register(async (api) => addApi(api, services, options), { prefix: PREFIX });
+  await app.ready();
+  return describeApi(declared, MAX_BODY_BYTES);
 }
 
 /** Serves the services' routes behind a token. What holds no user's data needs none. */
@@ -98,13 +113,12 @@ export async function serveHttp(services: Service[], options: HttpOptions): Prom
   });
 
   addHealthRoutes(app, services, traffic, options);
-  const described: RouteOptions[] = [];
   let document: Promise<object> | undefined;
   app.get(`${PREFIX}/openapi.json`, () => {
-    document ??= import('./openapi.js').then(({ describeApi }) => describeApi(described, MAX_BODY_BYTES));
+    document ??= describe(services, options);
     return document;
   });
-  await app.register(async (api) => addApi(api, services, options, described), { prefix: PREFIX });
+  await app.register(async (api) => addApi(api, services, options), { prefix: PREFIX });
   for (const service of services) service.pages?.(app);
   await app.ready();
   await options.replaces?.close();
