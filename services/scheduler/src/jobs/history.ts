@@ -10,6 +10,7 @@ import {
   subjects,
 } from '@benchyard/contracts';
 import { count, describeLoad } from '@benchyard/text';
+import { describeTakeover } from './keeping.js';
 
 const iso = (ms: number): string => new Date(ms).toISOString();
 
@@ -27,7 +28,7 @@ function submission({ scheduleId, rerunOf, dueAtMs, whenIdle }: JobSubmitted): s
   return `It was submitted${by}${when}.`;
 }
 
-function sentenceOf(event: JobEvent, addresses: string[]): string {
+function sentenceOf(event: Exclude<JobEvent, { type: 'marked' }>, addresses: string[]): string {
   switch (event.type) {
     case 'jobSubmitted':
       return submission(event.jobSubmitted);
@@ -53,6 +54,8 @@ function sentenceOf(event: JobEvent, addresses: string[]): string {
       return event.noticeGiven;
     case 'runWarned':
       return event.runWarned;
+    case 'takenOver':
+      return describeTakeover(event.takenOver);
     case 'stopRequested':
       return 'It was asked to stop.';
     case 'jobEnded':
@@ -78,10 +81,13 @@ export async function historyOf(log: EventLog, jobId: string): Promise<HistoryEn
   let runId: string | null = null;
   for await (const { bytes } of log.read(subjects.jobEvents(jobId), 0)) {
     for (const event of codecs.jobCommit.decode(bytes).events) {
+      if (event.type === 'marked') continue;
       if (event.type === 'jobSubmitted') addresses = event.jobSubmitted.alerts.map(({ to }) => to);
       if (event.type === 'runStarted') runId = event.runStarted.id;
       entries.push({ at: iso(event.atMs), type: event.type, text: sentenceOf(event, addresses), runId });
       if (event.type === 'runEnded') runId = null;
+      // The notice that follows says the same.
+      if (event.type === 'takenOver') break;
     }
   }
   return entries;

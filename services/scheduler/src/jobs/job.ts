@@ -7,11 +7,14 @@ import {
   type JobStarted,
   type JobStatus,
   type JobSubmitted,
+  type Mark,
   phaseOf,
+  type TakenOver,
   type Status,
   subjects,
 } from '@benchyard/contracts';
 import { type AlertCommand, type AlertState, decideAlert, evolveAlerts, newAlert } from '../alerts/state.js';
+import { type Keeping, decideTakeover, evolveKeeping, NEVER_TAKEN_OVER, untoldTakeovers } from './keeping.js';
 import { closeSteps, decideStep, evolveSteps, type StepCommand, type StepState } from './steps.js';
 
 export interface JobState {
@@ -29,6 +32,7 @@ export interface JobState {
   endedAtMs: number;
   steps: StepState[];
   alerts: AlertState[];
+  keeping: Keeping;
 }
 
 export type JobCommand =
@@ -37,8 +41,14 @@ export type JobCommand =
   | { type: 'start'; started: JobStarted }
   | { type: 'comment'; text: string }
   | { type: 'end'; status: Status; message: string }
+  | ({ type: 'takeOver' } & TakenOver)
+  /** What the job's keeper does, in one commit. */
+  | { type: 'keep'; epoch: number; mark: Mark; commands: JobCommand[] }
   | StepCommand
   | AlertCommand;
+
+/** The job is another scheduler's now, or another has ended it. */
+export class Deposed extends Error {}
 
 export const hasEnded = (status: JobStatus): boolean => phaseOf(status) === 'ended';
 
@@ -50,6 +60,16 @@ function end(state: JobState, status: Status, message: string, atMs: number): Jo
     'The job has steps left.',
   );
   return [...closing, { atMs, type: 'jobEnded', jobEnded: { status, message } }];
+}
+
+function keep(state: JobState, command: JobCommand & { type: 'keep' }, atMs: number): JobEvent[] {
+  const { epoch, mark, commands } = command;
+  if (epoch !== state.keeping.epoch) throw new Deposed();
+  if (mark.serial <= state.keeping.serial) return [];
+  if (hasEnded(state.status)) throw new Deposed();
+  const events: JobEvent[] = [];
+  for (const inner of commands) events.push(...decide(events.reduce(evolve, state), inner, atMs));
+  return events.length > 0 || mark.note ? [...events, { atMs, type: 'marked', marked: mark }] : [];
 }
 
 function decide(state: JobState, command: JobCommand, atMs: number): JobEvent[] {
@@ -70,6 +90,10 @@ function decide(state: JobState, command: JobCommand, atMs: number): JobEvent[] 
       ];
     case 'end':
       return end(state, command.status, command.message, atMs);
+    case 'takeOver':
+      return hasEnded(status) ? [] : decideTakeover(state, command, atMs);
+    case 'keep':
+      return keep(state, command, atMs);
     case 'comment':
       return command.text === state.comment
         ? []
@@ -90,7 +114,10 @@ function decide(state: JobState, command: JobCommand, atMs: number): JobEvent[] 
         status === 'running',
         hasEnded(status) ? 'The job has ended.' : 'The job has not started.',
       );
-      return decideStep(state.steps, submitted.stepCount, command, atMs);
+      return [
+        ...decideStep(state.steps, submitted.stepCount, command, atMs),
+        ...(command.type === 'startStep' ? untoldTakeovers(state, atMs) : []),
+      ];
   }
 }
 
@@ -126,6 +153,9 @@ function evolve(state: JobState, event: JobEvent): JobState {
       return { ...state, comment: event.jobCommented };
     case 'jobRemoved':
       return { ...state, removed: true };
+    case 'takenOver':
+    case 'marked':
+      return { ...state, keeping: evolveKeeping(state, event) };
     case 'alertTried':
     case 'alertAnswered':
       return { ...state, alerts: evolveAlerts(state.alerts, event) };
@@ -137,7 +167,7 @@ function evolve(state: JobState, event: JobEvent): JobState {
 export const jobDecider: Decider<JobState, JobCommand, JobEvent> = {
   initial: {
     ...{ status: 'queued', message: '', comment: '', passed: false, stopRequested: false, removed: false },
-    ...{ submittedAtMs: 0, startedAtMs: 0, endedAtMs: 0, steps: [], alerts: [] },
+    ...{ submittedAtMs: 0, startedAtMs: 0, endedAtMs: 0, steps: [], alerts: [], keeping: NEVER_TAKEN_OVER },
   },
   decide,
   evolve,

@@ -5,6 +5,7 @@ import {
   MAX_OPEN_JOBS,
   type QueueEntry,
   type QueueEvent,
+  type QueueTakeover,
   type QueueTaking,
 } from '@benchyard/contracts';
 import { formatCount } from '@benchyard/text';
@@ -24,7 +25,9 @@ export type QueueCommand =
   | { type: 'comeDue' | 'leave' | 'settleAlerts' | 'forget'; jobId: string }
   | { type: 'move'; jobId: string; position: number }
   | { type: 'retarget'; jobId: string; targets: string[] }
-  | ({ type: 'take' } & QueueTaking);
+  | ({ type: 'take' } & QueueTaking)
+  | { type: 'handOver'; jobId: string; keeperId: string }
+  | ({ type: 'takeOver'; from: string } & QueueTakeover);
 
 const of =
   (jobId: string) =>
@@ -57,14 +60,24 @@ function decide(state: QueueState, command: QueueCommand, atMs: number): QueueEv
         ? [{ atMs, type: 'retargeted', retargeted: { jobId, targets: command.targets } }]
         : [];
     case 'take': {
-      const { keeperId, agentIds } = command;
+      const { keeperId, agentIds, deployed } = command;
       const isFree =
         entry &&
         isQueued(entry) &&
         agentIds.length > 0 &&
         [keeperId, ''].includes(entry.keeperId) &&
         open.filter(isRunning).every((other) => mayRunBeside({ ...entry, agentIds }, other));
-      return isFree ? [{ atMs, type: 'taken', taken: { jobId, keeperId, agentIds } }] : [];
+      return isFree ? [{ atMs, type: 'taken', taken: { jobId, keeperId, agentIds, deployed } }] : [];
+    }
+    case 'handOver':
+      return entry?.keeperId === command.keeperId && !entry.handedOver
+        ? [{ atMs, type: 'handedOver', handedOver: jobId }]
+        : [];
+    case 'takeOver': {
+      const { from, keeperId, epoch } = command;
+      return entry?.deployed && entry.keeperId === from && epoch === (entry.epoch ?? 0) + 1
+        ? [{ atMs, type: 'takenOver', takenOver: { jobId, keeperId, epoch } }]
+        : [];
     }
     case 'leave':
       return entry ? [{ atMs, type: 'left', left: jobId }] : [];
@@ -109,6 +122,10 @@ function evolve(state: QueueState, event: QueueEvent): QueueState {
       return change(event.retargeted);
     case 'taken':
       return change(event.taken);
+    case 'handedOver':
+      return change({ jobId: event.handedOver, handedOver: true });
+    case 'takenOver':
+      return change({ ...event.takenOver, handedOver: false });
     case 'left': {
       const [{ jobId, orderId, hasAlerts }, open] = split(event.left);
       return {
