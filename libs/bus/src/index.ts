@@ -24,7 +24,7 @@ export type { SpoolSettings } from './outbox/spool.js';
 export type { Parcel } from './outbox/spool-file.js';
 export { BusAway } from './patience.js';
 export { ProfileStore, type StoredProfile } from './profiles/store.js';
-export { KeyPair, Locker, lock, SHORTEST_KEY, seal, unlock } from './seal.js';
+export { KeyPair, lock, SHORTEST_KEY, seal, unlock } from './seal.js';
 export { createLogger, type Duty, type Logger, type Service } from './service.js';
 export { type Original, SetAside } from './set-aside.js';
 export { type Snapshot, Snapshots } from './snapshots.js';

@@ -86,28 +86,6 @@ export function lock(secret: string, passphrase: string): Uint8Array {
   return Buffer.concat([salts, encrypt(secret, messageKey(passphrase, salts))]);
 }
 
-/** Locks many texts for the price of one `lock`. */
-export class Locker {
-  #root: Buffer | undefined;
-
-  constructor(readonly passphrase: string) {}
-
-  #keyFor(salt: Uint8Array): Buffer {
-    this.#root ??= scryptSync(this.passphrase, 'benchyard locker 1', 32);
-    return Buffer.from(hkdfSync('sha256', this.#root, salt, '', 32));
-  }
-
-  lock(secret: string): Uint8Array {
-    const salt = randomBytes(SALT_BYTES);
-    return Buffer.concat([salt, encrypt(secret, this.#keyFor(salt))]);
-  }
-
-  /** Throws for another passphrase. */
-  unlock(locked: Uint8Array): string {
-    return decrypt(locked.subarray(SALT_BYTES), this.#keyFor(locked.subarray(0, SALT_BYTES)));
-  }
-}
-
 /** Throws for another passphrase. */
 export function unlock(locked: Uint8Array, passphrase: string): string {
   return decrypt(locked.subarray(2 * SALT_BYTES), messageKey(passphrase, locked.subarray(0, 2 * SALT_BYTES)));

@@ -1,7 +1,15 @@
 import { Globals } from '@benchyard/bfscript';
 import { seal } from '@benchyard/bus';
-import type { Place, Reply, Setting } from '@benchyard/contracts';
+import type { GlobalWrite, Place, Reply, Setting } from '@benchyard/contracts';
 import { type Cluster, formatTarget } from '@benchyard/drivers';
+
+/** What a briefing has learnt. It may be secret. */
+export interface Knowledge {
+  bundleKey: string | undefined;
+  globals: GlobalWrite[];
+  rounds: number;
+  place: Place;
+}
 
 /** What each task is told of its job, kept current from the replies of the tasks before it. */
 export class Briefing {
@@ -25,6 +33,17 @@ export class Briefing {
 
   get runId(): string {
     return this.#place.runId;
+  }
+
+  get knowledge(): Knowledge {
+    const { bundleKey } = this;
+    return { bundleKey, globals: this.#globals.writes, rounds: this.#rounds, place: this.#place };
+  }
+
+  /** Goes on from another scheduler's briefing. */
+  adopt({ bundleKey, globals, rounds, place }: Knowledge): void {
+    [this.bundleKey, this.#rounds, this.#place] = [bundleKey, rounds, place];
+    this.#globals.merge(globals);
   }
 
   beginRun(runId: string, iterations: number): void {

@@ -1,17 +1,9 @@
 import { Bundles, type Bus } from '@benchyard/bus';
-import {
-  codecs,
-  type LiveFigures,
-  type LossCause,
-  type Progress,
-  type Reply,
-  subjects,
-} from '@benchyard/contracts';
+import { codecs, type LossCause, type Reply, subjects, type TaskBeat } from '@benchyard/contracts';
 import { messageOf } from '@benchyard/text';
 import { Assignment, type Instruction } from './assignment.js';
 import type { Briefing } from './briefing.js';
 import { type Fleet, type Holder, type Member, SILENCE_MS } from './fleet.js';
-import { latestFigures } from './live/seconds.js';
 
 export type { Assignment };
 
@@ -188,21 +180,13 @@ export class Crew {
     for (const assignment of post.assignments.values()) assignment.hear(undefined);
   }
 
-  /** All that the agents have in hand, added up. */
-  get progress(): Progress | null {
-    const parts = this.#assignments.flatMap(({ heartbeat }) => heartbeat?.progress ?? []);
-    const alike = parts.filter(({ activity }) => activity === parts[0]?.activity);
-    if (alike.length === 0) return null;
-    const sumOf = (field: 'done' | 'total'): number => alike.reduce((sum, part) => sum + part[field], 0);
-    return { activity: alike[0]?.activity ?? '', done: sumOf('done'), total: sumOf('total') };
+  /** What the agents last said of the tasks that they have in hand. */
+  get tasks(): (TaskBeat | undefined)[] {
+    return this.#assignments.map(({ heartbeat }) => heartbeat);
   }
 
-  get live(): LiveFigures | null {
-    return latestFigures(this.#assignments.map(({ heartbeat }) => heartbeat?.load));
-  }
-
-  get nodesDown(): string[] {
-    return [...new Set(this.#assignments.flatMap(({ heartbeat }) => heartbeat?.nodesDown ?? []))];
+  handOf(agentId: string): Hand {
+    return (this.#posts.get(agentId) as Post).hand;
   }
 
   /** Makes it available to the job's tasks, until `disband`. */

@@ -1,5 +1,5 @@
 import { type Bus, newId, Refusal } from '@benchyard/bus';
-import { type AgentChoice, codecs, type Heartbeat, subjects } from '@benchyard/contracts';
+import { type AgentChoice, codecs, type Heartbeat, subjects, type TaskBeat } from '@benchyard/contracts';
 import { agentsLacking, type Slot } from './queue/turns.js';
 import { Changes } from './waiting.js';
 
@@ -187,6 +187,11 @@ export class Fleet {
     return (
       member.isHeard && member.heardAtMs > sinceMs && ![...jobs, ...tasks].some((own) => own.jobId === jobId)
     );
+  }
+
+  tasksOf(jobId: string, agentIds: string[]): TaskBeat[] {
+    const tasks = agentIds.flatMap((agentId) => this.#members.get(agentId)?.heartbeat.tasks ?? []);
+    return tasks.filter((task) => task.jobId === jobId);
   }
 
   nameOf(agentId: string): string {

@@ -15,9 +15,14 @@ export function addRoutes(app: FastifyInstance, scheduler = {} as Scheduler): vo
     add(app, scheduler);
 }
 
-/** `secretKey` encrypts the passwords of profiles. */
-export async function startScheduler(bus: Bus, clickhouse: ClickHouse, secretKey?: string): Promise<Service> {
-  const scheduler = new Scheduler(bus, clickhouse, secretKey);
+/** `secretKey` encrypts what is stored. Only with `takeoverMs` does it take jobs over, and hand its own over. */
+export async function startScheduler(
+  bus: Bus,
+  clickhouse: ClickHouse,
+  secretKey?: string,
+  takeoverMs?: number,
+): Promise<Service> {
+  const scheduler = new Scheduler(bus, clickhouse, secretKey, takeoverMs);
   await scheduler.start();
   return {
     routes: (app) => addRoutes(app, scheduler),

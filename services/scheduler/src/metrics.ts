@@ -28,6 +28,11 @@ export function watchMetrics(scheduler: Scheduler): () => Metric[] {
         'Jobs that this scheduler runs.',
         scheduler.dispatcher.runningJobs,
       ),
+      counter(
+        'benchyard_scheduler_takeovers_total',
+        'Jobs that this scheduler has taken over.',
+        scheduler.orphans.takeovers,
+      ),
       gauge(
         'benchyard_scheduler_agents',
         'Agents that are alive.',

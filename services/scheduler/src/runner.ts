@@ -1,116 +1,181 @@
-import type { Bus } from '@benchyard/bus';
-import { codecs, type Progress, type StepEnded, subjects } from '@benchyard/contracts';
-import { agentsNeeded, runsPrograms } from '@benchyard/jobfile';
+import { codecs, type Iteration, type QueueEntry, subjects } from '@benchyard/contracts';
+import { describeCluster } from '@benchyard/drivers';
 import type { ClickHouse } from '@benchyard/repository';
-import { count, messageOf } from '@benchyard/text';
-import { Briefing } from './briefing.js';
+import { messageOf } from '@benchyard/text';
+import { Briefing, type Knowledge } from './briefing.js';
 import { Crew } from './crew.js';
-import type { Fleet } from './fleet.js';
-import type { JobAggregate, JobCommand } from './jobs/job.js';
+import { hasEnded, type JobAggregate, type JobCommand } from './jobs/job.js';
+import { Logbook } from './jobs/logbook.js';
+import { type Glance, glanceAt } from './live/glance.js';
+import { canBeTakenOver } from './queue/decider.js';
+import type { Scheduler } from './scheduler.js';
 import { Ending, type JobContext } from './steps/context.js';
-import { prepareStep } from './steps/kinds.js';
-import { bundleOf, type Plan } from './submission.js';
+import { OUTSET, runSteps, setOut } from './steps/course.js';
+import type { Plan } from './submission.js';
 
-type Verdict = Pick<StepEnded, 'status' | 'message'>;
+interface Memory {
+  briefing: Knowledge;
+  lostIds: string[];
+}
 
-/** Carries one job through its steps. */
+const LOOK_MS = 5000;
+
+/** Carries one job through its steps, from wherever its log says that it is. */
 export class Runner implements JobContext {
+  readonly jobId: string;
   readonly crew: Crew;
   readonly clickhouse: ClickHouse;
+  readonly canBeTakenOver: boolean;
   ownProgress: JobContext['ownProgress'];
 
-  readonly #bus: Bus;
+  readonly #logbook: Logbook<Memory>;
   readonly #stop = new AbortController();
+  #leave = (): void => {};
   /** Sentences on the jobs that run beside this one. */
   #neighbours: string[] = [];
 
   constructor(
-    readonly jobId: string,
+    readonly entry: QueueEntry,
     readonly plan: Plan,
-    readonly agentIds: string[],
     readonly aggregate: JobAggregate,
-    { bus, clickhouse, fleet }: { bus: Bus; clickhouse: ClickHouse; fleet: Fleet },
+    readonly scheduler: Pick<Scheduler, 'bus' | 'clickhouse' | 'fleet' | 'vault'>,
   ) {
-    this.#bus = bus;
+    const { bus, clickhouse, fleet, vault } = scheduler;
+    const { jobId, epoch = 0 } = entry;
+    const briefing = new Briefing(plan.target, plan.seed);
+    this.jobId = jobId;
     this.clickhouse = clickhouse;
-    this.crew = new Crew(jobId, bus, fleet, new Briefing(plan.target, plan.seed), this.signal);
+    this.canBeTakenOver = canBeTakenOver(entry);
+    this.crew = new Crew(jobId, bus, fleet, briefing, this.signal, { epoch: epoch + 1 });
+    this.crew.onSuperseded = () => this.stepDown();
+    this.#logbook = new Logbook<Memory>(jobId, aggregate, epoch, this.canBeTakenOver ? vault : undefined, {
+      memorize: () => ({
+        briefing: briefing.knowledge,
+        lostIds: this.crew.hands.flatMap(({ agentId, lost }) => (lost ? agentId : [])),
+      }),
+      recall: (memory) => briefing.adopt(memory.briefing),
+      toEnding: (error) => this.toEnding(error),
+      onRecorded: (commands) => {
+        if (commands.some(({ type }) => type === 'startRun')) this.setNeighbours(this.#neighbours);
+        // A request that this runner did not hear shows when its next append conflicts.
+        this.#heedLog();
+      },
+      onDeposed: () => this.stepDown(),
+    });
   }
 
   get signal(): AbortSignal {
     return this.#stop.signal;
   }
 
-  get progress(): Progress | null {
-    return this.ownProgress?.() ?? this.crew.progress;
+  get place(): string {
+    return this.#logbook.place;
+  }
+
+  get glance(): Glance {
+    const glance = glanceAt(this.crew.tasks);
+    return { ...glance, progress: this.ownProgress?.() ?? glance.progress };
+  }
+
+  get stepsStarted(): number {
+    return this.aggregate.snapshot.state.steps.length;
+  }
+
+  get runningIteration(): Iteration | undefined {
+    return this.aggregate.snapshot.state.steps.at(-1)?.iterations.find(({ status }) => status === 'running');
   }
 
   stop(): void {
     this.#stop.abort(Ending.stopped());
   }
 
+  /** Leaves the job as it is, for another scheduler. */
+  stepDown(): void {
+    this.crew.stepDown();
+    this.#logbook.close();
+    this.stop();
+    this.#leave();
+  }
+
   /** The run under way says so, and so does each later one while they last. */
-  async setNeighbours(warnings: string[]): Promise<void> {
+  setNeighbours(warnings: string[]): void {
     this.#neighbours = warnings;
-    await this.aggregate.execute({ type: 'warn', texts: warnings });
+    if (warnings.length > 0)
+      this.record({ type: 'warn', texts: warnings }).catch((err) => this.toEnding(err));
   }
 
-  async record(command: JobCommand): Promise<void> {
-    await this.aggregate.execute(command);
-    if (command.type === 'startRun') await this.setNeighbours(this.#neighbours);
-    // A request that this runner did not hear shows when its next append conflicts.
-    if (this.aggregate.snapshot.state.stopRequested) this.stop();
+  record(command: JobCommand): Promise<void> {
+    return this.#logbook.record(command);
   }
 
-  async run(): Promise<void> {
-    const stopListening = this.#bus.listen(subjects.jobEvents(this.jobId), codecs.jobCommit, ({ events }) => {
-      if (events.some(({ type }) => type === 'stopRequested' || type === 'jobEnded')) this.stop();
+  recordWithResult(command: JobCommand): void {
+    this.#logbook.recordWithResult(command);
+  }
+
+  once<Result>(name: string, work: () => Promise<Result>): Promise<Result> {
+    return this.#logbook.once(name, work);
+  }
+
+  /** Resolves with false when it has stepped down, and with true when it has ended the job. */
+  async run(): Promise<boolean> {
+    const left = new Promise<boolean>((resolve) => {
+      this.#leave = () => resolve(false);
     });
-    const { status, message } = await this.#runSteps().catch((error) => this.#toEnding(error));
-    stopListening();
-    await this.crew.disband();
-    await this.record({ type: 'end', status, message });
-    this.#bus.logger.info({ jobId: this.jobId, status }, 'A job ended');
+    const stopListening = this.scheduler.bus.listen(
+      subjects.jobEvents(this.jobId),
+      codecs.jobCommit,
+      ({ events }) => {
+        if (events.at(-1)?.type !== 'marked') this.#look();
+      },
+    );
+    // An outage of NATS loses messages.
+    const looking = setInterval(() => this.#look(), LOOK_MS);
+    try {
+      return await Promise.race([left, this.#runToEnd()]);
+    } finally {
+      stopListening();
+      clearInterval(looking);
+      this.stepDown();
+    }
   }
 
-  #toEnding(err: unknown): Ending {
+  /** Finds out whether the job was asked to stop, or is another's now. */
+  #look(): void {
+    this.aggregate.refresh().then(
+      () => this.#heedLog(),
+      () => {},
+    );
+  }
+
+  #heedLog(): void {
+    const { keeping, stopRequested, status } = this.aggregate.snapshot.state;
+    if (keeping.epoch > this.#logbook.epoch) this.stepDown();
+    else if (stopRequested || hasEnded(status)) this.stop();
+  }
+
+  async #runToEnd(): Promise<boolean> {
+    const started = { target: describeCluster(this.plan.target), agents: this.entry.agentIds.length };
+    await this.record({ type: 'start', started });
+    const { status, message } = await this.#gather()
+      .then(() => runSteps(this))
+      .catch((error) => this.toEnding(error));
+    // Only an end that the log accepts shows that the agents and the files are still this scheduler's.
+    await this.record({ type: 'end', status, message });
+    await this.crew.disband();
+    this.scheduler.bus.logger.info({ jobId: this.jobId, status }, 'A job ended');
+    return true;
+  }
+
+  toEnding(err: unknown): Ending {
     if (err instanceof Ending) return err;
-    this.#bus.logger.error({ err, jobId: this.jobId }, 'A job failed');
+    this.scheduler.bus.logger.error({ err, jobId: this.jobId }, 'A job failed');
     return new Ending('failed', messageOf(err));
   }
 
-  /** A crew that cannot do all the steps fails the job before the first. */
-  async #prepare(): Promise<void> {
-    const { crew, plan } = this;
-    await crew.gather(this.agentIds);
-    const needed = agentsNeeded(plan.job);
-    if (crew.hands.length < needed)
-      throw new Ending(
-        'failed',
-        `The job needs ${count(needed, 'agent')} and has ${crew.hands.length}: start more, or raise "maxUsersPerAgent".`,
-      );
-    if (runsPrograms(plan.job)) crew.findProgramRunner();
-    await crew.share(bundleOf(plan));
-  }
-
-  async #runSteps(): Promise<Verdict> {
-    await this.#prepare();
-    let firstFailure: Verdict | undefined;
-    for (const [index, entry] of this.plan.job.steps.entries()) {
-      this.signal.throwIfAborted();
-      const { kind, title, run, onError = this.plan.job.onError } = prepareStep(entry);
-      await this.record({ type: 'startStep', index, step: { kind, title } });
-      let ending: Ending | undefined;
-      const outcome = await run(this).catch((error) => {
-        ending = this.#toEnding(error);
-        return { ...ending.findings, status: ending.status, message: ending.message };
-      });
-      const end: StepEnded = { status: 'completed', message: '', checks: [], thresholds: [], ...outcome };
-      await this.record({ type: 'endStep', end });
-      if (end.status === 'completed') continue;
-      // A failed check is no `Ending`, and always ends the job.
-      if (ending?.status !== 'failed' || (ending.onError ?? onError) !== 'stop-step') return end;
-      firstFailure ??= end;
-    }
-    return firstFailure ?? { status: 'completed', message: '' };
+  async #gather(): Promise<void> {
+    const lostIds = new Set((await this.#logbook.inherited())?.memory.lostIds);
+    const { agents } = await this.once(OUTSET, () => setOut(this.entry.agentIds, this));
+    if (this.crew.hands.length === 0)
+      await this.crew.regather(agents.map((agent) => ({ ...agent, lost: lostIds.has(agent.agentId) })));
   }
 }

@@ -1,15 +1,19 @@
-import { type Bus, type Duty, EventLog } from '@benchyard/bus';
+import { type Bus, type Duty, EventLog, newId } from '@benchyard/bus';
 import { codecs, type JobListing, type JobView, MAX_ENDED_JOBS, subjects } from '@benchyard/contracts';
 import type { ClickHouse } from '@benchyard/repository';
 import { Courier } from './alerts/courier.js';
 import { Fleet } from './fleet.js';
 import { Jobs } from './jobs/jobs.js';
 import { Orders } from './jobs/orders.js';
+import { Vault } from './jobs/vault.js';
 import { toJobListing, toJobView } from './jobs/view.js';
 import { Feeds } from './live/feeds.js';
+import { type Glance, glanceAt } from './live/glance.js';
 import { Profiles } from './profiles/profiles.js';
 import { Dispatcher } from './queue/dispatcher.js';
+import { Orphans } from './queue/orphans.js';
 import { Queue } from './queue/queue.js';
+import { Stragglers } from './queue/stragglers.js';
 import { attendTo, Rounds } from './rounds.js';
 import { Schedules } from './schedules/schedules.js';
 import { Changes, within } from './waiting.js';
@@ -20,11 +24,15 @@ const CLOSE_PATIENCE_MS = 2000;
 
 /** The parts of the service, and the rounds that drive them. */
 export class Scheduler {
+  readonly id = newId();
   readonly fleet: Fleet;
   readonly feeds: Feeds;
   readonly profiles: Profiles;
   readonly queue: Queue;
+  readonly vault: Vault;
   readonly orders: Orders;
+  readonly orphans: Orphans;
+  readonly #stragglers: Stragglers;
   readonly jobs: Jobs;
   readonly schedules: Schedules;
   readonly dispatcher = new Dispatcher(this);
@@ -32,10 +40,12 @@ export class Scheduler {
   readonly #rounds: Rounds;
   readonly #duties = new Set<Duty>();
 
+  /** With `takeoverMs` it is a deployed one, which takes over the jobs of another that is silent for that long. */
   constructor(
     readonly bus: Bus,
     readonly clickhouse: ClickHouse,
     readonly secretKey: string | undefined,
+    readonly takeoverMs?: number,
   ) {
     const log = new EventLog(bus);
     this.#rounds = new Rounds(() => this.#goRound(), bus.logger);
@@ -43,9 +53,20 @@ export class Scheduler {
     this.feeds = new Feeds(bus);
     this.profiles = new Profiles(log, secretKey);
     this.queue = new Queue(log);
-    this.orders = new Orders(bus, secretKey);
+    this.vault = new Vault(bus, secretKey);
+    this.orders = new Orders(this.vault);
+    this.orphans = new Orphans(this);
+    this.#stragglers = new Stragglers(this);
     this.jobs = new Jobs(this, log);
     this.schedules = new Schedules(this, log);
+  }
+
+  get isDeployed(): boolean {
+    return this.takeoverMs !== undefined;
+  }
+
+  wake(): void {
+    this.#rounds.wake();
   }
 
   /** Undefined on a platform that a command started for itself. */
@@ -60,9 +81,10 @@ export class Scheduler {
   }
 
   async start(): Promise<void> {
-    this.bus.answer(subjects.schedulerPing(this.dispatcher.id));
+    this.bus.answer(subjects.schedulerPing(this.id));
     await this.queue.current();
-    await this.dispatcher.clearOrphans(0);
+    await this.orphans.start();
+    this.#stragglers.start();
     this.bus.listen(subjects.queueEvents, codecs.queueCommit, this.#rounds.wake);
     this.bus.listen(subjects.scheduleEvents, codecs.scheduleCommit, this.#rounds.wake);
     this.#rounds.wake();
@@ -71,7 +93,8 @@ export class Scheduler {
   async #goRound(): Promise<number> {
     await this.queue.current();
     const chores = [
-      () => this.dispatcher.clearOrphans(),
+      () => this.orphans.attend(),
+      () => this.#stragglers.attend(),
       () => this.duty && this.schedules.fireDue(),
       () => this.duty && this.dispatcher.admitDue(),
       () => this.dispatcher.dispatch(),
@@ -93,9 +116,22 @@ export class Scheduler {
       await this.orders.remove(orderId);
   }
 
+  async #dropHeldOrder(jobId: string): Promise<void> {
+    const entry = (await this.queue.current()).open.find((open) => open.jobId === jobId);
+    if (entry?.orderFile) await this.vault.files.remove(jobId);
+  }
+
+  /** For a job that has been removed. */
+  async forget(jobId: string, orderId: string): Promise<void> {
+    await this.#dropHeldOrder(jobId);
+    await this.queue.execute({ type: 'forget', jobId });
+    await this.releaseOrder(orderId);
+  }
+
   /** For a job that has ended. It may push the oldest one off the list. */
   async leaveQueue(jobId: string): Promise<void> {
-    const oldest = (await this.queue.current()).ended[MAX_ENDED_JOBS - 1];
+    await this.#dropHeldOrder(jobId);
+    const oldest = this.queue.state.ended[MAX_ENDED_JOBS - 1];
     await this.queue.execute({ type: 'leave', jobId });
     await this.releaseOrder(oldest?.orderId ?? '');
   }
@@ -126,10 +162,18 @@ export class Scheduler {
         stopping?.removeEventListener('abort', wake);
       }
     }
-    return toJobView(id, job.snapshot, this.dispatcher.turns(), this.dispatcher.runnerOf(id));
+    return toJobView(id, job.snapshot, this.dispatcher.turns(), this.#glanceAt(id));
+  }
+
+  /** Every scheduler hears the agents, and the job's keeper may know more. */
+  #glanceAt(jobId: string): Glance {
+    const agentIds = this.queue.state.open.find((entry) => entry.jobId === jobId)?.agentIds ?? [];
+    return this.dispatcher.runnerOf(jobId)?.glance ?? glanceAt(this.fleet.tasksOf(jobId, agentIds));
   }
 
   async stop(): Promise<void> {
+    this.orphans.close();
+    this.#stragglers.close();
     await within(CLOSE_PATIENCE_MS, this.#rounds.close());
     await Promise.all([this.dispatcher.stop(), within(CLOSE_PATIENCE_MS, this.#courier.finish())]);
     this.fleet.close();

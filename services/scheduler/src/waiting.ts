@@ -1,3 +1,19 @@
+import { BusAway } from '@benchyard/bus';
+
+/** An outage of NATS that lasts longer has ended every load. */
+const OUTAGE_PATIENCE_MS = 24 * 3_600_000;
+
+/** Repeats `work`, which waits a while for NATS by itself, until NATS is back or `signal` is aborted. */
+export async function outlast<Result>(work: () => Promise<Result>, signal: AbortSignal): Promise<Result> {
+  for (const deadline = Date.now() + OUTAGE_PATIENCE_MS; ; signal.throwIfAborted()) {
+    try {
+      return await work();
+    } catch (error) {
+      if (!(error instanceof BusAway) || Date.now() > deadline) throw error;
+    }
+  }
+}
+
 /** Waits for `work`, but no longer than `limitMs`. */
 export async function within(limitMs: number, work: Promise<unknown>): Promise<void> {
   let timer: NodeJS.Timeout | undefined;

@@ -1,7 +1,13 @@
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { MAX_LOCAL_AGENTS } from '../platform/local-agents.js';
 import { DATA, JSON_OUTPUT, SPOOL_DIR, SPOOL_SIZE, STREAM_SIZE, withServers } from './common-flags.js';
-import { gather, whole } from './flag-values.js';
+import { duration, gather, whole } from './flag-values.js';
+
+function takeoverPatience(text: string): number {
+  const ms = duration(text);
+  if (ms >= 1000 && ms <= 600_000) return ms;
+  throw new InvalidArgumentError('Give a time from 1s to 10m.');
+}
 
 function withDoor(command: Command): Command {
   return withServers(command)
@@ -36,6 +42,15 @@ export function addPlatformCommands(program: Command): void {
       .argument('<service...>', 'scheduler, agent, ingest, reports, capture')
       .addOption(DATA())
       .addOption(SPOOL_DIR())
+      .addOption(
+        new Option(
+          '--takeover-after <duration>',
+          'how long a scheduler may be silent before another takes its jobs',
+        )
+          .env('BENCHYARD_TAKEOVER_AFTER')
+          .argParser(takeoverPatience)
+          .default(15_000, '15s'),
+      )
       .option('--name <name>', "the agent's name (default: the host's)"),
   ).action(async (names, flags) => (await import('./serve.js')).serve(names, flags));
 }

@@ -10,7 +10,7 @@ import { type SpoolFlags, spoolOf } from '../platform/spool-settings.js';
 
 export async function serve(
   names: string[],
-  flags: PlatformFlags & DoorFlags & SpoolFlags & { name?: string },
+  flags: PlatformFlags & DoorFlags & SpoolFlags & { takeoverAfter: number; name?: string },
 ): Promise<void> {
   const unknown = names.find((name) => !SERVICE_NAMES.includes(name as ServiceName));
   if (unknown !== undefined)
@@ -30,6 +30,7 @@ export async function serve(
     agentName: flags.name ?? hostname(),
     spool: names.includes('agent') ? await spoolOf(flags, 1) : undefined,
     isPatient: true,
+    takeoverMs: flags.takeoverAfter,
     logger,
   });
   const early = await services.openEarly(door);

@@ -31,6 +31,8 @@ export interface ServiceSettings {
   secretKey?: string;
   /** Where logs wait to be imported. It is emptied at the start. */
   uploadFolder?: string;
+  /** Set in a deployment, where a scheduler takes over the jobs of one that is silent for this long. */
+  takeoverMs?: number;
   /** Waits for a server that is away, where a command would fail. */
   isPatient?: boolean;
   logger: Logger;
@@ -57,6 +59,7 @@ const SERVICES = {
       await needs.bus(),
       await needs.clickhouse(),
       needs.settings.secretKey,
+      needs.settings.takeoverMs,
     ),
   capture: async (needs: Needs) =>
     (await import('@benchyard/capture')).startCapture(await needs.bus(), {

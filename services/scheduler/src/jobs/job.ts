@@ -9,12 +9,12 @@ import {
   type JobSubmitted,
   type Mark,
   phaseOf,
-  type TakenOver,
   type Status,
   subjects,
+  type TakenOver,
 } from '@benchyard/contracts';
 import { type AlertCommand, type AlertState, decideAlert, evolveAlerts, newAlert } from '../alerts/state.js';
-import { type Keeping, decideTakeover, evolveKeeping, NEVER_TAKEN_OVER, untoldTakeovers } from './keeping.js';
+import { decideTakeover, evolveKeeping, type Keeping, NEVER_TAKEN_OVER, untoldTakeovers } from './keeping.js';
 import { closeSteps, decideStep, evolveSteps, type StepCommand, type StepState } from './steps.js';
 
 export interface JobState {

@@ -100,7 +100,7 @@ export class Jobs {
       ...order.needs,
       ...{ jobId, orderId, scheduleId, whenIdle, sharesTarget, sharesAgents, dueAtMs },
       hasAlerts: alerts.length > 0,
-      keeperId: orderId ? '' : dispatcher.id,
+      keeperId: orderId ? '' : this.scheduler.id,
       agentIds: [],
     };
     await (orderId ? queue.execute({ type: 'enter', entry }) : dispatcher.hold(entry, order));
@@ -185,8 +185,7 @@ export class Jobs {
   async remove(reference: string): Promise<string> {
     const [jobId, job] = await this.find(reference);
     await job.execute({ type: 'remove' });
-    await this.scheduler.queue.execute({ type: 'forget', jobId });
-    await this.scheduler.releaseOrder(job.snapshot.state.submitted?.orderId ?? '');
+    await this.scheduler.forget(jobId, job.snapshot.state.submitted?.orderId ?? '');
     return jobId;
   }
 

@@ -20,7 +20,7 @@ export interface StepState extends StepStarted, StepEnded {
 export type StepCommand =
   | { type: 'startStep'; index: number; step: StepStarted }
   | { type: 'startRun'; run: Omit<Run, 'status' | 'message' | 'startedAtMs' | 'endedAtMs' | 'step'> }
-  | { type: 'startIteration' | 'endIteration'; iteration: Iteration }
+  | { type: 'startIteration' | 'putOffIteration' | 'endIteration'; iteration: Iteration }
   | { type: 'log'; message: LoggedMessage }
   | { type: 'notice'; text: string }
   | { type: 'warn'; texts: string[] }
@@ -82,6 +82,9 @@ export function decideStep(
         'It is not the turn of that iteration.',
       );
       return [{ atMs, type: 'iterationStarted', iterationStarted: command.iteration }];
+    case 'putOffIteration':
+      refuseUnless(iteration?.number === command.iteration.number, 'That iteration is not running.');
+      return [{ atMs, type: 'iterationStarted', iterationStarted: command.iteration }];
     case 'endIteration':
       refuseUnless(iteration?.number === command.iteration.number, 'That iteration is not running.');
       return [{ atMs, type: 'iterationEnded', iterationEnded: command.iteration }];
@@ -112,7 +115,9 @@ export function evolveSteps(steps: StepState[], event: JobEvent): StepState[] {
     case 'runStarted':
       return change({ run: event.runStarted });
     case 'iterationStarted':
-      return change({ iterations: [...step.iterations, event.iterationStarted] });
+      return change({
+        iterations: step.iterations.toSpliced(event.iterationStarted.number - 1, 1, event.iterationStarted),
+      });
     case 'iterationEnded':
       return change({ iterations: step.iterations.with(-1, event.iterationEnded) });
     case 'messageLogged':

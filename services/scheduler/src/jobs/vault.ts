@@ -1,5 +1,5 @@
 import { buffer } from 'node:stream/consumers';
-import { type Bus, FileStore, Locker, Refusal, SHORTEST_KEY } from '@benchyard/bus';
+import { type Bus, FileStore, lock, Refusal, SHORTEST_KEY, unlock } from '@benchyard/bus';
 
 const FORMAT_VERSION = 1;
 
@@ -7,12 +7,12 @@ const FORMAT_VERSION = 1;
 export class Vault {
   readonly files: FileStore;
   readonly isLocked: boolean;
-  readonly #locker: Locker;
+  readonly #secretKey: string;
 
   constructor(bus: Bus, secretKey = '') {
     this.files = new FileStore(bus);
     this.isLocked = secretKey.length >= SHORTEST_KEY;
-    this.#locker = new Locker(secretKey);
+    this.#secretKey = secretKey;
   }
 
   /** A name is written once. */
@@ -20,7 +20,7 @@ export class Vault {
     const [json, locked] = [JSON.stringify(content), this.isLocked];
     const file = this.files.create(owner, name);
     await file.write(`${JSON.stringify({ benchyardOrder: FORMAT_VERSION, locked })}\n`);
-    await file.write(locked ? this.#locker.lock(json) : json);
+    await file.write(locked ? lock(json, this.#secretKey) : json);
     await file.end();
   }
 
@@ -34,7 +34,7 @@ export class Vault {
       throw new Refusal('A newer Benchyard stored the job. Upgrade Benchyard.');
     if (!locked) return JSON.parse(bytes.toString('utf8', start));
     try {
-      return JSON.parse(this.#locker.unlock(bytes.subarray(start)));
+      return JSON.parse(unlock(bytes.subarray(start), this.#secretKey));
     } catch {
       throw new Refusal(
         'The job was stored with another key: set BENCHYARD_SECRET_KEY to that one, or submit it anew.',

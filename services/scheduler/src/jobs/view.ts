@@ -1,8 +1,8 @@
 import type { Snapshot } from '@benchyard/bus';
 import type { AlertView, JobListing, JobSubmitted, JobView, StepView } from '@benchyard/contracts';
 import { isWanted } from '../alerts/state.js';
+import type { Glance } from '../live/glance.js';
 import type { Turn } from '../queue/turns.js';
-import type { Runner } from '../runner.js';
 import { hasEnded, type JobState } from './job.js';
 import type { StepState } from './steps.js';
 
@@ -76,21 +76,18 @@ function toAlertViews(state: JobState): AlertView[] {
   }));
 }
 
-/** `runner` adds what only the scheduler that runs the job knows. */
 export function toJobView(
   id: string,
   { state, sequence }: Snapshot<JobState>,
   turns: Map<string, Turn>,
-  runner?: Runner,
+  glance: Glance,
 ): JobView {
   return {
     ...toJobListing(id, state, turns),
     version: sequence,
     removed: state.removed,
     stepCount: state.submitted?.stepCount ?? 0,
-    progress: runner?.progress ?? null,
-    live: runner?.crew.live ?? null,
-    nodesDown: runner?.crew.nodesDown ?? [],
+    ...glance,
     steps: state.steps.map(toStepView),
     alerts: toAlertViews(state),
   };

@@ -34,6 +34,10 @@ const of =
   (entry: { jobId: string }): boolean =>
     entry.jobId === jobId;
 
+/** Its keeper is a deployed scheduler, and its order is stored. */
+export const canBeTakenOver = ({ deployed, orderId, orderFile }: QueueEntry): boolean =>
+  Boolean(deployed && (orderId || orderFile));
+
 export function requireRoom({ open }: QueueState): void {
   refuseUnless(
     open.length < MAX_OPEN_JOBS,

@@ -1,20 +1,21 @@
-import { Bundles, FileStore, HttpError, newId, Refusal } from '@benchyard/bus';
-import { type QueueEntry, type Status, subjects } from '@benchyard/contracts';
-import { describeCluster } from '@benchyard/drivers';
+import { HttpError, newId, Refusal } from '@benchyard/bus';
+import type { QueueEntry, Status } from '@benchyard/contracts';
 import { formatDuration, InputError, messageOf } from '@benchyard/text';
 import { JOIN_PATIENCE_MS } from '../fleet.js';
+import type { JobAggregate } from '../jobs/job.js';
+import { hasSecrets } from '../jobs/order-of.js';
 import type { Order } from '../jobs/orders.js';
 import { attendTo } from '../rounds.js';
 import { Runner } from '../runner.js';
 import type { Scheduler } from '../scheduler.js';
 import { type Plan, readSubmission, requireWorkloads } from '../submission.js';
 import { within } from '../waiting.js';
+import { canBeTakenOver } from './decider.js';
 import { targetsOf } from './queue.js';
 import { isRunning, type Turn, turnsOf, warningsOfSharing } from './turns.js';
 
 const STOP_PATIENCE_MS = 6000;
-/** A scheduler that is reconnecting to NATS does not answer either. */
-const KEEPER_PATIENCE_MS = 10_000;
+const FAREWELL_PATIENCE_MS = 2000;
 
 function missed(reason: string, dueAtMs: number, graceMs: number): string {
   const late = formatDuration(1000 * Math.ceil((Date.now() - dueAtMs) / 1000));
@@ -23,11 +24,10 @@ function missed(reason: string, dueAtMs: number, graceMs: number): string {
 
 /** Gives queued jobs their turn, and runs those that it took. */
 export class Dispatcher {
-  readonly id = newId();
   readonly #running = new Map<string, { runner: Runner; ended: Promise<void> }>();
-  /** Orders that are stored nowhere. */
+  /** Orders that are not kept beyond their job. */
   readonly #held = new Map<string, { order: Order; hadAgentsAtMs: number; hasEntered: boolean }>();
-  readonly #silentSinceMs = new Map<string, number>();
+  #isStopping = false;
   /** Since when it has been on duty with an agent, without a break. */
   #ableSinceMs: number | undefined;
 
@@ -45,53 +45,35 @@ export class Dispatcher {
     return turnsOf(this.scheduler.queue.state.open, this.scheduler.fleet.slots());
   }
 
+  /** A deployed scheduler leaves a copy for the next one, unless that would show a secret. */
   async hold(entry: QueueEntry, order: Order): Promise<void> {
+    const { queue, vault, isDeployed } = this.scheduler;
+    const isCopied = isDeployed && (vault.isLocked || !hasSecrets(order));
+    const orderFile = isCopied ? `order-${newId()}` : undefined;
+    if (orderFile) await vault.put(entry.jobId, orderFile, order);
     const held = { order, hadAgentsAtMs: Date.now(), hasEntered: false };
     this.#held.set(entry.jobId, held);
     try {
-      await this.scheduler.queue.execute({ type: 'enter', entry });
+      await queue.execute({ type: 'enter', entry: { ...entry, deployed: isDeployed, orderFile } });
     } finally {
       held.hasEntered = true;
     }
+  }
+
+  /** For a waiting job that was taken over. */
+  inherit(jobId: string, order: Order): void {
+    this.#held.set(jobId, { order, hadAgentsAtMs: Date.now(), hasEntered: true });
+  }
+
+  /** False for a job of this scheduler's that a failed append has left with nobody to run it. */
+  attendsTo(entry: QueueEntry): boolean {
+    return (isRunning(entry) ? this.#running : this.#held).has(entry.jobId);
   }
 
   async #end(jobId: string, status: Status, message: string): Promise<void> {
     await (await this.scheduler.jobs.open(jobId)).execute({ type: 'end', status, message });
     this.#held.delete(jobId);
     await this.scheduler.leaveQueue(jobId);
-  }
-
-  /** A job whose scheduler is gone is ended with what it stored. Its load never resumes unasked. */
-  async #abandon(entry: QueueEntry): Promise<void> {
-    const { bus } = this.scheduler;
-    await new Bundles(bus).remove(entry.jobId);
-    await new FileStore(bus).remove(entry.jobId);
-    await this.#end(
-      entry.jobId,
-      'incomplete',
-      isRunning(entry)
-        ? 'The scheduler ended while the job was running. The figures are those stored until then.'
-        : 'The scheduler ended before the job had its turn.',
-    );
-  }
-
-  /** Ends the jobs of schedulers that have not answered for `patienceMs`. */
-  async clearOrphans(patienceMs = KEEPER_PATIENCE_MS): Promise<void> {
-    const { bus, queue } = this.scheduler;
-    const keepers = new Set(queue.state.open.map(({ keeperId }) => keeperId));
-    for (const known of this.#silentSinceMs.keys())
-      if (!keepers.has(known)) this.#silentSinceMs.delete(known);
-    for (const keeperId of keepers) {
-      if (keeperId === '' || keeperId === this.id) continue;
-      if (await bus.isAnswered(subjects.schedulerPing(keeperId))) {
-        this.#silentSinceMs.delete(keeperId);
-        continue;
-      }
-      const sinceMs = this.#silentSinceMs.get(keeperId) ?? Date.now();
-      this.#silentSinceMs.set(keeperId, sinceMs);
-      if (Date.now() - sinceMs < patienceMs) continue;
-      for (const entry of queue.state.open) if (entry.keeperId === keeperId) await this.#abandon(entry);
-    }
   }
 
   /** Queues the scheduled jobs whose time has come. */
@@ -129,7 +111,7 @@ export class Dispatcher {
   }
 
   async #start(entry: QueueEntry, agentIds: string[]): Promise<void> {
-    const { queue, jobs, bus } = this.scheduler;
+    const { queue, jobs, id: keeperId, isDeployed: deployed } = this.scheduler;
     const { jobId, graceMs } = entry;
     const dueAtMs = (await jobs.open(jobId)).snapshot.state.submitted?.dueAtMs;
     if (dueAtMs && (this.#ableSinceMs ?? 0) - dueAtMs > graceMs)
@@ -143,17 +125,25 @@ export class Dispatcher {
     const { targets } = plan;
     if (String(targets) !== String(entry.targets))
       return void (await queue.execute({ type: 'retarget', jobId, targets }));
-    if (!(await queue.execute({ type: 'take', jobId, keeperId: this.id, agentIds }))) return;
-    this.#held.delete(jobId);
     const job = await jobs.open(jobId);
-    const started = { target: describeCluster(plan.target), agents: agentIds.length };
-    if (!(await job.execute({ type: 'start', started }))) return this.scheduler.leaveQueue(jobId);
-    const runner = new Runner(jobId, plan, agentIds, job, this.scheduler);
+    if (await queue.execute({ type: 'take', jobId, keeperId, agentIds, deployed }))
+      this.run({ ...entry, agentIds, deployed }, plan, job);
+  }
+
+  /** Starts a job that this scheduler keeps, or goes on with it. */
+  run(entry: QueueEntry, plan: Plan, job: JobAggregate): void {
+    const { jobId } = entry;
+    if (this.#isStopping) return;
+    this.#held.delete(jobId);
+    const runner = new Runner(entry, plan, job, this.scheduler);
     const ended = runner
       .run()
-      .then(() => this.scheduler.leaveQueue(jobId))
-      .catch((err) => bus.logger.error({ err, jobId }, 'The end of a job was not recorded'))
-      .finally(() => this.#running.delete(jobId));
+      .then((hasEnded) => (hasEnded ? this.scheduler.orphans.clearUp(jobId, job) : undefined))
+      .catch((err) => this.scheduler.bus.logger.error({ err, jobId }, 'The end of a job was not recorded'))
+      .finally(() => {
+        this.#running.delete(jobId);
+        this.scheduler.wake();
+      });
     this.#running.set(jobId, { runner, ended });
   }
 
@@ -179,27 +169,35 @@ export class Dispatcher {
     const { queue, fleet, duty } = this.scheduler;
     const isAble = duty && fleet.slots().some(({ pool }) => pool === '');
     this.#ableSinceMs = isAble ? (this.#ableSinceMs ?? Date.now()) : undefined;
-    // An append that failed can leave a job taken with nobody running it.
-    for (const entry of queue.state.open)
-      if (entry.keeperId === this.id && isRunning(entry) && !this.#running.has(entry.jobId))
-        await this.#abandon(entry);
-    // One that was stopped or removed takes its secrets with it.
+    // One that was stopped, removed or taken over takes its secrets with it.
+    const own = new Set(this.#ownEntries().map(({ jobId }) => jobId));
     for (const [jobId, { hasEntered }] of this.#held)
-      if (hasEntered && !queue.state.open.some((entry) => entry.jobId === jobId)) this.#held.delete(jobId);
+      if (hasEntered && !own.has(jobId)) this.#held.delete(jobId);
     try {
       await attendTo(this.turns(), ([jobId, turn]) => this.#attendToTurn(jobId, turn));
     } finally {
       const running = queue.state.open.filter(isRunning);
-      await attendTo(running, async (own) =>
-        this.runnerOf(own.jobId)?.setNeighbours(warningsOfSharing(own, running)),
-      );
+      for (const entry of running)
+        this.runnerOf(entry.jobId)?.setNeighbours(warningsOfSharing(entry, running));
     }
   }
 
+  #ownEntries(): QueueEntry[] {
+    return this.scheduler.queue.state.open.filter(({ keeperId }) => keeperId === this.scheduler.id);
+  }
+
+  /** Hands over the jobs that another scheduler can go on with, and stops the rest. */
   async stop(): Promise<void> {
-    for (const { runner } of this.#running.values()) runner.stop();
+    const { queue, orphans, id: keeperId } = this.scheduler;
+    this.#isStopping = true;
+    for (const { runner } of this.#running.values())
+      runner.canBeTakenOver ? runner.stepDown() : runner.stop();
     await within(STOP_PATIENCE_MS, Promise.all([...this.#running.values()].map(({ ended }) => ended)));
-    const own = this.scheduler.queue.state.open.filter(({ keeperId }) => keeperId === this.id);
-    await within(1000, Promise.allSettled(own.map((entry) => this.#abandon(entry))));
+    const farewells = this.#ownEntries().map((entry) =>
+      canBeTakenOver(entry)
+        ? queue.execute({ type: 'handOver', jobId: entry.jobId, keeperId })
+        : orphans.abandon(entry),
+    );
+    await within(FAREWELL_PATIENCE_MS, Promise.allSettled(farewells));
   }
 }

@@ -1,6 +1,6 @@
 import { subjects } from '@benchyard/contracts';
-import type { Scheduler } from '../scheduler.js';
 import { Rounds } from '../rounds.js';
+import type { Scheduler } from '../scheduler.js';
 import { within } from '../waiting.js';
 
 const LONGEST_PAUSE_MS = 1000;
@@ -25,7 +25,7 @@ export class Keepers {
     readonly scheduler: Scheduler,
     readonly patienceMs: number,
   ) {
-    this.#pauseMs = Math.min(LONGEST_PAUSE_MS, patienceMs / FEWEST_LOOKS / 2);
+    this.#pauseMs = Math.min(LONGEST_PAUSE_MS, patienceMs / FEWEST_LOOKS / 3);
     this.#rounds = new Rounds(() => this.#look().then(() => this.#pauseMs), scheduler.bus.logger);
   }
 
@@ -67,8 +67,8 @@ export class Keepers {
     for (const [index, keeperId] of keeperIds.entries()) {
       if (!isFair || answers[index] === 'answered') continue;
       const { silentMs = 0, goneMs = 0 } = before.get(keeperId) ?? {};
-      // The time that was planned, since the clock would count a pause of this process.
       const isGone = answers[index] === 'gone';
+      // The pause and the wait for an answer as planned, since the clock would count a pause of this process.
       const lookMs = this.#pauseMs * (isGone ? 1 : 3);
       this.#silences.set(keeperId, { silentMs: silentMs + lookMs, goneMs: isGone ? goneMs + lookMs : 0 });
       if (this.isSilent(keeperId)) this.scheduler.wake();

@@ -20,7 +20,9 @@ export interface Planning {
   files: FileStore;
   captureId: string;
   /** The owner of the shares in the file store. */
-  jobId: string;
+  owner: string;
+  /** Of their names. */
+  prefix: string;
   agents: number;
   target: Target;
   signal: AbortSignal;
@@ -65,7 +67,7 @@ function warningsOf({ logins, walk }: Survey, step: ReplayStep, target: Target):
 }
 
 export async function planReplay(step: ReplayStep, planning: Planning): Promise<ReplayPlan> {
-  const { files, jobId, target, signal, progress } = planning;
+  const { files, owner, prefix, target, signal, progress } = planning;
   const { workload = '', copies = 1, speed = 1, order = 'time', readOnly = false, passwords = {} } = step;
   const pass = (walk: Walk, visitor: Visitor, between: () => unknown): Promise<void> =>
     walk.through(readLines(files.read(planning.captureId, STORED_WORKLOAD)), visitor, () => {
@@ -94,7 +96,7 @@ export async function planReplay(step: ReplayStep, planning: Planning): Promise<
   });
   const sessions = survey.walk.sessions * copies;
   const dealer = new Dealer(new Walk(readOnly), survey, step, target, Math.min(planning.agents, sessions));
-  const writers = dealer.shares.map((_, index) => files.create(jobId, `share-${index}`));
+  const writers = dealer.shares.map((_, index) => files.create(owner, `${prefix}-${index}`));
   await pass(dealer.walk, dealer, () =>
     Promise.all(
       dealer.shares.map((share, index) => {
@@ -120,8 +122,8 @@ export async function planReplay(step: ReplayStep, planning: Planning): Promise<
       roundTripUs: 0,
     },
     tasks: dealer.shares.map(({ gauge }, index) => ({
-      fileOwner: jobId,
-      fileName: `share-${index}`,
+      fileOwner: owner,
+      fileName: `${prefix}-${index}`,
       dialect: survey.walk.dialect.name,
       timed: speed !== 'max',
       readOnly,

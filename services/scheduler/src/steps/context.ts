@@ -1,4 +1,4 @@
-import type { Progress, Reply, Status, StepEnded } from '@benchyard/contracts';
+import type { Iteration, Progress, Reply, Status, StepEnded } from '@benchyard/contracts';
 import type { Job } from '@benchyard/jobfile';
 import type { ClickHouse } from '@benchyard/repository';
 import type { Crew, Hand } from '../crew.js';
@@ -17,7 +17,19 @@ export interface JobContext {
   /** A step that knows better than the sum of its agents sets this. */
   ownProgress: (() => Progress | undefined) | undefined;
 
+  /** Names the piece of work under way, and so the tasks that it gives out. */
+  readonly place: string;
+  /** Before a step starts one, it is the one that an earlier scheduler left running. */
+  readonly runningIteration: Iteration | undefined;
+
   record(command: JobCommand): Promise<void>;
+  /**
+   * A piece of work whose result, or `Ending`, is given again when a scheduler that takes the job over comes here.
+   * The result must survive JSON. Between pieces a step must do nothing but compute. They may nest, but not overlap.
+   */
+  once<Result>(name: string, work: () => Promise<Result>): Promise<Result>;
+  /** Records it with the result of the piece under way, so that the log has both or neither. */
+  recordWithResult(command: JobCommand): void;
 }
 
 export interface StepKind<Entry> {
@@ -25,6 +37,8 @@ export interface StepKind<Entry> {
   /** Resolves with how it differs from a plain success, or throws an `Ending`. */
   run(entry: Entry, context: JobContext): Promise<Partial<StepEnded>>;
 }
+
+export type StoredEnding = Omit<Ending, 'name' | 'toStored'>;
 
 /** Ends the step, and as a rule the job, for a reason that the user is told. */
 export class Ending extends Error {
@@ -40,6 +54,14 @@ export class Ending extends Error {
     super(message);
   }
 
+  toStored(): StoredEnding {
+    return { ...this, message: this.message };
+  }
+
+  static fromStored(stored: StoredEnding): Ending {
+    return Object.assign(new Ending(stored.status, stored.message), stored);
+  }
+
   static stopped(): Ending {
     return new Ending('stopped', 'The job was stopped.');
   }
@@ -50,7 +72,7 @@ export class Ending extends Error {
   }
 
   /** For a task that did not deliver. */
-  static of(hand: Hand, reply: Reply | undefined): Ending {
+  static of(hand: Pick<Hand, 'name'>, reply: Reply | undefined): Ending {
     if (reply?.type !== 'taskFailed') return new Ending('incomplete', `Agent ${hand.name} was lost.`);
     const { stopped, badInput, message } = reply.taskFailed;
     if (stopped) return Ending.stopped();

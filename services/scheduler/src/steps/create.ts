@@ -1,7 +1,6 @@
 // The first agent plans the load and finishes it. This hands out the other shares, and starts again after an outage.
 
 import { setTimeout as sleep } from 'node:timers/promises';
-import { newId } from '@benchyard/bus';
 import type { Creation, DataSet, LoadPlan, Progress, Reply } from '@benchyard/contracts';
 import { type CreateStep, planCreation, planReconnect, usersAfter, wantedData } from '@benchyard/jobfile';
 import type { Assignment, Hand } from '../crew.js';
@@ -13,7 +12,7 @@ const MAX_FRUITLESS_TRIES = 5;
 /** Before this the rate says little. */
 const ESTIMATE_AFTER_MS = 2000;
 
-type Outcome = { hand: Hand; reply: Reply | undefined };
+type Outcome = { hand: Pick<Hand, 'name'>; reply: Reply | undefined };
 
 /** `assignments` are in the order of the shares. It gives nothing once the rows are in. */
 function progressOf(assignments: Assignment[], { shares }: LoadPlan): () => Progress | undefined {
@@ -47,16 +46,16 @@ async function loadOnce(
 ): Promise<Outcome & { plan?: LoadPlan }> {
   const { crew } = context;
   const [first, ...others] = crew.hands as [Hand, ...Hand[]];
-  const lead = crew.assign(first, newId(), {
+  const lead = crew.assign(first, context.place, {
     type: 'data',
     data: { action: 'create', dataSet: wanted, creation, runOptions: {} },
   });
-  await lead.ready;
-  const { plan } = lead;
+  // A later reply no longer has it.
+  const plan = await context.once('plan', () => lead.ready.then(() => lead.plan));
   if (!plan || context.signal.aborted) return { hand: first, reply: await lead.done };
 
   const helpers = plan.shares.slice(1).map((share, index) =>
-    crew.assign(others[index] as Hand, newId(), {
+    crew.assign(others[index] as Hand, context.place, {
       type: 'data',
       data: { action: 'fill', dataSet: plan.dataSet, creation, share, runOptions: {} },
     }),
@@ -88,8 +87,12 @@ async function createData(entry: CreateStep, context: JobContext): Promise<strin
   let wanted = wantedData(entry);
   let [fewestBytes, fruitless] = [Infinity, 0];
   let lostAtMs: number | undefined;
-  for (;;) {
-    const { hand, reply, plan } = await loadOnce(wanted, creation, context);
+  for (let attempt = 1; ; attempt++) {
+    const { hand, reply, plan } = await context.once(`try-${attempt}`, async () => {
+      if (attempt > 1) await sleep(RETRY_MS);
+      const outcome = await loadOnce(wanted, creation, context);
+      return { ...outcome, hand: { name: outcome.hand.name } };
+    });
     if (reply?.type === 'dataDone') return reply.dataDone.message;
     const {
       connectionLost = false,
@@ -113,7 +116,6 @@ async function createData(entry: CreateStep, context: JobContext): Promise<strin
       throw ending;
     }
     if (isNewOutage) await context.record({ type: 'notice', text: `${message} Waiting for the database.` });
-    await sleep(RETRY_MS);
   }
 }
 

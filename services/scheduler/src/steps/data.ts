@@ -1,19 +1,18 @@
-import { newId } from '@benchyard/bus';
 import type { DataAction, DataDone } from '@benchyard/contracts';
 import { type DataStep, wantedData } from '@benchyard/jobfile';
 import { count } from '@benchyard/text';
 import type { Hand } from '../crew.js';
 import { Ending, type JobContext, type StepKind } from './context.js';
 
-/** Has an agent do it, since only agents need a route to the database. */
+/** Has an agent do it, since only agents need a route to the database. A piece of work calls it once. */
 export async function actOnData(
   action: DataAction,
   entry: DataStep,
-  { crew }: JobContext,
+  { crew, place }: JobContext,
   runOptions: Record<string, number> = {},
 ): Promise<DataDone> {
   const hand = crew.hands[0] as Hand;
-  const reply = await crew.assign(hand, newId(), {
+  const reply = await crew.assign(hand, place, {
     type: 'data',
     data: { action, dataSet: wantedData(entry), runOptions },
   }).done;

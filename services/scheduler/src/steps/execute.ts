@@ -1,10 +1,9 @@
-import { newId } from '@benchyard/bus';
 import { type ProgramEntry, planProgram } from '@benchyard/jobfile';
 import { Ending, type JobContext, type StepKind } from './context.js';
 
 const LINES_TOLD = 10;
 
-/** Runs a program on the first agent and logs its output. Resolves with how it ended, or throws an `Ending`. */
+/** Runs a program on the first agent and logs its output, as one piece of work. Resolves with how it ended, or throws an `Ending`. */
 export async function runProgram(
   entry: ProgramEntry,
   source: string,
@@ -12,15 +11,24 @@ export async function runProgram(
   context: JobContext,
 ): Promise<string> {
   const { crew, plan, signal } = context;
-  const hand = crew.findProgramRunner();
-  const reply = await crew.assign(hand, newId(), {
+  // No other agent could tell whether it has run.
+  const hand = crew.handOf(await context.once('agent', async () => crew.findProgramRunner().agentId));
+  const reply = await crew.assign(hand, context.place, {
     type: 'program',
     program: planProgram(entry, plan.folder),
   }).done;
-  if (reply?.type !== 'programDone') throw Ending.of(hand, reply);
+  if (!reply)
+    throw new Ending(
+      'incomplete',
+      `Agent ${hand.name} was lost, so it is not known whether ${entry.command[0]} ran, or to its end.`,
+    );
+  if (reply.type !== 'programDone') throw Ending.of(hand, reply);
   const { succeeded, ending, output } = reply.programDone;
   const sentence = `${entry.command[0]} ${ending}.`;
-  await context.record({ type: 'log', message: { runId, source: `${source}: ${sentence}`, text: output } });
+  context.recordWithResult({
+    type: 'log',
+    message: { runId, source: `${source}: ${sentence}`, text: output },
+  });
   signal.throwIfAborted();
   const told = [sentence, ...output.split('\n').filter(Boolean).slice(-LINES_TOLD)].join('\n');
   if (succeeded || entry.onError === 'continue') return told;

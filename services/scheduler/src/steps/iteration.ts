@@ -1,5 +1,4 @@
 import { benchmarkNamed } from '@benchyard/benchmarks';
-import { newId } from '@benchyard/bus';
 import type { Iteration, IterationReport, LoadTask } from '@benchyard/contracts';
 import type { WorkloadPlan } from '@benchyard/jobfile';
 import type { Assignment } from '../crew.js';
@@ -45,7 +44,7 @@ async function releaseInTurn(assignments: Assignment[]): Promise<void> {
   for (const other of others) other.release();
 }
 
-/** Runs one user load to its final figures. Throws an `Ending` when the job cannot go on after it. */
+/** Runs one user load to its final figures, as one piece of work. Throws an `Ending` when the job cannot go on after it. */
 export async function runIteration(
   workload: Workload,
   number: number,
@@ -63,31 +62,41 @@ export async function runIteration(
   const transactions = workload.transactions.map((own) =>
     transaction && own.comesDue ? { ...own, weight: 0 } : own,
   );
-  const shares = divideUsers(totalUsers, crew.hands);
+  const divided = await context.once('shares', async () =>
+    divideUsers(totalUsers, crew.hands).map(({ hand, ...share }) => ({ ...share, agentId: hand.agentId })),
+  );
+  const shares = divided.map(({ agentId, ...share }) => ({ ...share, hand: crew.handOf(agentId) }));
+  const inherited = context.runningIteration;
   const assignments = shares.map((share, index) =>
-    crew.assign(share.hand, newId(), {
-      type: 'load',
-      load: {
-        ...workload,
-        transactions,
-        warmupMs,
-        rate,
-        iteration: number,
-        agentName: share.hand.name,
-        agents: shares.length,
-        groups: groupsOf(share, everyone),
-        replay: round.replay?.tasks[index],
+    crew.assign(
+      share.hand,
+      context.place,
+      {
+        type: 'load',
+        load: {
+          ...workload,
+          transactions,
+          warmupMs,
+          rate,
+          iteration: number,
+          agentName: share.hand.name,
+          agents: shares.length,
+          groups: groupsOf(share, everyone),
+          replay: round.replay?.tasks[index],
+        },
       },
-    }),
+      { onlyIfKnown: inherited !== undefined },
+    ),
   );
   const allRules = workload.transactions.flatMap(({ weight, rules }) => (weight > 0 ? [rules] : []));
   const outcomes = collect(assignments, context);
-  if ((await Promise.all(assignments.map(({ ready }) => ready))).includes(false)) {
+  const areReady = !(await Promise.all(assignments.map(({ ready }) => ready))).includes(false);
+  if (!areReady && !inherited) {
     const endings = (await outcomes).map(({ hand, reply }) => Ending.of(hand, reply));
     throw endings.find(({ status }) => status !== 'stopped') ?? Ending.stopped();
   }
 
-  const started: Iteration = {
+  const planned: Iteration = {
     runId,
     number,
     users: totalUsers,
@@ -126,14 +135,18 @@ export async function runIteration(
     metrics: [],
     limits: [],
   };
-  await context.record({ type: 'startIteration', iteration: started });
+  // A start time that reached no agent has passed meanwhile, and another is named.
+  const stands = inherited && (!areReady || assignments.some(({ hasStarted }) => hasStarted));
+  const started = stands ? inherited : planned;
+  if (!stands)
+    await context.record({ type: inherited ? 'putOffIteration' : 'startIteration', iteration: started });
   for (const assignment of assignments) assignment.start(started.startedAtMs);
 
   void releaseInTurn(assignments);
   const closed = closeIteration(started, await outcomes);
   const [report, unstored] = await settleBooks(closed, total(await outcomes, 'observed'), context).catch(
-    async (error) => {
-      await context.record({ type: 'endIteration', iteration: { ...closed, status: 'incomplete' } });
+    (error) => {
+      context.recordWithResult({ type: 'endIteration', iteration: { ...closed, status: 'incomplete' } });
       throw error;
     },
   );
@@ -146,7 +159,7 @@ export async function runIteration(
   const status = ending?.status ?? 'completed';
   const measured =
     workload.dataSet && benchmarkNamed(workload.dataSet.benchmark).measure?.({ ...report, status });
-  await context.record({ type: 'endIteration', iteration: { ...closed, ...measured, status, result } });
+  context.recordWithResult({ type: 'endIteration', iteration: { ...closed, ...measured, status, result } });
   if (ending) throw ending;
   return report;
 }

@@ -44,7 +44,7 @@ async function startRun(
     warnings: advice ? [advice] : [],
     thresholds: [],
   };
-  await context.record({ type: 'startRun', run });
+  context.recordWithResult({ type: 'startRun', run });
   return run.id;
 }
 
@@ -58,24 +58,23 @@ async function runIterations(
   context: JobContext,
 ): Promise<void> {
   const { plan, crew } = context;
-  const runId = await startRun(kind, entry, dataSet, context);
+  const runId = await context.once('run', () => startRun(kind, entry, dataSet, context));
   const workload = { ...workloadOf(entry, plan), dataSet };
   crew.briefing.beginRun(runId, scenario.iterations);
   for (let round = scenario.next(done); round; round = scenario.next(done)) {
     const iteration = done.length + 1;
     const around = async (key: 'beforeIteration' | 'afterIteration'): Promise<void> => {
-      if (entry[key])
-        await runProgram(
-          entry[key],
-          `${key.replace('Iteration', '')} iteration ${iteration}`,
-          runId,
-          context,
+      const [program, when] = [entry[key], key.replace('Iteration', '')];
+      if (program)
+        await context.once(`${when}-${iteration}`, () =>
+          runProgram(program, `${when} iteration ${iteration}`, runId, context),
         );
     };
     crew.briefing.beginIteration(round.users, scenario.usersAfter(iteration));
     await around('beforeIteration');
     try {
-      done.push(await runIteration({ ...workload, ...round.times }, iteration, round, context));
+      const load = runIteration.bind(null, { ...workload, ...round.times }, iteration, round, context);
+      done.push(await context.once(`iteration-${iteration}`, load));
     } catch (error) {
       // It may have to end what the program before began. The first failure is the one to tell.
       await around('afterIteration').catch(() => {});
@@ -96,7 +95,9 @@ export function loadKind(
     async run(given, context) {
       const { benchmark } = given;
       const { dataSet } = benchmark
-        ? await actOnData('prepare', { benchmark }, context, runOptionsOf(given))
+        ? await context.once('prepare', () =>
+            actOnData('prepare', { benchmark }, context, runOptionsOf(given)),
+          )
         : {};
       const entry = withUsers(kind, given, dataSet?.scale);
       // A standard test fits its users to the data.
@@ -117,12 +118,14 @@ export function loadKind(
       if (ending) throw Object.assign(ending, { findings });
       // The figures stand even if this fails, and the next run does it again.
       if (benchmark && benchmarkNamed(benchmark).changes)
-        await actOnData('prepare', { benchmark }, context).catch((error) =>
-          context.record({
-            type: 'notice',
-            text: `Warning: The data was left as the run changed it. ${messageOf(error)}`,
-          }),
-        );
+        await context
+          .once('mend', () => actOnData('prepare', { benchmark }, context))
+          .catch((error) =>
+            context.record({
+              type: 'notice',
+              text: `Warning: The data was left as the run changed it. ${messageOf(error)}`,
+            }),
+          );
       return findings;
     },
   };

@@ -1,36 +1,54 @@
-import { FileStore } from '@benchyard/bus';
+import { FileStore, newId } from '@benchyard/bus';
 import type { ReplayStep } from '@benchyard/jobfile';
 import { count, InputError } from '@benchyard/text';
-import { planReplay } from '../replay/plan.js';
+import { planReplay, type ReplayPlan } from '../replay/plan.js';
 import { replay as sideBySide } from '../scenarios/replay.js';
 import { inTurn } from '../scenarios/scenario.js';
+import { outlast } from '../waiting.js';
 import { Ending, type JobContext, type StepKind } from './context.js';
 import { loadKind } from './load.js';
 
 const ofTransactions = loadKind('replay', sideBySide);
+
+/** Each step has an owner of its own, so that removing its shares late harms no later step. */
+export const sharesOwnerOf = (jobId: string, place: string): string => `${jobId}-${place}`;
+
+async function divide(
+  entry: ReplayStep,
+  workload: string,
+  owner: string,
+  context: JobContext,
+): Promise<ReplayPlan> {
+  const { crew, plan, signal } = context;
+  const progress = { activity: 'reading the workload', done: 0, total: 0 };
+  context.ownProgress = () => progress;
+  const attempt = (): Promise<ReplayPlan> =>
+    planReplay(entry, {
+      ...{ files: new FileStore(crew.bus), owner, signal, progress },
+      // An attempt that was cut short has left half its files.
+      prefix: newId(),
+      captureId: plan.workloads[workload] as string,
+      agents: crew.hands.length,
+      target: plan.target.nodes[0].target,
+    });
+  try {
+    return await outlast(attempt, signal);
+  } catch (error) {
+    throw error instanceof InputError ? new Ending('failed', `${workload}: ${error.message}`) : error;
+  } finally {
+    context.ownProgress = undefined;
+  }
+}
 
 async function replayWorkload(
   entry: ReplayStep,
   workload: string,
   context: JobContext,
 ): ReturnType<StepKind<ReplayStep>['run']> {
-  const { crew, plan, jobId, signal } = context;
-  const files = new FileStore(crew.bus);
-  const progress = { activity: 'reading the workload', done: 0, total: 0 };
-  context.ownProgress = () => progress;
+  const { crew, plan, jobId, place } = context;
+  const owner = sharesOwnerOf(jobId, place);
   try {
-    const replay = await planReplay(entry, {
-      ...{ files, jobId, signal, progress },
-      captureId: plan.workloads[workload] as string,
-      agents: crew.hands.length,
-      target: plan.target.nodes[0].target,
-    })
-      .catch((error) => {
-        throw error instanceof InputError ? new Ending('failed', `${workload}: ${error.message}`) : error;
-      })
-      .finally(() => {
-        context.ownProgress = undefined;
-      });
+    const replay = await context.once('plan', () => divide(entry, workload, owner, context));
     const most = Math.max(...replay.tasks.map(({ peakConnections }) => peakConnections));
     if (most > (plan.job.maxUsersPerAgent ?? Infinity))
       throw new Ending(
@@ -40,7 +58,8 @@ async function replayWorkload(
     const round = { users: replay.sessions, rate: 0, replay };
     return await loadKind('replay', () => inTurn([round])).run(entry, context);
   } finally {
-    await files.remove(jobId);
+    // The log has the end of the last piece by now, so no scheduler needs them. The job's end makes up for a failure.
+    await new FileStore(crew.bus).remove(owner).catch(() => {});
   }
 }
 
