@@ -44,6 +44,8 @@ export class Sandbox {
         PATH: `${process.env.PATH}:${this.#mark}`,
         HOME: this.folder,
         BENCHYARD_DATA: this.data,
+        // The same on every machine. A test of the default sets it to ''.
+        BENCHYARD_AGENT_PROCESSES: '1',
         ...env,
       },
       ...options,

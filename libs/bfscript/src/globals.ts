@@ -16,6 +16,8 @@ const MAX_LENGTH = 1000;
 export class Globals {
   /** Called after a write made on this copy. */
   onWrite: () => void = () => {};
+  /** The clock that orders writes. */
+  nowMs: () => number = () => Date.now();
   readonly #values: Map<string, Value>;
   readonly #writtenAtMs = new Map<string, number>();
 
@@ -35,7 +37,7 @@ export class Globals {
       throw new InputError(`a global variable holds at most ${MAX_LENGTH} characters, with its name.`);
     this.#values.set(name, value);
     // Later than any write seen here, even one from an agent whose clock is ahead.
-    this.#writtenAtMs.set(name, Math.max(Date.now(), (lastMs ?? 0) + 1 / 1024));
+    this.#writtenAtMs.set(name, Math.max(this.nowMs(), (lastMs ?? 0) + 1 / 1024));
     this.onWrite();
   }
 

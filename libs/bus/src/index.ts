@@ -1,6 +1,7 @@
 export { Aggregate, type Decider, Refusal, refuseUnless } from './aggregate.js';
 export { Bundles } from './bundles.js';
 export { Bus } from './bus.js';
+export { readClock } from './clock.js';
 export { orElse } from './deadline.js';
 export { EventLog } from './event-log.js';
 export { FileStore, type FileWriter } from './file-store.js';

@@ -4,10 +4,13 @@ import type {
   AgentOutput,
   CaptureCommit,
   CaptureJournal,
+  ClockAnswer,
+  ClockReading,
   CommitNews,
   CounterBatch,
   Death,
   GlobalWrites,
+  Greeting,
   Heartbeat,
   Iteration,
   JobCommit,
@@ -20,6 +23,8 @@ import type {
   SampleBatch,
   ScheduleCommit,
 } from './generated/messages.js';
+
+import { PROTOCOL } from './protocol.js';
 
 export const EVENT_FORMAT_VERSION = 1;
 export const JOURNAL_FORMAT_VERSION = 1;
@@ -63,6 +68,8 @@ function codec<Message extends object>(name: string, newestVersion?: number): Co
 /** The message is sound, so it must be kept for a version that can read it. */
 export class NewerFormatError extends Error {}
 
+const heartbeat = codec<Heartbeat>('Heartbeat');
+
 export const codecs = {
   jobCommit: codec<JobCommit>('JobCommit', EVENT_FORMAT_VERSION),
   queueCommit: codec<QueueCommit>('QueueCommit', EVENT_FORMAT_VERSION),
@@ -75,8 +82,11 @@ export const codecs = {
   iteration: codec<Iteration>('Iteration'),
   counterBatch: codec<CounterBatch>('CounterBatch', COUNTER_FORMAT_VERSION),
   sampleBatch: codec<SampleBatch>('SampleBatch', SAMPLE_FORMAT_VERSION),
-  heartbeat: codec<Heartbeat>('Heartbeat'),
   death: codec<Death>('Death'),
+  heartbeat: { ...heartbeat, encode: (own: Heartbeat) => heartbeat.encode({ protocol: PROTOCOL, ...own }) },
+  greeting: codec<Greeting>('Greeting'),
+  clockAnswer: codec<ClockAnswer>('ClockAnswer'),
+  clockReading: codec<ClockReading>('ClockReading'),
   agentOutput: codec<AgentOutput>('AgentOutput'),
   globalWrites: codec<GlobalWrites>('GlobalWrites'),
   commitNews: codec<CommitNews>('CommitNews'),

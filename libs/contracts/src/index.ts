@@ -1,3 +1,4 @@
+export * from './agent-api.js';
 export * from './api.js';
 export * from './authoring-api.js';
 export type * from './bundle.js';
@@ -20,6 +21,7 @@ export * from './job-api.js';
 export type * from './layout-api.js';
 export * from './live-api.js';
 export type * from './profile-api.js';
+export * from './protocol.js';
 export * from './repository-api.js';
 export * from './results.js';
 export * from './samples.js';

@@ -1,4 +1,5 @@
 // Bodies and limits of the routes under /api/v1/jobs and /api/v1/schedules.
+import type { AgentChoice } from './agent-api.js';
 import type { CheckResult, Progress, Status, ThresholdResult } from './generated/messages.js';
 import type { LiveFigures } from './live-api.js';
 
@@ -29,12 +30,6 @@ export interface JobSource {
   folder?: string;
 }
 
-/** Without a `count`, every agent of the pool. Without a `pool`, those that are in none. */
-export interface AgentChoice {
-  pool?: string;
-  count?: number;
-}
-
 /** What a job may use while another job is using it. */
 export interface Sharing {
   target?: boolean;
@@ -49,6 +44,7 @@ export interface Alert {
 }
 
 export interface JobOrder extends JobSource {
+  /** In place of the job file's `agents`. A `count` alone keeps its names and labels. */
   agents?: AgentChoice;
   share?: Sharing;
   alerts?: Alert[];

@@ -1,4 +1,5 @@
 // What agents are doing at this moment: the routes /api/v1/agents and /api/v1/jobs/:id/live.
+import type { AgentClock } from './agent-api.js';
 import type { CounterSample, ErrorCount, Progress } from './generated/messages.js';
 import type { JobStatus, JobView } from './job-api.js';
 
@@ -33,7 +34,7 @@ export interface LiveSecond {
   /** Counted from the start of the measured phase, as in the report's time line, so negative in the warm-up. */
   second: number;
   phase: 'warmup' | 'measure';
-  /** When it began, by an agent's clock. */
+  /** When it began, by the scheduler's clock. */
   atMs: number;
   users: number;
   /** How many agents did not tell of it in time. */
@@ -82,16 +83,37 @@ export interface AgentTask {
   users: number;
 }
 
+export interface AgentProcess {
+  id: string;
+  /** From 1. */
+  number: number;
+  users: number;
+  tps: number | null;
+  cpuPercent: number;
+  memoryBytes: number;
+}
+
+/** Its figures are those of all its processes together. */
 export interface AgentView {
   id: string;
   name: string;
   pool: string;
+  labels: Record<string, string>;
+  /** Its weight when users are shared. */
+  capacity: number;
   version: string;
+  /** Why the scheduler gives it no work. Only its name and version are then known. */
+  refusal: string | null;
   busy: boolean;
   host: string;
   cores: number;
-  startedAt: string;
+  /** Null until it has been measured. */
+  clock: AgentClock | null;
+  startedAt: string | null;
   runsPrograms: boolean;
+  processes: AgentProcess[];
+  /** Those that are starting, or being replaced. */
+  missingProcesses: number;
   /** What it has in hand. */
   tasks: AgentTask[];
   /** Of all its loads. */
@@ -113,7 +135,9 @@ export interface AgentView {
 }
 
 export interface OutputLine {
-  /** From 1, since the agent started. */
+  /** The number of the process that wrote it. */
+  process: number;
+  /** From 1, since that process started. */
   number: number;
   at: string;
   jobId: string | null;

@@ -1,4 +1,5 @@
 // The result JSON. Programs depend on it: add fields, and never rename or remove one.
+import type { AgentClock } from './agent-api.js';
 import type { Analysis, IterationDetails, JobOfRun } from './details.js';
 import type {
   CounterGroup,
@@ -82,7 +83,13 @@ export interface LossReport {
 
 export interface AgentReport {
   name: string;
+  /** Those that had users. */
+  processes: number;
   users: number;
+  /** Null when it was not measured. */
+  clock: AgentClock | null;
+  /** How long after the common start it began. Null like `cpuSeconds`. */
+  lateMs: number | null;
   /** Null when the agent did not report. */
   cpuSeconds: number | null;
   transactions: number;
@@ -90,7 +97,7 @@ export interface AgentReport {
   errors: number;
   latencyMs: Distribution;
   lost: boolean;
-  /** The share of the measured phase in which it could not attend to a reply at once. Null like `cpuSeconds`. */
+  /** The share of the measured phase in which its busiest process could not attend to a reply at once. Null like `cpuSeconds`. */
   busy: number | null;
   /** True when it, and not the database, may have set the pace. */
   saturated: boolean;

@@ -29,6 +29,8 @@ export const subjects = {
   /** A scheduler talks to itself, to learn whether it can hear. */
   echo: (id: string): string => `benchyard.echo.${id}`,
   agentOutput: (agentId: string): string => `benchyard.output.${agentId}`,
+  /** An agent asks the time of the scheduler that keeps a job, or of `any`. */
+  clock: (jobId: string): string => `benchyard.clock.${jobId}`,
   rollCall: 'benchyard.roll-call',
   schedulerPing: (schedulerId: string): string => `benchyard.schedulers.${schedulerId}`,
 };

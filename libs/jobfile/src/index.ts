@@ -32,6 +32,7 @@ export {
   wantedData,
 } from './plan.js';
 export { type JobFile, Mistakes, type ReadOptions, readJobFile, readJobText } from './read.js';
+export { agentChoiceOf, requirePossible } from './schema/agents.js';
 export {
   type CreateStep,
   type DataStep,

@@ -145,7 +145,7 @@ export function planCreation({
   loaders = 0,
   tablespace,
   indexTablespace,
-}: CreateStep): Omit<Creation, 'agents' | 'users'> {
+}: CreateStep): Omit<Creation, 'weights' | 'users'> {
   const byTable = (places: CreateStep['tablespace'] = {}): Record<string, string> =>
     typeof places === 'string' ? { default: places } : places;
   return { recreate, loaders, tablespaces: byTable(tablespace), indexTablespaces: byTable(indexTablespace) };

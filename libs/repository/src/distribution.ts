@@ -41,3 +41,7 @@ export function toDistribution(stored: StoredDistribution = [0, 0, 0, 0, []]): D
   const named = Object.keys(PERCENTILES_PER_MILLE).map((name, index) => [name, ms(percentiles[index] ?? 0)]);
   return { min: ms(min), mean: ms(sum / count), ...Object.fromEntries(named), max: ms(max) };
 }
+
+export function perSecond(amount: number, seconds: number): number {
+  return seconds > 0 ? Number((amount / seconds).toPrecision(10)) : 0;
+}

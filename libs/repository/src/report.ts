@@ -1,7 +1,6 @@
 // An iteration's figures, from its record and its summary.
+
 import type {
-  AgentReport,
-  AgentShare,
   ErrorDetail,
   Figures,
   Iteration,
@@ -9,20 +8,14 @@ import type {
   IterationReport,
   UserReport,
 } from '@benchyard/contracts';
+import { reportAgents } from './agent-report.js';
 import type { ClickHouse } from './clickhouse.js';
-import { toDistribution } from './distribution.js';
+import { perSecond, toDistribution } from './distribution.js';
 import { reportLosses } from './losses.js';
 import { reportReplay } from './replay.js';
 import { readSummaries, type Summary } from './summary/summary.js';
-import type { AgentRow, ErrorRow, FiguresRow } from './summary/totals.js';
+import type { ErrorRow, FiguresRow } from './summary/totals.js';
 import { MAX_USERS_LISTED } from './summary/users.js';
-
-/** At this share, a reply nearly always finds the agent at other work. */
-const SATURATED = 0.9;
-
-export function perSecond(amount: number, seconds: number): number {
-  return seconds > 0 ? Number((amount / seconds).toPrecision(10)) : 0;
-}
 
 function toFigures(seconds: number, dropped: number, row?: FiguresRow): Figures {
   const transactions = row?.transaction[0] ?? 0;
@@ -81,28 +74,6 @@ function byNode({ nodes }: Iteration, seconds: number, rows: FiguresRow[]): Iter
   });
 }
 
-function toAgentReport(
-  agent: AgentShare,
-  { status }: Iteration,
-  seconds: number,
-  row?: AgentRow,
-): AgentReport {
-  const transactions = row?.latency[0] ?? 0;
-  const reported = !agent.lost && status !== 'running';
-  return {
-    name: agent.name,
-    users: agent.users,
-    cpuSeconds: reported ? agent.cpuSeconds : null,
-    transactions,
-    tps: perSecond(transactions, seconds),
-    errors: row?.errors ?? 0,
-    latencyMs: toDistribution(row?.latency),
-    lost: agent.lost,
-    busy: reported ? agent.busy : null,
-    saturated: agent.busy >= SATURATED,
-  };
-}
-
 function toErrorDetail({ errors: samples }: Iteration, { name, error_code, errors }: ErrorRow): ErrorDetail {
   const sample = samples.find(({ transaction, code }) => transaction === name && code === error_code);
   return {
@@ -116,7 +87,7 @@ function toErrorDetail({ errors: samples }: Iteration, { name, error_code, error
 
 export function toIterationReport(
   iteration: Iteration,
-  { figures, agents, errors, seconds, timeline }: Summary,
+  { figures, agents, wholeAgents = [], errors, seconds, timeline }: Summary,
 ): IterationReport {
   const byAgent = new Map(agents.map((row) => [row.agent, row]));
   const lost = iteration.agents.reduce(
@@ -155,9 +126,7 @@ export function toIterationReport(
       ...rest,
     })),
     reconnects: iteration.reconnects,
-    agents: iteration.agents.map((agent) =>
-      toAgentReport(agent, iteration, seconds, byAgent.get(agent.name)),
-    ),
+    agents: reportAgents(iteration, seconds, [...agents, ...wholeAgents]),
     losses: reportLosses(iteration, seconds, byAgent),
     errorDetails: errors.map((row) => toErrorDetail(iteration, row)),
     timeline,

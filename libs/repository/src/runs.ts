@@ -10,10 +10,10 @@ import type {
 import type { ClickHouse } from './clickhouse.js';
 import { readServers } from './counters.js';
 import { deliveryWarnings } from './delivery.js';
-import { MEASURED, SUCCEEDED } from './distribution.js';
+import { MEASURED, perSecond, SUCCEEDED } from './distribution.js';
 import { type Labels, readLabels } from './labels.js';
 import { readIterations, readJob, readMessages, readRuns } from './records.js';
-import { perSecond, toDetails, toIterationReport } from './report.js';
+import { toDetails, toIterationReport } from './report.js';
 import { readSummaries, type Summary } from './summary/summary.js';
 
 const CONDITIONS: Record<Exclude<keyof RunFilters, 'limit' | 'offset'>, string> = {

@@ -2,7 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { performance } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Bus, counter, gauge, type Outbox, type Service } from '@benchyard/bus';
-import { BENCHYARD_VERSION, codecs, type Reply, subjects } from '@benchyard/contracts';
+import { BENCHYARD_VERSION, codecs, type Membership, type Reply, subjects } from '@benchyard/contracts';
+import { PlatformClock } from './clock/platform-clock.js';
 import { OrderBook, type Workplace } from './order-book.js';
 import { describeAnswer, describeWork, Output } from './output.js';
 import { type LastAnswer, Task, type Work } from './task.js';
@@ -12,11 +13,15 @@ import { DatabaseWorker, type Worker, type WorkerOptions } from './worker.js';
 export interface AgentOptions extends WorkerOptions {
   /** An agent in a pool works only for jobs that name the pool. */
   pool?: string;
+  /** Absent for a process that is an agent by itself. */
+  membership?: Omit<Membership, 'starting'>;
   /** In place of the one that works on databases. */
   worker?: Worker;
 }
 
 const HEARTBEAT_MS = 1000;
+/** For this long, jobs wait for the rest of an agent's processes. */
+const STARTING_MS = 20_000;
 /** Time to wind a task down and send its last rows. */
 const STOP_PATIENCE_MS = 8000;
 
@@ -26,12 +31,14 @@ class Agent implements Workplace {
   readonly output = new Output();
   readonly vitals = new VitalSigns();
   readonly orders = new OrderBook(this);
+  readonly clock: PlatformClock;
   readonly #worker: Worker;
 
   constructor(
     readonly bus: Bus,
     readonly options: AgentOptions,
   ) {
+    this.clock = new PlatformClock(bus);
     this.#worker = options.worker ?? new DatabaseWorker(bus, options, this.vitals);
   }
 
@@ -52,7 +59,7 @@ class Agent implements Workplace {
   }
 
   beat(leaving = false): void {
-    const { name, pool = '', allowPrograms = false } = this.options;
+    const { name, pool = '', allowPrograms = false, membership } = this.options;
     const heartbeat = codecs.heartbeat.encode({
       agentId: this.id,
       name,
@@ -64,7 +71,14 @@ class Agent implements Workplace {
       tasks: this.orders.tasks.map(({ beat }) => beat),
       jobs: this.orders.jobs,
       uptimeMs: this.uptimeMs(),
-      vitals: this.vitals.latest,
+      vitals: { ...this.vitals.latest, startedAtMs: Math.floor(this.clock.epochOffsetMs) },
+      // The id of an agent with one process is that process's.
+      membership: membership && {
+        ...membership,
+        id: membership.processes > 1 ? membership.id : this.id,
+        starting: membership.generation === 0 && this.uptimeMs() < STARTING_MS,
+      },
+      clock: this.clock.offset,
     });
     this.#publish(subjects.heartbeats(this.id), heartbeat);
   }
@@ -88,6 +102,7 @@ class Agent implements Workplace {
     const log = (text: string, isError = false): void =>
       this.output.add(task.hide(text), isError, isErrand ? '' : order.jobId);
     const task: Task = new Task(order, {
+      clock: this.clock,
       reply: (answer) => this.orders.reply(order, answer, task),
       beat: () => this.beat(),
       count: (second) => this.vitals.count(second),
@@ -101,6 +116,7 @@ class Agent implements Workplace {
     const ended = this.#worker.carryOut(task, others).then((answer) => {
       task.pauses.end();
       if (answer.type === 'loadDone') answer.loadDone.warnings.push(...task.pauses.warningsFor(order));
+      this.clock.release(task);
       if (answer.type === 'loadDone' && task.hadCompany)
         answer.loadDone.warnings.push(
           `Agent ${this.name} also worked for another job. Its CPU figures include that work, which may have lengthened the times.`,
@@ -129,15 +145,22 @@ export async function startAgent(bus: Bus, options: AgentOptions): Promise<Servi
   const outputCalls = bus.nats.subscribe(subjects.agentOutput(agent.id), {
     callback: (error, call) => {
       if (!error)
-        call.respond(codecs.agentOutput.encode({ lines: agent.output.after(Number(call.string())) }));
+        call.respond(
+          codecs.agentOutput.encode({
+            lines: agent.output.after(Number(call.string()), agent.clock.epochOffsetMs),
+          }),
+        );
     },
   });
   const heartbeat = setInterval(() => agent.tick(), HEARTBEAT_MS);
   agent.output.add(`Agent ${options.name} started, with Benchyard ${BENCHYARD_VERSION}.`);
   agent.beat();
+  void agent.clock.keepFresh();
   return {
     id: agent.id,
+    checks: agent.clock.checks,
     metrics: () => [
+      ...agent.clock.metrics(),
       gauge('benchyard_agent_busy', '1 while the agent has a task.', Number(agent.orders.tasks.length > 0)),
       counter('benchyard_agent_tasks_total', 'Tasks that have ended.', agent.orders.tasksDone),
       counter(
@@ -158,6 +181,7 @@ export async function startAgent(bus: Bus, options: AgentOptions): Promise<Servi
       await agent.outbox?.close();
       stopOrders();
       clearInterval(heartbeat);
+      agent.clock.close();
       agent.beat(true);
     },
   };

@@ -94,7 +94,7 @@ export class OrderBook {
     const task = job.tasks.get(order.taskId);
     const last = job.replies.get(order.taskId);
     if (task) {
-      if (order.type === 'start') task.start(order.start.atMs);
+      if (order.type === 'start') task.start(order.start.atMs, order.start.namedBy);
       else if (order.type === 'release') task.release();
       else if (order.type === 'stop') task.stop();
       else this.reply(order, task.latestAnswer, task);

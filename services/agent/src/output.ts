@@ -14,13 +14,16 @@ export class Output {
     for (const line of hidePasswords(text).split(/\r?\n/).filter(Boolean)) {
       const shown =
         line.length > MAX_OUTPUT_LINE_LENGTH ? `${line.slice(0, MAX_OUTPUT_LINE_LENGTH - 1)}…` : line;
-      this.#lines.push({ number: ++this.#count, atMs: Date.now(), jobId, isError, text: shown });
+      this.#lines.push({ number: ++this.#count, atMs: performance.now(), jobId, isError, text: shown });
     }
     this.#lines.splice(0, this.#lines.length - MAX_OUTPUT_LINES);
   }
 
-  after(number: number): AgentLine[] {
-    return this.#lines.filter((line) => line.number > number);
+  /** Lines are kept on the monotonic clock, so that the earliest too are given on the scheduler's. */
+  after(number: number, epochOffsetMs: number): AgentLine[] {
+    return this.#lines
+      .filter((line) => line.number > number)
+      .map((line) => ({ ...line, atMs: Math.floor(line.atMs + epochOffsetMs) }));
   }
 }
 

@@ -63,6 +63,11 @@ export class JobSetting {
     this.#logins = nodes.map(({ target }, index) => this.#compileLogin(target, index + 1, allowedPasswords));
   }
 
+  /** Templates and global variables then go by the scheduler's time. */
+  useClock(nowMs: () => number): void {
+    this.scope.nowMs = this.scope.globals.nowMs = nowMs;
+  }
+
   #compileLogin(target: Target, node: number, allowed: AllowedPasswords): (userId: number) => Target {
     const { password_env: _variable, password_file: _file, ...options } = target.options;
     const [user, password] = [compile(target.user, this.host), compile(target.password, this.host)];

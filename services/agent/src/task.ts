@@ -1,4 +1,5 @@
 import type {
+  ClockReading,
   ErrorSample,
   LoadBeat,
   LoadTask,
@@ -9,6 +10,7 @@ import type {
   Second,
   TaskBeat,
 } from '@benchyard/contracts';
+import type { PlatformClock } from './clock/platform-clock.js';
 import { Pauses } from './pauses.js';
 
 type WithoutSender<Message> = Message extends unknown
@@ -28,6 +30,7 @@ const TOLD_MESSAGE_LENGTH = 300;
 
 /** What a task may ask of its agent. */
 export interface Employer {
+  readonly clock: PlatformClock;
   reply(answer: Answer): void;
   beat(): void;
   log(text: string, isError?: boolean): void;
@@ -58,6 +61,8 @@ export class Task {
   hadCompany = false;
   /** Masks the secrets of its job, once they are known. */
   hide: (text: string) => string = (text) => text;
+  /** The clock that its start time is on, unless an earlier scheduler named that. */
+  namedBy: ClockReading | undefined;
   #load: LoadBeat | undefined;
   readonly #logged = new Set<ErrorSample>();
   readonly #stop = new AbortController();
@@ -146,7 +151,8 @@ export class Task {
     this.#stop.abort(new Error('The job was stopped.'));
   }
 
-  start(atMs: number): void {
+  start(atMs: number, namedBy?: ClockReading): void {
+    if (!this.hasStarted) this.namedBy = namedBy;
     this.#start.set(atMs);
   }
 

@@ -54,6 +54,7 @@ export class DatabaseWorker implements Worker {
     let setting: JobSetting | undefined;
     try {
       setting = await this.#settingOf(order);
+      setting.useClock(task.employer.clock.nowMs);
       task.hide = setting.hideAll.bind(setting);
       this.vitals.include(setting.driver);
       answer = await this.#run(task, setting).finally(

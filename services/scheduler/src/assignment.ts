@@ -1,4 +1,4 @@
-import type { LoadPlan, Order, Reply, TaskBeat } from '@benchyard/contracts';
+import type { ClockReading, LoadPlan, Order, Reply, TaskBeat } from '@benchyard/contracts';
 import type { Hand } from './crew.js';
 
 type WithoutEnvelope<Message> = Message extends unknown
@@ -78,8 +78,8 @@ export class Assignment {
     this.#order(this.onlyIfKnown ? ASK : this.work);
   }
 
-  start(atMs: number): void {
-    this.#start ??= { type: 'start', start: { atMs } };
+  start(atMs: number, namedBy?: ClockReading): void {
+    this.#start ??= { type: 'start', start: { atMs, namedBy } };
     if (!this.#isStopped) this.#order(this.#start);
   }
 

@@ -71,13 +71,9 @@ export class Crew {
 
   /** An errand is not in the queue, so the fleet tells jobs to wait for it. */
   async gather(agentIds: string[], isErrand = false): Promise<void> {
-    const taken = new Set<string>();
-    const agents = agentIds.map((agentId) => {
-      const name = this.fleet.nameOf(agentId);
-      const unique = taken.has(name) ? `${name}-${agentId}` : name;
-      taken.add(unique);
-      return { agentId, name: unique };
-    });
+    const agents = this.fleet
+      .namesOf(agentIds)
+      .map((name, index) => ({ agentId: agentIds[index] as string, name }));
     await this.regather(agents, isErrand);
   }
 

@@ -7,8 +7,10 @@ import type {
   Preview,
   PreviewedTransaction,
 } from '@benchyard/contracts';
+import { agentOfProcess } from '@benchyard/contracts';
 import type { Cluster } from '@benchyard/drivers';
 import { DEFAULT_SEED, loadStepsOf, loadsOf } from '@benchyard/jobfile';
+import { choiceOf } from './agents/choice.js';
 import { Briefing } from './briefing.js';
 import { Crew, type Hand } from './crew.js';
 import { requireRightsFor } from './rights.js';
@@ -35,12 +37,14 @@ async function withCrew<Answer>(
 /** A preview is work enough to show in a running job's figures, and someone is waiting for it. */
 async function findFreeAgent(
   { fleet, queue }: Scheduler,
-  { agents = {}, share }: JobOrder,
+  agents: AgentChoice,
+  { share }: JobOrder,
   signal: AbortSignal,
 ): Promise<string> {
   const pool = await fleet.poolOf(agents, signal);
   const taken = new Set((await queue.current()).open.flatMap(({ agentIds }) => agentIds));
-  const slot = pool.find(({ id }) => !taken.has(id)) ?? (share?.agents ? pool[0] : undefined);
+  const free = pool.find(({ processes }) => processes.every(({ id }) => !taken.has(id)));
+  const slot = (free ?? (share?.agents ? pool[0] : undefined))?.processes[0];
   if (slot) return slot.id;
   throw new Refusal(
     'Every agent is working for a job, whose figures a preview would disturb: try again when it has ended.',
@@ -61,7 +65,7 @@ export async function testLogins(
     const reply = await crew.assign(hand, 'login', { type: 'login', login: {} }).done;
     if (reply?.type !== 'loginDone') throw Ending.of(hand, reply);
     return reply.loginDone.logins.map(({ node, cause, message, version, connectMs, warnings }) => ({
-      agent: hand.name,
+      agent: agentOfProcess(hand.name),
       node,
       cause: cause || null,
       message: message || null,
@@ -73,7 +77,7 @@ export async function testLogins(
   // A login is too little work to disturb a job.
   const agentIds = (await scheduler.fleet.poolOf(agents ?? {}, signal))
     .slice(0, agents?.count)
-    .map(({ id }) => id);
+    .flatMap(({ processes }) => processes[0]?.id ?? []);
   const logins = await withCrew(scheduler, briefing, agentIds, signal, async (crew) =>
     (await Promise.all(crew.hands.map((hand) => logInFrom(crew, hand)))).flat(),
   );
@@ -92,7 +96,7 @@ export async function previewJob(
   await withCrew(
     scheduler,
     briefing,
-    [await findFreeAgent(scheduler, submission, signal)],
+    [await findFreeAgent(scheduler, choiceOf(plan.job, submission), submission, signal)],
     signal,
     async (crew) => {
       await crew.share(bundleOf(plan));

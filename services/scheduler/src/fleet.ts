@@ -1,6 +1,15 @@
 import { type Bus, newId, Refusal } from '@benchyard/bus';
-import { type AgentChoice, codecs, type Heartbeat, subjects, type TaskBeat } from '@benchyard/contracts';
-import { agentsLacking, type Slot } from './queue/turns.js';
+import {
+  type AgentChoice,
+  agentOfProcess,
+  codecs,
+  type Heartbeat,
+  subjects,
+  type TaskBeat,
+} from '@benchyard/contracts';
+import { agentsIn, candidatesFor, HOW_TO_JOIN, type Slot } from './agents/choice.js';
+import { type Agent, membershipOf, uniqueNames } from './agents/membership.js';
+import { RefusedAgents } from './agents/refused.js';
 import { Changes } from './waiting.js';
 
 /** A job or an errand that has agents. */
@@ -53,6 +62,7 @@ export class Fleet {
   readonly #dismissed = new Map<string, { epoch: number; agentIds: Set<string> }>();
   #sweepsUnheard = 0;
   #hasHeardAll = false;
+  readonly refused: RefusedAgents;
   readonly close: () => void;
 
   /** `onChange` is called when an agent may have become free for a job. */
@@ -60,8 +70,11 @@ export class Fleet {
     readonly bus: Bus,
     readonly onChange: () => void,
   ) {
-    const stopListening = bus.listen(subjects.heartbeats('*'), codecs.heartbeat, (heartbeat) =>
-      this.#hear(heartbeat),
+    this.refused = new RefusedAgents(bus.logger);
+    const stopListening = bus.listen(
+      subjects.heartbeats('*'),
+      this.refused.codec,
+      (heartbeat) => heartbeat && this.#hear(heartbeat),
     );
     const stopMourning = bus.listen(subjects.deaths('*'), codecs.death, ({ agentId }) => {
       const member = this.#members.get(agentId);
@@ -154,24 +167,22 @@ export class Fleet {
   }
 
   slots(): Slot[] {
-    return this.#present().map(({ heartbeat: { agentId, pool }, holders }) => ({
-      id: agentId,
-      pool,
+    return this.#present().map(({ heartbeat, holders }) => ({
+      id: heartbeat.agentId,
+      pool: heartbeat.pool,
+      agent: membershipOf(heartbeat),
       onErrand: [...holders].some(({ isErrand }) => isErrand),
     }));
   }
 
-  /** Every agent of a pool, once as many as are wanted have joined. */
-  async poolOf({ pool = '', count }: AgentChoice, signal: AbortSignal): Promise<Slot[]> {
-    const deadline = Date.now() + (pool ? JOIN_PATIENCE_MS : STANDING_PATIENCE_MS);
+  /** Every agent that suits, once as many as are wanted have joined. */
+  async poolOf(choice: AgentChoice, signal: AbortSignal): Promise<Agent<Slot>[]> {
+    const deadline = Date.now() + (choice.pool ? JOIN_PATIENCE_MS : STANDING_PATIENCE_MS);
     for (; ; await this.#changes.next(ROLL_CALL_MS)) {
       signal.throwIfAborted();
-      const slots = this.slots().filter((slot) => slot.pool === pool);
-      if (slots.length >= (count ?? 1) && (count || this.#hasHeardAll)) return slots;
-      if (Date.now() > deadline)
-        throw new Refusal(
-          `This needs ${agentsLacking(count ?? 1, slots.length)}: start more with "benchyard serve agent".`,
-        );
+      const { agents, lacking } = candidatesFor(choice, agentsIn(this.slots()), this.refused.list());
+      if (!lacking && (choice.count || this.#hasHeardAll)) return agents;
+      if (lacking && Date.now() > deadline) throw new Refusal(`This needs ${lacking}. ${HOW_TO_JOIN}`);
     }
   }
 
@@ -194,8 +205,15 @@ export class Fleet {
     return tasks.filter((task) => task.jobId === jobId);
   }
 
-  nameOf(agentId: string): string {
-    return this.#members.get(agentId)?.heartbeat.name ?? agentId;
+  countAgents(processIds: string[]): number {
+    return new Set(this.namesOf(processIds).map(agentOfProcess)).size;
+  }
+
+  /** No two are the same. */
+  namesOf(agentIds: string[]): string[] {
+    return uniqueNames(
+      agentIds.map((agentId) => this.#members.get(agentId)?.heartbeat ?? { agentId, name: agentId }),
+    );
   }
 
   /** An agent that has not been heard yet has as long to speak as any other. */

@@ -2,6 +2,7 @@ import { codecs, type Iteration, type QueueEntry, subjects } from '@benchyard/co
 import { describeCluster } from '@benchyard/drivers';
 import type { ClickHouse } from '@benchyard/repository';
 import { messageOf } from '@benchyard/text';
+import { tellTime } from './agents/clock.js';
 import { Briefing, type Knowledge } from './briefing.js';
 import { Crew } from './crew.js';
 import { hasEnded, type JobAggregate, type JobCommand } from './jobs/job.js';
@@ -128,12 +129,14 @@ export class Runner implements JobContext {
         if (events.at(-1)?.type !== 'marked') this.#look();
       },
     );
+    const stopTelling = tellTime(this.scheduler.bus, this.jobId);
     // An outage of NATS loses messages.
     const looking = setInterval(() => this.#look(), LOOK_MS);
     try {
       return await Promise.race([left, this.#runToEnd()]);
     } finally {
       stopListening();
+      stopTelling();
       clearInterval(looking);
       this.stepDown();
     }
@@ -154,7 +157,10 @@ export class Runner implements JobContext {
   }
 
   async #runToEnd(): Promise<boolean> {
-    const started = { target: describeCluster(this.plan.target), agents: this.entry.agentIds.length };
+    const started = {
+      target: describeCluster(this.plan.target),
+      agents: this.scheduler.fleet.countAgents(this.entry.agentIds),
+    };
     await this.record({ type: 'start', started });
     const { status, message } = await this.#gather()
       .then(() => runSteps(this))

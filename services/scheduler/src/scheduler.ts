@@ -1,6 +1,7 @@
 import { type Bus, type Duty, EventLog, newId } from '@benchyard/bus';
 import { codecs, type JobListing, type JobView, MAX_ENDED_JOBS, subjects } from '@benchyard/contracts';
 import type { ClickHouse } from '@benchyard/repository';
+import { tellTime } from './agents/clock.js';
 import { Courier } from './alerts/courier.js';
 import { Fleet } from './fleet.js';
 import { Jobs } from './jobs/jobs.js';
@@ -38,6 +39,7 @@ export class Scheduler {
   readonly dispatcher = new Dispatcher(this);
   readonly #courier = new Courier(this);
   readonly #rounds: Rounds;
+  #stopTelling: () => void = () => {};
   readonly #duties = new Set<Duty>();
 
   /** With `takeoverMs` it is a deployed one, which takes over the jobs of another that is silent for that long. */
@@ -82,6 +84,7 @@ export class Scheduler {
 
   async start(): Promise<void> {
     this.bus.answer(subjects.schedulerPing(this.id));
+    this.#stopTelling = tellTime(this.bus);
     await this.queue.current();
     await this.orphans.start();
     this.#stragglers.start();
@@ -176,6 +179,7 @@ export class Scheduler {
     this.#stragglers.close();
     await within(CLOSE_PATIENCE_MS, this.#rounds.close());
     await Promise.all([this.dispatcher.stop(), within(CLOSE_PATIENCE_MS, this.#courier.finish())]);
+    this.#stopTelling();
     this.fleet.close();
     this.feeds.close();
   }

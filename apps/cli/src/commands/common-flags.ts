@@ -1,6 +1,7 @@
 // Flags that several commands have.
 import { type Command, Option } from 'commander';
 import { MAX_LOCAL_AGENTS } from '../platform/local-agents.js';
+import { withAgentChoice } from './agent-flags.js';
 import {
   addVariable,
   bytes,
@@ -76,7 +77,7 @@ export function withAgents(command: Command): Command {
 }
 
 export function withRunSettings(command: Command): Command {
-  return command
+  return withAgentChoice(command)
     .option('--share-target', 'do not wait for another job that loads the same database')
     .option('--share-agents', "do not wait for another job that has the platform's agents")
     .option(...SEED)

@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { MAX_LOCAL_AGENTS } from '../platform/local-agents.js';
+import { withAgentIdentity } from './agent-flags.js';
 import { DATA, JSON_OUTPUT, SPOOL_DIR, SPOOL_SIZE, STREAM_SIZE, withServers } from './common-flags.js';
 import { duration, gather, whole } from './flag-values.js';
 
@@ -35,7 +36,7 @@ export function addPlatformCommands(program: Command): void {
       .option(...JSON_OUTPUT)
       .addOption(DATA()),
   ).action(async (flags) => (await import('./up.js')).up(flags));
-  withDoor(
+  const serve = withDoor(
     program
       .command('serve')
       .description('run services on external NATS and ClickHouse')
@@ -50,7 +51,18 @@ export function addPlatformCommands(program: Command): void {
           .env('BENCHYARD_TAKEOVER_AFTER')
           .argParser(takeoverPatience)
           .default(15_000, '15s'),
-      )
-      .option('--name <name>', "the agent's name (default: the host's)"),
-  ).action(async (names, flags) => (await import('./serve.js')).serve(names, flags));
+      ),
+  );
+  withAgentIdentity(serve)
+    .addOption(
+      new Option('--no-port', 'open no port; by default it takes 7481, or any if that is taken').helpGroup(
+        'An agent:',
+      ),
+    )
+    .action(async (names, flags) =>
+      (await import('./serve.js')).serve(names, {
+        ...flags,
+        isUsualPort: serve.getOptionValueSource('port') === 'default',
+      }),
+    );
 }

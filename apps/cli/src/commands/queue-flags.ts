@@ -29,7 +29,7 @@ function addSubmitCommand(program: Command): void {
     .option('--notify <to>', "tell an e-mail address or a webhook's URL when it ends", gather)
     .option('--notify-failure <to>', 'tell it only when the job does not pass', gather)
     .option('--comment <text>', 'a note on the job')
-    .option('--agents <n>', "use this many of the platform's agents (default: all)", whole(1, 100_000))
+    .option('--agents <n>', 'the same as --agent-count', whole(1, 100_000))
     .option('--wait', 'follow it to its end, as "run" does')
     .option(...DELAYS);
   withPlatform(withRunSettings(command)).action(async (file, flags) =>
@@ -102,6 +102,6 @@ export function addQueueCommands(program: Command): void {
     program
       .command('agents')
       .description("list the platform's agents, or show one's output")
-      .argument('[agent]', 'a name or an id'),
+      .argument('[agent]', 'a name or an id, or NAME/3 for one of its processes'),
   ).action(async (agent, flags) => (await import('./agents.js')).agents(agent, flags));
 }

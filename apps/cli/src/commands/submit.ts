@@ -1,6 +1,7 @@
 import type { AgentView, Alert, JobOrder, JobView, ScheduleView } from '@benchyard/contracts';
 import { type Cluster, expandEnvironment } from '@benchyard/drivers';
 import { adviceOnZone, InputError, inert, parseStartTime } from '@benchyard/text';
+import { choiceOfFlags } from '../job/agent-choice.js';
 import { catchInterrupts } from '../job/interrupts.js';
 import { seeThrough, sharingOf, toSubmitted } from '../job/run-job.js';
 
@@ -40,7 +41,7 @@ function alertsOf({ notify = [], notifyFailure = [] }: Flags): Alert[] {
 }
 
 async function warnOfNoAgents(api: Api): Promise<void> {
-  if ((await api.list<AgentView>('/agents')).every(({ pool }) => pool !== ''))
+  if ((await api.list<AgentView>('/agents')).every(({ pool, refusal }) => pool !== '' || refusal))
     showWarnings(['The platform has no agent, so nothing runs until one joins: start "benchyard up".']);
 }
 
@@ -59,7 +60,7 @@ export async function submit(file: string, flags: Flags): Promise<void> {
     const order: JobOrder = {
       ...belongings,
       job: toSubmitted(job, jobFile.target as Cluster, flags),
-      agents: { count: flags.agents },
+      agents: choiceOfFlags({ agentCount: flags.agents, ...flags }),
       share: sharingOf(flags),
       alerts: alertsOf(flags),
       comment,

@@ -1,20 +1,19 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { JobSubmission, JobView, RunReport, Sharing } from '@benchyard/contracts';
 import { type Cluster, writeCluster } from '@benchyard/drivers';
-import { agentsNeeded, expandUrl, type Job } from '@benchyard/jobfile';
+import { expandUrl, type Job } from '@benchyard/jobfile';
 import { render } from '@benchyard/reports/formats';
-import { count, InputError } from '@benchyard/text';
 import { EXIT } from '../exit.js';
 import { type Api, Rejected } from '../platform/api.js';
-import { MAX_LOCAL_AGENTS } from '../platform/local-agents.js';
-import { type AgentFlags, withAgents } from '../platform/session.js';
+import { withAgents } from '../platform/session.js';
 import { formatChecks } from '../terminal/checks.js';
 import { fail, print, printJson, stdoutColors, warn } from '../terminal/output.js';
+import { type ChoiceFlags, choiceOfFlags, localAgentCount, requireStandingAgents } from './agent-choice.js';
 import { followJob } from './follow.js';
 import { catchInterrupts } from './interrupts.js';
 import { withWorkloads } from './workloads.js';
 
-export interface JobFlags extends AgentFlags {
+export interface JobFlags extends ChoiceFlags {
   prometheus?: string[];
   seed?: number;
   tag?: string[];
@@ -100,15 +99,6 @@ export async function seeThrough(
   process.exitCode = exitCodeOf(job, interrupt.aborted);
 }
 
-function localAgentCount(job: Job, { agents, url }: JobFlags): number {
-  if (url && agents === undefined) return 0;
-  const needed = agentsNeeded(job);
-  if (needed <= (agents ?? MAX_LOCAL_AGENTS)) return agents ?? needed;
-  throw new InputError(
-    `With "maxUsersPerAgent: ${job.maxUsersPerAgent}" the job needs ${count(needed, 'agent')}: raise that, or --agents (up to ${MAX_LOCAL_AGENTS}).`,
-  );
-}
-
 /** The job as the platform takes it, with what the flags change. */
 export function toSubmitted(
   job: Job,
@@ -135,10 +125,11 @@ export async function runJob(
   const interrupt = catchInterrupts();
   await withAgents(flags, agentCount, (api, agents) =>
     withWorkloads(api, job, { folder: belongings.folder ?? '.', interrupt }, async (workloads) => {
+      if (!agents) await requireStandingAgents(api, flags);
       const submission = {
         ...belongings,
         job: submitted,
-        agents,
+        agents: agents ?? choiceOfFlags(flags),
         workloads,
         share: sharingOf(flags),
         attached: true,

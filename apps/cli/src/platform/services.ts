@@ -15,12 +15,13 @@ import type { AllowedPasswords } from '@benchyard/drivers';
 import type { ClickHouse } from '@benchyard/repository';
 import { InputError } from '@benchyard/text';
 import { type Door, explainListening, isLoopback } from './door.js';
+import type { AgentIdentity } from './standing-agent.js';
 import { waitFor } from './waiting.js';
 
 export interface ServiceSettings {
   natsUrl?: string;
   clickhouseUrl?: string;
-  agentName?: string;
+  agent?: AgentIdentity;
   /** The agent's. */
   spool?: SpoolSettings;
   /** A spool folder whose agents may never be started again. */
@@ -69,8 +70,7 @@ const SERVICES = {
       uploadFolder: needs.settings.uploadFolder,
     }),
   agent: async (needs: Needs) =>
-    (await import('@benchyard/agent')).startAgent(await needs.bus(), {
-      name: needs.settings.agentName ?? 'agent',
+    (await import('./standing-agent.js')).startStandingAgent(await needs.bus(), needs.settings, {
       spool: needs.settings.spool as SpoolSettings,
       allowPrograms: needs.settings.allowPrograms,
       allowPasswords: needs.settings.allowPasswords,

@@ -10,7 +10,7 @@ export function connectAdmin(url) {
 
 /** As one agent with one connection. `plans` gets what it set out to load. */
 export function create(admin, wanted, creation = {}, plans = []) {
-  const all = { recreate: false, agents: 1, users: 0, tablespaces: {}, indexTablespaces: {}, ...creation };
+  const all = { recreate: false, weights: [1], users: 0, tablespaces: {}, indexTablespaces: {}, ...creation };
   return createData(new Sessions(admin, undefined, 1), wanted, all, progress(), async (plan) =>
     plans.push(plan),
   );

@@ -140,7 +140,7 @@ export async function createData(
   const missing = kept
     ? await findMissing(sessions, tables, progress)
     : [...sliced.values()].map(({ all }) => all);
-  const shares = divideSlices(sliced, missing, creation.agents);
+  const shares = divideSlices(sliced, missing, creation.weights);
   const message = kept
     ? `Resuming an unfinished load at scale ${dataSet.scale}.`
     : `${isReplacement ? 'The data had lost a table, and is made anew. ' : ''}Scale ${dataSet.scale} has ${describeSize(dataSet)}. With indexes, allow two to three times that.`;
@@ -148,7 +148,7 @@ export async function createData(
   await Promise.all([fillShare(sessions, dataSet, shares[0] as Share, progress), others]);
   // A session of the earlier load may have committed after the count.
   const late = kept && missing.length > 0 ? await findMissing(sessions, tables, progress) : [];
-  await fillShare(sessions, dataSet, divideSlices(sliced, late, 1)[0] as Share, progress);
+  await fillShare(sessions, dataSet, divideSlices(sliced, late)[0] as Share, progress);
 
   await finish(sessions, tables, dataSet, kept !== undefined, progress);
   await admin.markTables(

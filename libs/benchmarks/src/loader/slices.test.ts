@@ -14,7 +14,7 @@ test('the shares hold every unit once, and are within a slice of one size', () =
       (name, scale, agents) => {
         const tables = sliceTables(tablesOf({ benchmark: name, scale, options: {} }));
         const all = [...tables.values()].map((table) => table.all);
-        const shares = divideSlices(tables, all, agents);
+        const shares = divideSlices(tables, all, Array(agents).fill(1));
         const reached = new Map();
         let [largest, isConsecutive] = [0, true];
         for (const [table, slice] of eachSlice(
@@ -41,6 +41,6 @@ test('the shares add up to the size of the data, also where rows take long to ma
   const dataSet = { benchmark: 'tpce', scale: 1, options: { tradeDays: 300 } };
   const tables = sliceTables(tablesOf(dataSet));
   const all = [...tables.values()].map((table) => table.all);
-  const total = divideSlices(tables, all, 3).reduce((sum, { bytes }) => sum + bytes, 0);
+  const total = divideSlices(tables, all, [1, 1, 1]).reduce((sum, { bytes }) => sum + bytes, 0);
   expect(Math.round(total)).toBe(sizeOf(dataSet).bytes);
 });

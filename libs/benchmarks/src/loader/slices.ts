@@ -85,15 +85,22 @@ export function addSlice(list: Slices[], table: string, slice: number): void {
   else list.push({ table, first: slice, last: slice });
 }
 
-/** Consecutive slices for each agent, of nearly the same effort. There is at least one share. */
-export function divideSlices(tables: Map<string, SlicedTable>, list: Slices[], agents: number): Share[] {
+/** Consecutive slices for each agent, with an effort in proportion to its weight. There is at least one share. */
+export function divideSlices(
+  tables: Map<string, SlicedTable>,
+  list: Slices[],
+  weights: number[] = [1],
+): Share[] {
   let total = 0;
   for (const [table, slice] of eachSlice(tables, list)) total += table.effortOf(slice);
-  const shares: Share[] = Array.from({ length: agents }, () => ({ slices: [], bytes: 0 }));
-  let before = 0;
+  const shares: Share[] = weights.map(() => ({ slices: [], bytes: 0 }));
+  const perWeight = total / weights.reduce((sum, weight) => sum + weight, 0);
+  let [before, taker, limit] = [0, 0, perWeight * (weights[0] as number)];
   for (const [table, slice] of eachSlice(tables, list)) {
     const effort = table.effortOf(slice);
-    const share = shares[Math.floor((agents * (before + effort / 2)) / total)] as Share;
+    while (before + effort / 2 >= limit && taker < weights.length - 1)
+      limit += perWeight * (weights[++taker] as number);
+    const share = shares[taker] as Share;
     addSlice(share.slices, table.table.name, slice);
     share.bytes += table.bytesOf(slice);
     before += effort;

@@ -1,6 +1,7 @@
 import { benchmarkNamed, benchmarks } from '@benchyard/benchmarks';
 import { MAX_TAGS, TAG, TAG_RULE } from '@benchyard/contracts';
 import { z } from 'zod';
+import { agents } from './agents.js';
 import { delayOverride, latency } from './delays.js';
 import {
   duration,
@@ -201,6 +202,7 @@ export const jobSchema = mapping({
   onError: onError.describe('The default for every step.').optional(),
   reconnect: reconnect.describe('What a user does when its connection is lost.').optional(),
   counters: counters.describe('What is sampled each second beside the load.').optional(),
+  agents: agents.describe("Which of a platform's agents run it. All by default.").optional(),
   maxUsersPerAgent: userCount.describe('No agent is given more users.').optional(),
   onAgentLoss: oneOf('stop', 'continue').describe('What the job does when it loses an agent.').optional(),
   agentLostAfter: durationBetween('3s', '1h')

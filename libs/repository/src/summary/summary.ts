@@ -5,12 +5,14 @@ import { readCounters } from './counters.js';
 import { selectIn } from './scope.js';
 import { readTimeline } from './timeline.js';
 import {
+  type AgentFigures,
   type AgentRow,
   type ErrorRow,
   type FiguresRow,
   readAgents,
   readErrors,
   readFigures,
+  readWholeAgents,
 } from './totals.js';
 import { readSlowest, readUsers, type UserRow } from './users.js';
 
@@ -21,6 +23,7 @@ export interface Summary extends Omit<IterationDetails, 'byUser'> {
   seconds: number;
   figures: FiguresRow[];
   agents: AgentRow[];
+  wholeAgents?: AgentFigures[];
   errors: ErrorRow[];
   timeline: Interval[];
   counters: CounterReport[];
@@ -45,7 +48,8 @@ async function summarise(clickhouse: ClickHouse, iteration: Iteration, outdated?
     const agents = await readAgents(select);
     const seconds = secondsOf(iteration, agents);
     const { timeline, heatMap } = await readTimeline(select, seconds);
-    return { agents, seconds, timeline, heatMap, ...(await readCounters(select, timeline)) };
+    const wholeAgents = await readWholeAgents(select, agents);
+    return { agents, wholeAgents, seconds, timeline, heatMap, ...(await readCounters(select, timeline)) };
   };
   const [figures, course, errors, users, slowest] = await Promise.all([
     readFigures(select, iteration.nodes.length > 1),

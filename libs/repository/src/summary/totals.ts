@@ -35,6 +35,7 @@ export type FiguresRow = Record<Time, StoredDistribution> &
     place: number;
   };
 
+/** Of one process. */
 export interface AgentRow {
   agent: string;
   /** Warm-up and timed steps included. */
@@ -43,6 +44,8 @@ export interface AgentRow {
   last_second: number;
   latency: StoredDistribution;
 }
+
+export type AgentFigures = Pick<AgentRow, 'agent' | 'errors' | 'latency'>;
 
 export interface ErrorRow {
   name: string;
@@ -94,12 +97,22 @@ export async function readFigures(
   };
 }
 
+/** Those that have several processes, whose histograms must be merged. */
+export async function readWholeAgents(select: Select, processes: AgentRow[]): Promise<AgentFigures[]> {
+  if (!processes.some(({ agent }) => agent.includes('/'))) return [];
+  const rows = await select<Omit<AgentFigures, 'agent'> & { whole: string }>(
+    `SELECT splitByChar('/', agent)[1] AS whole, sumIf(count, outcome = 'error') AS errors, ${distributionSql('latency')} AS latency
+    ${FROM} AND ${MEASURED} AND position(agent, '/') > 0 GROUP BY whole`,
+  );
+  return rows.map(({ whole, ...figures }) => ({ agent: whole, ...figures }));
+}
+
 export async function readAgents(select: Select): Promise<AgentRow[]> {
   const [all, measured] = await Promise.all([
     select<Omit<AgentRow, 'errors' | 'latency'>>(
       `SELECT agent, sum(count) AS stored, maxIf(second + 1, phase = 'measure') AS last_second ${FROM} GROUP BY agent ORDER BY agent`,
     ),
-    select<Pick<AgentRow, 'agent' | 'errors' | 'latency'>>(
+    select<AgentFigures>(
       `SELECT agent, sumIf(count, outcome = 'error') AS errors, ${distributionSql('latency')} AS latency
       ${FROM} AND ${MEASURED} GROUP BY agent`,
     ),

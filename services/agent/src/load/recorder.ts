@@ -53,20 +53,23 @@ export class Recorder {
     this.#entryOf = this.#steps.flatMap((step, entry) => (step === '' ? entry : []));
     const first = 0 - Math.ceil(load.warmupMs / 1000);
     this.#seconds = new SecondCounter(first, (second) => {
-      const isWhole = 1000 * second.number >= -load.warmupMs && this.#endOf(second.number) <= window.endMs;
+      const isWhole =
+        1000 * second.number >= -load.warmupMs &&
+        window.measureStartMs + 1000 * (second.number + 1) <= window.endMs + window.driftMs;
       task.tell({ ...second, partial: !isWhole });
     });
     this.#closeAtItsEnd(first);
   }
 
   #endOf(second: number): number {
-    return this.window.measureStartMs + 1000 * (second + 1);
+    return this.window.measureStartMs + 1000 * (second + 1) - this.window.driftMs;
   }
 
   #closeAtItsEnd(second: number): void {
     this.window.at(this.#endOf(second), () => {
       this.flush();
       this.#seconds.closeBefore(second + 1);
+      if (second >= 0) this.window.followDrift();
       this.#closeAtItsEnd(second + 1);
     });
   }
@@ -74,7 +77,9 @@ export class Recorder {
   /** Call it once the window has closed and the last transaction is recorded. */
   finish(): void {
     this.flush();
-    this.#seconds.closeBefore(Math.floor((performance.now() - this.window.measureStartMs) / 1000) + 1);
+    this.#seconds.closeBefore(
+      Math.floor((performance.now() + this.window.driftMs - this.window.measureStartMs) / 1000) + 1,
+    );
   }
 
   record(user: User, { step, outcome, errorCode, plannedMs, startMs, endMs }: Sample, meter: Meter): void {
@@ -89,7 +94,7 @@ export class Recorder {
     columns.retries[row] = isWhole ? user.retries : 0;
     columns.deadlocks[row] = isWhole ? user.deadlocks : 0;
     columns.wait_us[row] = Math.round(1000 * (startMs - plannedMs));
-    columns.start_us[row] = Math.round(1000 * (startMs - this.window.startMs));
+    columns.start_us[row] = Math.round(1000 * (startMs + this.window.driftMs - this.window.startMs));
     columns.transaction_us[row] = Math.round(1000 * (endMs - startMs));
     columns.response_us[row] = Math.round(1000 * meter.responseMs);
     columns.retrieval_us[row] = Math.round(1000 * meter.retrievalMs);

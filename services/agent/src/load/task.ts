@@ -2,6 +2,7 @@
 import { performance } from 'node:perf_hooks';
 import type { Outbox } from '@benchyard/bus';
 import type { LoadDone, LoadTask } from '@benchyard/contracts';
+import { awaitStart } from '../clock/await-start.js';
 import { Monitor } from '../monitor/monitor.js';
 import { readUsage, type Usage, usageSince } from '../monitor/usage.js';
 import type { JobSetting } from '../setting.js';
@@ -19,7 +20,6 @@ import { Publisher } from './publisher.js';
 import { Recorder } from './recorder.js';
 import { buildTransactions } from './transactions.js';
 import type { User } from './users.js';
-import { Window } from './window.js';
 
 /** How long transactions in flight may take to finish after the end. */
 const MIN_GRACE_MS = 15_000;
@@ -132,7 +132,7 @@ export async function runLoadTask(
     }
     await task.unlessStopped(monitor.open());
 
-    const window = new Window(await task.ready(), load);
+    const window = await awaitStart(task, load);
     task.beginLoad(load, window.measureStartMs + window.epochOffsetMs, monitor.headlines);
     publisher.start(window, setting.driver.instant ?? false);
     const recorder = new Recorder(
@@ -148,7 +148,7 @@ export async function runLoadTask(
     monitor.start(window, () => task.signal.aborted || window.failure !== '');
 
     const used = await runIteration(task, load, groups, executor);
-    const outages = connector.outages.report(window.measureStartMs, performance.now());
+    const outages = connector.outages.report(window.measureStartMs, performance.now()).map(window.onTimeLine);
     const stopped = task.signal.aborted;
     recorder.finish();
     task.endLoad();
@@ -165,6 +165,7 @@ export async function runLoadTask(
       loadDone: {
         recorded: task.progress.done,
         spooled: publisher.spooled,
+        ...window.timing,
         ...used,
         measuredMs: window.measuredMs,
         overhangMs: executor.overhangMs,
@@ -176,12 +177,17 @@ export async function runLoadTask(
         failure: window.failure,
         stopped,
         drops: groups.flatMap((group) => group.drops),
-        checkpoints: checkpointer?.made ?? [],
+        checkpoints: checkpointer?.made.map(window.onTimeLine) ?? [],
         outages,
         reconnects: connector.reconnects,
         connectFailure: connector.failure,
         observed: monitor.observed,
-        warnings: [...publisher.warnings, ...monitor.warnings, ...reconnectWarnings(load, connector, users)],
+        warnings: [
+          ...publisher.warnings,
+          ...monitor.warnings,
+          ...window.warningsOf(load.agentName),
+          ...reconnectWarnings(load, connector, users),
+        ],
       },
     };
   } finally {

@@ -40,6 +40,7 @@ export class Monitor {
   #sinceMs = Infinity;
   #timer: NodeJS.Timeout | undefined;
   #closed = false;
+  #window: Window | undefined;
 
   constructor(
     readonly load: LoadTask,
@@ -93,10 +94,14 @@ export class Monitor {
   }
 
   /** It outlasts the window, which closes when this agent's own users have ended. */
-  start({ clock, measureStartMs, endMs }: Window, isCutShort: () => boolean): void {
+  start(window: Window, isCutShort: () => boolean): void {
+    const { clock, measureStartMs, endMs } = window;
+    this.#window = window;
+    // One that starts late has nothing to say of the seconds before.
+    this.#second = Math.max(-1, Math.floor((performance.now() - measureStartMs) / 1000) - 1);
     this.#add(agentSource(this.load.agentName, this.setting.driver, clock));
     const schedule = (): void => {
-      const dueMs = Math.min(measureStartMs + 1000 * (this.#second + 1), endMs) - LEAD_MS;
+      const dueMs = Math.min(measureStartMs + 1000 * (this.#second + 1) - window.driftMs, endMs) - LEAD_MS;
       this.#timer = setTimeout(
         () => {
           this.#sample(true);
@@ -109,6 +114,11 @@ export class Monitor {
     schedule();
   }
 
+  #nowMs(): number {
+    const { epochOffsetMs, driftMs } = this.#window as Window;
+    return Math.floor(performance.now() + epochOffsetMs + driftMs);
+  }
+
   #sample(isLoaded: boolean): void {
     const second = this.#second++;
     this.#sinceMs = performance.now();
@@ -118,7 +128,7 @@ export class Monitor {
         const samples = sampled.intervals
           .next(readings)
           .filter(({ kind }) => isLoaded || kind !== 'level')
-          .map((sample) => ({ ...sample, source: sampled.source.name, second, atMs: Date.now() }));
+          .map((sample) => ({ ...sample, source: sampled.source.name, second, atMs: this.#nowMs() }));
         this.#send({ samples, servers: [] });
       });
     }

@@ -4,10 +4,10 @@ import { FileStore, type Outbox } from '@benchyard/bus';
 import type { LoadTask, ReplayTask } from '@benchyard/contracts';
 import type { Connection } from '@benchyard/drivers';
 import { readLines } from '@benchyard/text';
+import { awaitStart } from '../clock/await-start.js';
 import { abandon, STOP_GRACE_MS } from '../load/abandon.js';
 import { Publisher } from '../load/publisher.js';
 import { Recorder } from '../load/recorder.js';
-import { Window } from '../load/window.js';
 import { Monitor } from '../monitor/monitor.js';
 import { readUsage, usageSince } from '../monitor/usage.js';
 import type { JobSetting } from '../setting.js';
@@ -111,7 +111,7 @@ export async function runReplayTask(
     const roundTripUs = await task.unlessStopped(prepare(task, player));
     await task.unlessStopped(monitor.open());
 
-    const window = new Window(await task.ready(), load);
+    const window = await awaitStart(task, load);
     task.beginLoad(load, window.measureStartMs + window.epochOffsetMs, monitor.headlines);
     publisher.start(window, false);
     const groups = replay.names.map((name) => ({ name, timedSteps: [] }));
@@ -122,7 +122,7 @@ export async function runReplayTask(
     const atStart = readUsage(setting.driver, window.clock);
     await playToEnd(task, player, stage);
     const used = usageSince(atStart, readUsage(setting.driver, window.clock));
-    const outages = connector.outages.report(window.measureStartMs, performance.now());
+    const outages = connector.outages.report(window.measureStartMs, performance.now()).map(window.onTimeLine);
     const stopped = task.signal.aborted;
     recorder.finish();
     task.endLoad();
@@ -136,6 +136,7 @@ export async function runReplayTask(
         ...{ ...used, outages, stopped },
         recorded: task.progress.done,
         spooled: publisher.spooled,
+        ...window.timing,
         measuredMs: window.measuredMs,
         // The window lasts until the last answer, so nothing falls outside it.
         ...{ overhangMs: 0, counted: 0, finished: 0, abandoned: 0, drops: [], checkpoints: [] },
@@ -145,7 +146,7 @@ export async function runReplayTask(
         reconnects: connector.reconnects,
         connectFailure: connector.failure,
         observed: monitor.observed,
-        warnings: [...publisher.warnings, ...monitor.warnings],
+        warnings: [...publisher.warnings, ...monitor.warnings, ...window.warningsOf(load.agentName)],
         replay: {
           ...player.comparison.take(),
           roundTripUs,

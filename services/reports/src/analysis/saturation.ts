@@ -12,7 +12,7 @@ export function saturationWarning(iterations: IterationReport[]): string[] {
   const loads = `${describeLoad(first)}${later.length > 0 ? `, and at ${count(later.length, 'later load')}` : ''}`;
   const who = `${agent.name} was busy ${Math.floor(100 * (agent.busy ?? 0))}% of the time${others.length > 0 ? `, much like ${count(others.length, 'other')}` : ''}`;
   const remedy =
-    (agent.cpuSeconds ?? 0) >= WHOLE_CORE * first.seconds
+    (agent.cpuSeconds ?? 0) >= WHOLE_CORE * first.seconds * agent.processes
       ? 'Use more agents.'
       : 'Its machine was short of CPU: run agents on one of their own.';
   return [

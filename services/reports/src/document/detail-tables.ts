@@ -20,6 +20,7 @@ export function partTable<Part>(
 export function agentTable(run: RunReport): Table {
   return partTable({ name: 'agents', title: 'Agents', note: IN_MS }, run, ({ agents }) => agents, {
     agent: column('Agent', 'text', ({ name }) => name),
+    processes: column('Processes', 'count', ({ processes }) => (processes > 1 ? processes : null), 'used'),
     users: column('Users', 'count', ({ users }) => users),
     tps: column('TPS', 'rate', ({ tps }) => tps),
     mean_ms: column('Mean', 'ms', ({ latencyMs }) => latencyMs.mean),
@@ -29,6 +30,9 @@ export function agentTable(run: RunReport): Table {
     errors: column('Errors', 'count', ({ errors }) => errors),
     cpu_seconds: column('CPU seconds', 'seconds', ({ cpuSeconds }) => cpuSeconds),
     busy: column('Busy', 'share', ({ busy }) => busy),
+    late_ms: column('Late', 'ms', ({ lateMs }) => lateMs, 'used'),
+    clock_offset_ms: column('Clock offset', 'ms', ({ clock }) => clock?.offsetMs ?? null, 'used'),
+    clock_uncertainty_ms: column('Uncertainty', 'ms', ({ clock }) => clock?.uncertaintyMs ?? null, 'used'),
     state: column(
       'State',
       'text',

@@ -4,6 +4,7 @@ import { HttpError, newId, type Rights } from '@benchyard/bus';
 import { BENCHYARD_VERSION, type JobOrder, USUAL_GRACE_MS } from '@benchyard/contracts';
 import { describeCluster } from '@benchyard/drivers';
 import { literalSecretsIn } from '@benchyard/jobfile';
+import { choiceOf } from '../agents/choice.js';
 import { checkAlert, isWebhook, shownAddress } from '../alerts/addresses.js';
 import { targetsOf } from '../queue/queue.js';
 import type { Scheduler } from '../scheduler.js';
@@ -14,9 +15,10 @@ import type { Order } from './orders.js';
 export async function orderOf(request: JobOrder, scheduler: Scheduler, rights: Rights): Promise<Order> {
   const plan = await readSubmission(request, scheduler, rights);
   await requireWorkloads(plan, scheduler);
-  const { alerts = [], agents = {}, share = {}, graceMs = USUAL_GRACE_MS, text } = request;
+  const { alerts = [], share = {}, graceMs = USUAL_GRACE_MS, text } = request;
   for (const [index, alert] of alerts.entries()) checkAlert(alert, index, scheduler.duty);
   const { job, name, seed, target, files, workloads, secrets, folder } = plan;
+  const agents = choiceOf(job, request);
   return {
     source: { job, files: Object.fromEntries(files.texts), workloads, secrets, folder },
     // Without it the job is written anew from its document, which loses only comments and layout.
@@ -29,6 +31,8 @@ export async function orderOf(request: JobOrder, scheduler: Scheduler, rights: R
       targets: await targetsOf(target),
       pool: agents.pool ?? '',
       agentCount: agents.count ?? 0,
+      agentNames: agents.names ?? [],
+      agentLabels: agents.labels ?? {},
       graceMs,
     },
     submitted: {

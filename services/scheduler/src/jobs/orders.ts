@@ -13,7 +13,7 @@ export interface Order {
   alerts: Alert[];
   /** What each job of this order starts from. */
   submitted: JobSubmitted;
-  needs: Pick<QueueEntry, 'targets' | 'pool' | 'agentCount' | 'graceMs'>;
+  needs: Pick<QueueEntry, 'targets' | 'pool' | 'agentCount' | 'agentNames' | 'agentLabels' | 'graceMs'>;
 }
 
 /** Reruns and a schedule's jobs share one. */

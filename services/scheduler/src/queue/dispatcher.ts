@@ -1,6 +1,7 @@
 import { HttpError, newId, Refusal } from '@benchyard/bus';
 import type { QueueEntry, Status } from '@benchyard/contracts';
 import { formatDuration, InputError, messageOf } from '@benchyard/text';
+import { HOW_TO_JOIN } from '../agents/choice.js';
 import { JOIN_PATIENCE_MS } from '../fleet.js';
 import type { JobAggregate } from '../jobs/job.js';
 import { hasSecrets } from '../jobs/order-of.js';
@@ -42,7 +43,8 @@ export class Dispatcher {
   }
 
   turns(): Map<string, Turn> {
-    return turnsOf(this.scheduler.queue.state.open, this.scheduler.fleet.slots());
+    const { queue, fleet } = this.scheduler;
+    return turnsOf(queue.state.open, fleet.slots(), fleet.refused.list());
   }
 
   /** A deployed scheduler leaves a copy for the next one, unless that would show a secret. */
@@ -160,7 +162,7 @@ export class Dispatcher {
     } else if (held && Date.now() - held.hadAgentsAtMs > JOIN_PATIENCE_MS) {
       const message = entry.pool
         ? 'The agents of the command that submitted it did not join, or ended with that command.'
-        : `The job needs ${turn.waitingFor}: start more with "benchyard serve agent".`;
+        : `The job needs ${turn.waitingFor}. ${HOW_TO_JOIN}`;
       await this.#end(jobId, 'failed', message);
     }
   }

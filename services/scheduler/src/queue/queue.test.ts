@@ -5,7 +5,12 @@ import { isQueued, isRunning, turnsOf } from './turns.js';
 
 const { initial, decide, evolve } = queueDecider;
 const apply = (state, command) => decide(state, command, 0).reduce(evolve, state);
-const slots = ['a', 'b', 'c'].map((id) => ({ id, pool: '', onErrand: false }));
+const slots = ['a', 'b', 'c'].map((id) => ({
+  id,
+  pool: '',
+  onErrand: false,
+  agent: { id, name: id, number: 1, labels: {} },
+}));
 
 const entry = (jobId, changes = {}) => ({
   ...{ jobId, targets: [jobId], pool: '', agentCount: 1, dueAtMs: 0, keeperId: '', agentIds: [] },

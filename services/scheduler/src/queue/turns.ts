@@ -1,13 +1,7 @@
 // Whose turn it is. Pure.
 import type { QueueEntry } from '@benchyard/contracts';
-import { count } from '@benchyard/text';
-
-export interface Slot {
-  id: string;
-  pool: string;
-  /** True while it tests a connection or previews a job. */
-  onErrand: boolean;
-}
+import { agentsIn, candidatesFor, idsOf, type Refused, type Slot } from '../agents/choice.js';
+import type { Agent } from '../agents/membership.js';
 
 export type Turn =
   | { agentIds: string[] }
@@ -42,17 +36,12 @@ export function warningsOfSharing(own: QueueEntry, running: QueueEntry[]): strin
   });
 }
 
-export function agentsLacking(needed: number, present: number): string {
-  return present === 0 && needed === 1
-    ? 'an agent, as none has joined'
-    : `${count(needed, 'agent')}, of which ${present} joined`;
-}
-
 /**
  * A turn for each queued job. One that waits holds its place against later jobs that want the same target or agents,
  * so that none starves. One that lacks agents altogether holds up nobody.
  */
-export function turnsOf(open: QueueEntry[], slots: Slot[]): Map<string, Turn> {
+export function turnsOf(open: QueueEntry[], slots: Slot[], refused: Refused[] = []): Map<string, Turn> {
+  const all = agentsIn(slots);
   const turns = new Map<string, Turn>();
   const targetHolders = new Map<string, string>();
   const agentHolders = new Map<string, string>();
@@ -63,19 +52,22 @@ export function turnsOf(open: QueueEntry[], slots: Slot[]): Map<string, Turn> {
     for (const id of agentIds) if (!agentHolders.has(id)) agentHolders.set(id, jobId);
   };
   const turnOf = (entry: QueueEntry): Turn => {
-    const pool = slots.filter((slot) => slot.pool === entry.pool);
-    const needed = entry.agentCount || Math.max(1, pool.length);
-    if (pool.length < needed) return { waitingFor: agentsLacking(needed, pool.length), lacksAgents: true };
+    const { pool, agentNames: names, agentLabels: labels, agentCount: count } = entry;
+    const { agents, needed, lacking } = candidatesFor({ pool, names, labels, count }, all, refused);
+    if (lacking) return { waitingFor: lacking, lacksAgents: true };
     if (entry.whenIdle && first) return { waitingFor: 'the queue to be idle' };
     const rival = entry.targets.map((target) => targetHolders.get(target)).find(Boolean);
     if (rival && !entry.sharesTarget) {
       hold(entry, []);
       return { waitingFor: `job ${rival}, which loads the same database` };
     }
-    const isFree = ({ id, onErrand }: Slot): boolean => !onErrand && !agentHolders.has(id);
-    const [free, busy] = [pool.filter(isFree), pool.filter((slot) => !isFree(slot))];
-    const agentIds = [...free, ...busy].slice(0, needed).map(({ id }) => id);
-    const holder = busy.map(({ id }) => agentHolders.get(id)).find(Boolean);
+    const isFree = ({ processes }: Agent<Slot>): boolean =>
+      processes.every(({ id, onErrand }) => !onErrand && !agentHolders.has(id));
+    const [free, busy] = [agents.filter(isFree), agents.filter((agent) => !isFree(agent))];
+    const agentIds = idsOf([...free, ...busy].slice(0, needed));
+    const holder = idsOf(busy)
+      .map((id) => agentHolders.get(id))
+      .find(Boolean);
     hold(entry, agentIds);
     if (free.length >= needed || entry.sharesAgents) return { agentIds };
     return {

@@ -5,6 +5,7 @@ import { dialectOf, type Target } from '@benchyard/drivers';
 import type { ReplayStep } from '@benchyard/jobfile';
 import { count, InputError, parseDuration, readLines } from '@benchyard/text';
 import { STORED_WORKLOAD } from '@benchyard/workload';
+import type { Portion } from '../agents/shares.js';
 import { mapName } from './rewrite.js';
 import { Dealer } from './shares.js';
 import { Survey } from './survey.js';
@@ -23,7 +24,7 @@ export interface Planning {
   owner: string;
   /** Of their names. */
   prefix: string;
-  agents: number;
+  divide(sessions: number): Portion[];
   target: Target;
   signal: AbortSignal;
   progress: Progress;
@@ -33,7 +34,8 @@ export interface ReplayPlan {
   sessions: number;
   /** Before the agents' figures are added. */
   replay: Replay;
-  /** One for each agent that has a session. */
+  /** One for each process that has a session, and beside it its task. */
+  portions: Portion[];
   tasks: ReplayTask[];
   warnings: string[];
 }
@@ -95,7 +97,14 @@ export async function planReplay(step: ReplayStep, planning: Planning): Promise<
     total: survey.walk.events > BRIEF_EVENTS ? survey.walk.events : 0,
   });
   const sessions = survey.walk.sessions * copies;
-  const dealer = new Dealer(new Walk(readOnly), survey, step, target, Math.min(planning.agents, sessions));
+  const portions = planning.divide(sessions);
+  const dealer = new Dealer(
+    new Walk(readOnly),
+    survey,
+    step,
+    target,
+    portions.map(({ users }) => users),
+  );
   const writers = dealer.shares.map((_, index) => files.create(owner, `${prefix}-${index}`));
   await pass(dealer.walk, dealer, () =>
     Promise.all(
@@ -111,6 +120,7 @@ export async function planReplay(step: ReplayStep, planning: Planning): Promise<
   const { groups, groupOf } = survey.fingerprints.group(copies);
   return {
     sessions,
+    portions,
     warnings: warningsOf(survey, step, target),
     replay: {
       ...{ workload, order, copies, readOnly, groups },

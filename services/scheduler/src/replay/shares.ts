@@ -1,8 +1,10 @@
-// The second pass: gives each event its time and its agent. Sessions are dealt out in turn, copies included.
+// The second pass: gives each event its time and its agent. Sessions are dealt out in turn, copies included, and
+// an agent with more capacity has more turns.
 import type { Target } from '@benchyard/drivers';
 import type { ReplayStep } from '@benchyard/jobfile';
 import { InputError, parseDuration } from '@benchyard/text';
 import { formatShareLine, type Login, type SharedEvent, type SqlEvent, type Step } from '@benchyard/workload';
+import { dealInTurn } from '../agents/deal.js';
 import { mapName, mapUse, toRollback } from './rewrite.js';
 import type { Survey } from './survey.js';
 import type { Place, Visitor, Walk } from './walk.js';
@@ -22,6 +24,7 @@ export class Dealer implements Visitor {
   readonly all = new Gauge();
   /** The owner takes each one's text as it grows. */
   readonly shares: { text: string; gauge: Gauge }[];
+  readonly #takerOf: (session: number) => number;
   readonly #copies: number;
   readonly #maxIdleUs: number;
   #busyUntilUs = 0;
@@ -34,9 +37,11 @@ export class Dealer implements Visitor {
     readonly survey: Survey,
     readonly step: ReplayStep,
     readonly target: Target,
-    agents: number,
+    /** How many sessions each share is to have. */
+    sizes: number[],
   ) {
-    this.shares = Array.from({ length: agents }, () => ({ text: '', gauge: new Gauge() }));
+    this.#takerOf = dealInTurn(sizes);
+    this.shares = sizes.map(() => ({ text: '', gauge: new Gauge() }));
     for (const [session, index] of survey.unended) {
       if (!this.#endingAfter.has(index)) this.#endingAfter.set(index, []);
       this.#endingAfter.get(index)?.push(session);
@@ -59,7 +64,7 @@ export class Dealer implements Visitor {
     const change = event.kind === 'connect' ? 1 : event.kind === 'disconnect' ? -1 : 0;
     for (let copy = 0; copy < copies; copy++) {
       const number = session * copies + copy;
-      const share = this.shares[number % this.shares.length] as Dealer['shares'][number];
+      const share = this.shares[this.#takerOf(number)] as Dealer['shares'][number];
       const own = commit > 0 ? { ...event, commit: (commit - 1) * copies + copy + 1 } : event;
       share.text += formatShareLine(number + 1, dueUs, own);
       share.gauge.change(change);

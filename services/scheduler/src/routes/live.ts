@@ -2,7 +2,8 @@ import { Readable } from 'node:stream';
 import { BY_ID, fields, HttpError, pageFields, pageOf, route } from '@benchyard/bus';
 import { MAX_OUTPUT_LINES, MAX_STREAMS } from '@benchyard/contracts';
 import type { FastifyInstance } from 'fastify';
-import { readOutput, toAgentView } from '../live/agents.js';
+import { readOutput } from '../agents/output.js';
+import { viewAgents } from '../agents/views.js';
 import { streamJob } from '../live/stream.js';
 import type { Scheduler } from '../scheduler.js';
 
@@ -54,12 +55,13 @@ export function addLiveRoutes(app: FastifyInstance, scheduler: Scheduler): void 
   app.get(
     '/agents',
     route({ summary: 'List the agents', answers: 'AgentView[]', querystring: fields(pageFields()) }),
-    async (_request, reply) => pageOf(reply, scheduler.fleet.list().map(toAgentView)),
+    async (_request, reply) =>
+      pageOf(reply, viewAgents(scheduler.fleet.list(), scheduler.fleet.refused.list())),
   );
   app.get<ById & { Querystring: { after: number } }>(
     '/agents/:id/output',
     route({
-      summary: `An agent's latest ${MAX_OUTPUT_LINES} lines of output, oldest first`,
+      summary: `The latest ${MAX_OUTPUT_LINES} lines of output of an agent or of one of its processes, oldest first`,
       answers: 'OutputLine[]',
       params: BY_ID,
       querystring: fields({
@@ -71,6 +73,12 @@ export function addLiveRoutes(app: FastifyInstance, scheduler: Scheduler): void 
         },
       }),
     }),
-    ({ params, query }) => readOutput(scheduler.bus, params.id, query.after),
+    ({ params, query }) =>
+      readOutput(
+        scheduler.bus,
+        scheduler.fleet.list().map(({ heartbeat }) => heartbeat),
+        params.id,
+        query.after,
+      ),
   );
 }

@@ -1,6 +1,6 @@
 // The parts of a request that name a job.
 import { fields } from '@benchyard/bus';
-import { MAX_ALERTS } from '@benchyard/contracts';
+import { AGENT_WORD, MAX_AGENT_COUNT, MAX_AGENT_NAMES, MAX_ALERTS, MAX_LABELS } from '@benchyard/contracts';
 import { MAX_FILES_BYTES } from '@benchyard/jobfile';
 
 /** JSON writes a quote or a line's end as two characters. */
@@ -10,9 +10,13 @@ export const text = { type: 'string' };
 export const flag = { type: 'boolean' };
 const texts = { type: 'object', additionalProperties: text };
 
+const word = { ...text, pattern: AGENT_WORD.source };
+
 export const agents = fields({
   pool: { ...text, maxLength: 100 },
-  count: { type: 'integer', minimum: 1, maximum: 100_000 },
+  names: { type: 'array', items: word, minItems: 1, maxItems: MAX_AGENT_NAMES },
+  labels: { type: 'object', propertyNames: word, additionalProperties: word, maxProperties: MAX_LABELS },
+  count: { type: 'integer', minimum: 1, maximum: MAX_AGENT_COUNT },
 });
 export const share = fields({ target: flag, agents: flag });
 

@@ -3,6 +3,7 @@ import type { StepEnded } from '@benchyard/contracts';
 import type { Cluster } from '@benchyard/drivers';
 import { agentsNeeded, runsPrograms, type Step } from '@benchyard/jobfile';
 import { count } from '@benchyard/text';
+import { agentsAmong } from '../agents/shares.js';
 import type { Runner } from '../runner.js';
 import { bundleOf } from '../submission.js';
 import { outlast } from '../waiting.js';
@@ -24,10 +25,11 @@ export interface Outset {
 export async function setOut(agentIds: string[], { crew, plan, signal }: JobContext): Promise<Outset> {
   await crew.gather(agentIds);
   const needed = agentsNeeded(plan.job);
-  if (crew.hands.length < needed)
+  const present = agentsAmong(crew.hands).length;
+  if (present < needed)
     throw new Ending(
       'failed',
-      `The job needs ${count(needed, 'agent')} and has ${crew.hands.length}: start more, or raise "maxUsersPerAgent".`,
+      `The job needs ${count(needed, 'agent')} and has ${present}: start more, or raise "maxUsersPerAgent".`,
     );
   if (runsPrograms(plan.job)) crew.findProgramRunner();
   await outlast(() => crew.share(bundleOf(plan)), signal);

@@ -2,7 +2,9 @@
 
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Creation, DataSet, LoadPlan, Progress, Reply } from '@benchyard/contracts';
+import { dialectOf } from '@benchyard/drivers';
 import { type CreateStep, planCreation, planReconnect, usersAfter, wantedData } from '@benchyard/jobfile';
+import { divideLoading } from '../agents/shares.js';
 import type { Assignment, Hand } from '../crew.js';
 import { Ending, type JobContext, type StepKind } from './context.js';
 
@@ -45,10 +47,22 @@ async function loadOnce(
   context: JobContext,
 ): Promise<Outcome & { plan?: LoadPlan }> {
   const { crew } = context;
-  const [first, ...others] = crew.hands as [Hand, ...Hand[]];
+  const { hasOneWriter } = dialectOf(context.plan.target.nodes[0].target);
+  const loaders = await context.once('loaders', async () =>
+    divideLoading(crew.hands, creation.loaders, hasOneWriter).map(({ hand, ...own }) => ({
+      ...own,
+      agentId: hand.agentId,
+    })),
+  );
+  const [first, ...others] = loaders.map(({ agentId }) => crew.handOf(agentId)) as [Hand, ...Hand[]];
+  const creationOf = (index: number): Creation => ({
+    ...creation,
+    loaders: loaders[index]?.loaders ?? 0,
+    weights: index === 0 ? loaders.map(({ weight }) => weight) : [],
+  });
   const lead = crew.assign(first, context.place, {
     type: 'data',
-    data: { action: 'create', dataSet: wanted, creation, runOptions: {} },
+    data: { action: 'create', dataSet: wanted, creation: creationOf(0), runOptions: {} },
   });
   // A later reply no longer has it.
   const plan = await context.once('plan', () => lead.ready.then(() => lead.plan));
@@ -57,7 +71,7 @@ async function loadOnce(
   const helpers = plan.shares.slice(1).map((share, index) =>
     crew.assign(others[index] as Hand, context.place, {
       type: 'data',
-      data: { action: 'fill', dataSet: plan.dataSet, creation, share, runOptions: {} },
+      data: { action: 'fill', dataSet: plan.dataSet, creation: creationOf(index + 1), share, runOptions: {} },
     }),
   );
   const assignments = [lead, ...helpers];
@@ -81,7 +95,7 @@ async function createData(entry: CreateStep, context: JobContext): Promise<strin
   const reconnect = planReconnect(context.plan.job);
   const creation = {
     ...planCreation(entry),
-    agents: context.crew.hands.length,
+    weights: [],
     users: usersAfter(context.plan.job, entry),
   };
   let wanted = wantedData(entry);

@@ -1,13 +1,15 @@
 import { benchmarkNamed } from '@benchyard/benchmarks';
+import { readClock } from '@benchyard/bus';
 import type { Iteration, IterationReport, LoadTask } from '@benchyard/contracts';
 import type { WorkloadPlan } from '@benchyard/jobfile';
+import { startLeadMs } from '../agents/clock.js';
+import { portionsOf } from '../agents/shares.js';
 import type { Assignment } from '../crew.js';
 import type { Round } from '../scenarios/scenario.js';
 import { settleBooks } from './books.js';
 import { Ending, type JobContext } from './context.js';
 import {
   closeIteration,
-  divideUsers,
   groupsOf,
   judgeIteration,
   type Outcome,
@@ -17,9 +19,6 @@ import {
 } from './outcome.js';
 
 export type Workload = WorkloadPlan & Pick<LoadTask, 'dataSet'>;
-
-/** Time for the start order to reach every agent. */
-const START_LEAD_MS = 100;
 
 /** Resolves once all have ended. When one goes wrong, the others are stopped. */
 function collect(assignments: Assignment[], { crew }: JobContext): Promise<Outcome[]> {
@@ -62,8 +61,10 @@ export async function runIteration(
   const transactions = workload.transactions.map((own) =>
     transaction && own.comesDue ? { ...own, weight: 0 } : own,
   );
-  const divided = await context.once('shares', async () =>
-    divideUsers(totalUsers, crew.hands).map(({ hand, ...share }) => ({ ...share, agentId: hand.agentId })),
+  const divided = await context.once(
+    'shares',
+    async () =>
+      round.replay?.portions ?? portionsOf(totalUsers, crew.hands, context.plan.job.maxUsersPerAgent),
   );
   const shares = divided.map(({ agentId, ...share }) => ({ ...share, hand: crew.handOf(agentId) }));
   const inherited = context.runningIteration;
@@ -96,6 +97,8 @@ export async function runIteration(
     throw endings.find(({ status }) => status !== 'stopped') ?? Ending.stopped();
   }
 
+  const clock = readClock();
+  const leadMs = startLeadMs(shares.map(({ hand }) => hand.member.heartbeat));
   const planned: Iteration = {
     runId,
     number,
@@ -112,7 +115,7 @@ export async function runIteration(
       (round.replay?.replay.speed ?? 0) > 0 ||
       allRules.some((rules) => Object.keys(rules?.pacing ?? {}).length > 0),
     status: 'running',
-    startedAtMs: Date.now() + START_LEAD_MS,
+    startedAtMs: Math.round(clock.monotonicMs + clock.epochOffsetMs + leadMs),
     warmupMs,
     durationMs: workload.durationMs,
     measuredMs: 0,
@@ -140,7 +143,7 @@ export async function runIteration(
   const started = stands ? inherited : planned;
   if (!stands)
     await context.record({ type: inherited ? 'putOffIteration' : 'startIteration', iteration: started });
-  for (const assignment of assignments) assignment.start(started.startedAtMs);
+  for (const assignment of assignments) assignment.start(started.startedAtMs, stands ? undefined : clock);
 
   void releaseInTurn(assignments);
   const closed = closeIteration(started, await outcomes);

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { closeIteration, divideUsers, groupsOf, judgeIteration, mergeOutages } from './outcome.js';
+import { divideUsers } from '../agents/shares.js';
+import { closeIteration, groupsOf, judgeIteration, mergeOutages } from './outcome.js';
 
 const done = (changes = {}) => ({
   hand: { name: 'a' },
@@ -28,19 +29,6 @@ const done = (changes = {}) => ({
 const lost = { hand: { name: 'b' }, reply: undefined, lastRecorded: 4 };
 const started = { users: 2, agents: [{ name: 'a' }, { name: 'b' }] };
 
-test('every user gets one agent, and shares differ by at most one', () => {
-  for (let total = 1; total <= 30; total++) {
-    for (let agents = 1; agents <= 7; agents++) {
-      const shares = divideUsers(total, Array(agents).fill('agent'));
-      const ids = shares.flatMap(({ firstUser, users }) =>
-        Array.from({ length: users }, (_, index) => firstUser + index),
-      );
-      expect(ids).toEqual(Array.from({ length: total }, (_, index) => index + 1));
-      expect(shares[0].users - shares.at(-1).users).toBeLessThanOrEqual(1);
-    }
-  }
-});
-
 test("a replay's users keep their transaction however they are divided", () => {
   const groups = [
     { transaction: 'a', users: 3 },
@@ -48,7 +36,10 @@ test("a replay's users keep their transaction however they are divided", () => {
     { transaction: 'c', users: 4 },
   ];
   for (let agents = 1; agents <= 9; agents++) {
-    const parts = divideUsers(8, Array(agents).fill('agent')).flatMap((share) => groupsOf(share, groups));
+    const parts = divideUsers(
+      8,
+      Array.from({ length: agents }, (_, agentId) => ({ member: { heartbeat: { agentId } } })),
+    ).flatMap((share) => groupsOf(share, groups));
     const users = parts.flatMap(({ transaction, firstUser, users }) =>
       Array.from({ length: users }, (_, index) => transaction + (firstUser + index)),
     );

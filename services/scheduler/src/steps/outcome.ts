@@ -12,6 +12,7 @@ import type {
 } from '@benchyard/contracts';
 import { type Cluster, spreadUsers } from '@benchyard/drivers';
 import { count } from '@benchyard/text';
+import { judgeTiming, type Timing, timingWarnings } from '../agents/timing.js';
 import type { Hand } from '../crew.js';
 import { closeReplay, judgeReplay, judgeStall } from '../replay/outcome.js';
 import { Ending } from './context.js';
@@ -31,22 +32,6 @@ const MAX_OUTAGES = 100;
 const MAX_WARNINGS = 50;
 /** Agents' clocks and turns differ by about this much. */
 const SAME_OUTAGE_MS = 100;
-
-/** Consecutive user numbers for each hand, as evenly as they go. A hand with no user is left out. */
-export function divideUsers<Taker>(
-  total: number,
-  hands: Taker[],
-): { hand: Taker; firstUser: number; users: number }[] {
-  const each = Math.floor(total / hands.length);
-  const spare = total % hands.length;
-  return hands
-    .map((hand, index) => ({
-      hand,
-      firstUser: 1 + index * each + Math.min(index, spare),
-      users: each + (index < spare ? 1 : 0),
-    }))
-    .filter(({ users }) => users > 0);
-}
 
 /** The parts of `groups`, which follow one another from user 1, that fall in an agent's share. */
 export function groupsOf(
@@ -96,6 +81,9 @@ export function mergeOutages(met: Outage[]): Outage[] {
 const doneOf = ({ reply }: Outcome): LoadDone | undefined =>
   reply?.type === 'loadDone' ? reply.loadDone : undefined;
 
+const timingsOf = (outcomes: Outcome[]): Timing[] =>
+  outcomes.map((outcome) => ({ measuredMs: 0, ...doneOf(outcome), name: outcome.hand.name }));
+
 export function total(
   outcomes: Outcome[],
   field: 'counted' | 'finished' | 'abandoned' | 'disconnected' | 'reconnects' | 'observed',
@@ -140,7 +128,12 @@ export function closeIteration(started: Iteration, outcomes: Outcome[]): Iterati
       .slice(0, MAX_OUTAGES)
       .sort((a, b) => a.atMs - b.atMs),
     reconnects: total(outcomes, 'reconnects'),
-    warnings: [...new Set([started, ...dones].flatMap(({ warnings }) => warnings))].slice(0, MAX_WARNINGS),
+    warnings: [
+      ...new Set([
+        ...timingWarnings(timingsOf(outcomes)),
+        ...[started, ...dones].flatMap(({ warnings }) => warnings),
+      ]),
+    ].slice(0, MAX_WARNINGS),
     measuredMs: measuredMsOf(outcomes),
     replay:
       started.replay &&
@@ -158,6 +151,8 @@ export function closeIteration(started: Iteration, outcomes: Outcome[]): Iterati
         spooled: done?.spooled || undefined,
         cpuSeconds: Number((done?.cpuSeconds ?? 0).toFixed(6)),
         lost: !outcome.reply,
+        clock: done?.clock,
+        lateMs: done?.lateMs,
         busy: Number((done?.busy ?? 0).toFixed(3)),
       };
     }),
@@ -196,6 +191,8 @@ export function judgeIteration(
     );
   if (undelivered.length > 0 || outcomes.some((outcome) => doneOf(outcome)?.stopped)) return Ending.stopped();
 
+  const lateness = judgeTiming(timingsOf(outcomes));
+  if (lateness) return lateness;
   const abandoned = total(outcomes, 'abandoned');
   if (abandoned > 0) {
     return new Ending(

@@ -1,6 +1,8 @@
 import { FileStore, newId } from '@benchyard/bus';
+import { agentOfProcess } from '@benchyard/contracts';
 import type { ReplayStep } from '@benchyard/jobfile';
 import { count, InputError } from '@benchyard/text';
+import { portionsOf } from '../agents/shares.js';
 import { planReplay, type ReplayPlan } from '../replay/plan.js';
 import { replay as sideBySide } from '../scenarios/replay.js';
 import { inTurn } from '../scenarios/scenario.js';
@@ -28,7 +30,7 @@ async function divide(
       // An attempt that was cut short has left half its files.
       prefix: newId(),
       captureId: plan.workloads[workload] as string,
-      agents: crew.hands.length,
+      divide: (sessions) => portionsOf(sessions, crew.hands),
       target: plan.target.nodes[0].target,
     });
   try {
@@ -49,7 +51,12 @@ async function replayWorkload(
   const owner = sharesOwnerOf(jobId, place);
   try {
     const replay = await context.once('plan', () => divide(entry, workload, owner, context));
-    const most = Math.max(...replay.tasks.map(({ peakConnections }) => peakConnections));
+    const held = new Map<string, number>();
+    for (const [index, { agentId }] of replay.portions.entries()) {
+      const agent = agentOfProcess(crew.handOf(agentId).name);
+      held.set(agent, (held.get(agent) ?? 0) + (replay.tasks[index]?.peakConnections ?? 0));
+    }
+    const most = Math.max(...held.values());
     if (most > (plan.job.maxUsersPerAgent ?? Infinity))
       throw new Ending(
         'failed',

@@ -1,4 +1,5 @@
 import type { AgentTask, AgentView, OutputLine } from '@benchyard/contracts';
+import { formatClockOffset, formatLabels, warningsOfAgents } from '@benchyard/contracts/agent-api';
 import { MAX_OUTPUT_LINES } from '@benchyard/contracts/live-api';
 import { ScrollText, Server } from 'lucide-react';
 import type { ReactNode } from 'react';
@@ -42,18 +43,26 @@ function Task({ task: { jobId, progress, iteration } }: { task: AgentTask }): Re
 const COLUMNS: Column<AgentView>[] = [
   {
     heading: 'Agent',
-    cell: ({ name, host, pool }) => (
+    cell: ({ name, host, pool, labels }) => (
       <>
         <strong>{name}</strong>
-        <p className="hint live-text">{pool ? `${host} · pool ${pool}` : host}</p>
+        <p className="hint live-text">
+          {[host, pool && `pool ${pool}`, formatLabels(labels).replaceAll(',', ', ')]
+            .filter(Boolean)
+            .join(' · ')}
+        </p>
       </>
     ),
   },
   {
     heading: 'Work',
-    cell: ({ busy, tasks }) => (
+    cell: ({ busy, tasks, refusal }) => (
       <>
-        <StatusBadge status={busy ? 'busy' : 'idle'} tone={busy ? 'fact' : undefined} />
+        {refusal ? (
+          <StatusBadge status="refused" tone="problem" />
+        ) : (
+          <StatusBadge status={busy ? 'busy' : 'idle'} tone={busy ? 'fact' : undefined} />
+        )}
         {tasks
           .map((task, place) => ({ task, key: task.jobId ?? place }))
           .map(({ task, key }) => (
@@ -61,6 +70,12 @@ const COLUMNS: Column<AgentView>[] = [
           ))}
       </>
     ),
+  },
+  {
+    heading: 'Processes',
+    kind: 'number',
+    cell: ({ processes: { length }, missingProcesses: missing }) =>
+      missing > 0 ? `${length} of ${length + missing}` : length,
   },
   { heading: 'Users', kind: 'number', cell: ({ users }) => formatCount(users) },
   { heading: 'Transactions/s', kind: 'number', cell: ({ tps }) => (tps === null ? '-' : formatCount(tps)) },
@@ -74,7 +89,12 @@ const COLUMNS: Column<AgentView>[] = [
     cell: ({ spoolBytes, lostRows }) =>
       `${formatBytes(spoolBytes)}${lostRows > 0 ? `, ${count(lostRows, 'row')} lost` : ''}`,
   },
+  { heading: 'Clock', kind: 'number', cell: ({ clock }) => (clock ? formatClockOffset(clock) : '-') },
 ];
+
+/** Each process numbers its own lines. */
+const withProcesses = (lines: OutputLine[]): OutputLine[] =>
+  lines.map((line, number) => ({ ...line, number, text: `/${line.process} ${line.text}` }));
 
 function Output({ agent }: { agent: AgentView }): ReactNode {
   const output = useGet<OutputLine[]>(`/agents/${agent.id}/output`, {}, REFRESH);
@@ -83,11 +103,14 @@ function Output({ agent }: { agent: AgentView }): ReactNode {
       <Facts
         facts={[
           ['Host', `${agent.host}, ${count(agent.cores, 'core')}, ${formatBytes(agent.hostMemoryBytes)}`],
-          ['Started', <Time key="started" at={agent.startedAt} />],
+          ['Capacity', String(agent.capacity)],
+          ['Started', agent.startedAt && <Time key="started" at={agent.startedAt} />],
           ['Version', agent.version],
         ]}
       />
-      <Loaded query={output}>{(lines) => <Log label="Output" lines={lines} />}</Loaded>
+      <Loaded query={output}>
+        {(lines) => <Log label="Output" lines={agent.processes.length > 1 ? withProcesses(lines) : lines} />}
+      </Loaded>
     </Card>
   );
 }
@@ -106,36 +129,46 @@ export function Agents(): ReactNode {
     <>
       <PageHeader
         title="Agents"
-        description="Agents run the virtual users. Totals count from an agent's start. One uses about a core at most, which is 100% CPU."
+        description="Agents run the virtual users. Totals count from an agent's start. Each of its processes uses about a core at most, which is 100% CPU. Its clock's offset from the scheduler's is corrected."
       />
       <Loaded query={agents} empty={empty}>
         {(page) => {
-          const shown = asked ? page.items.find(({ id }) => id === asked) : page.items[0];
+          const shown = asked
+            ? page.items.find(({ id }) => id === asked)
+            : page.items.find(({ refusal }) => !refusal);
           const choice: Column<AgentView> = {
             heading: 'Output',
             kind: 'actions',
-            cell: ({ id, name }) => (
-              <Button
-                small
-                icon={ScrollText}
-                aria-label={`Output of ${name}`}
-                aria-pressed={id === shown?.id}
-                onClick={() => setParams({ agent: id, page: page.number > 1 ? String(page.number) : '' })}
-              >
-                Output
-              </Button>
-            ),
+            cell: ({ id, name, refusal }) =>
+              !refusal && (
+                <Button
+                  small
+                  icon={ScrollText}
+                  aria-label={`Output of ${name}`}
+                  aria-pressed={id === shown?.id}
+                  onClick={() => setParams({ agent: id, page: page.number > 1 ? String(page.number) : '' })}
+                >
+                  Output
+                </Button>
+              ),
           };
           return (
             <>
+              {warningsOfAgents(page.items).map((text) => (
+                <Notice key={text} tone="warning">
+                  {text}
+                </Notice>
+              ))}
               <Table label="Agents" columns={[...COLUMNS, choice]} rows={page.items} keyOf={({ id }) => id} />
               <Pager page={page} />
               {shown ? (
                 <Output key={shown.id} agent={shown} />
               ) : (
-                <Notice>
-                  The agent that you chose is not in this list. One that starts again is a new agent.
-                </Notice>
+                asked && (
+                  <Notice>
+                    The agent that you chose is not in this list. One that starts again is a new agent.
+                  </Notice>
+                )
               )}
             </>
           );

@@ -57,6 +57,20 @@ export function AgentFields({ form, change, canShare }: PartProps & { canShare: 
       <div className="stack">
         <div className="fields">
           <TextField
+            label="Agents' names"
+            placeholder="load-1, load-2"
+            value={form.agentNames}
+            onChange={(agentNames) => change({ agentNames })}
+          />
+          <TextField
+            label="Agents' labels"
+            placeholder="zone=a, disk=ssd"
+            value={form.agentLabels}
+            onChange={(agentLabels) => change({ agentLabels })}
+          />
+        </div>
+        <div className="fields">
+          <TextField
             label="Number of agents"
             inputMode="numeric"
             placeholder="All"
@@ -70,6 +84,7 @@ export function AgentFields({ form, change, canShare }: PartProps & { canShare: 
             onChange={(pool) => change({ pool })}
           />
         </div>
+        <p className="hint">Left empty, the job runs on the agents that its file chooses, or else on all.</p>
         {canShare && (
           <>
             <Checkbox

@@ -1,4 +1,5 @@
 import type { Alert, JobSubmission, ScheduleSubmission } from '@benchyard/contracts';
+import { parseAgentNames, parseLabels } from '@benchyard/contracts/agent-api';
 
 export interface OrderForm {
   when: 'now' | 'idle' | 'at' | 'cron';
@@ -7,6 +8,8 @@ export interface OrderForm {
   cron: string;
   timeZone: string;
   pool: string;
+  agentNames: string;
+  agentLabels: string;
   agentCount: string;
   shareTarget: boolean;
   shareAgents: boolean;
@@ -23,6 +26,8 @@ export const NEW_ORDER: OrderForm = {
   cron: '0 2 * * *',
   timeZone: OWN_ZONE,
   pool: '',
+  agentNames: '',
+  agentLabels: '',
   agentCount: '',
   shareTarget: false,
   shareAgents: false,
@@ -41,13 +46,15 @@ function timingOf({ when, at, cron, timeZone }: OrderForm): JobSubmission | Sche
 export function orderOf(form: OrderForm): JobSubmission | ScheduleSubmission {
   const agents = {
     pool: form.pool.trim() || undefined,
+    names: form.agentNames.trim() ? parseAgentNames(form.agentNames) : undefined,
+    labels: form.agentLabels.trim() ? parseLabels(form.agentLabels) : undefined,
     count: form.agentCount ? Number(form.agentCount) : undefined,
   };
   if (!/^([1-9]\d*)?$/.test(form.agentCount.trim()))
     throw new Error('The number of agents must be a whole number from 1.');
   return {
     ...timingOf(form),
-    agents: agents.pool || agents.count ? agents : undefined,
+    agents: Object.values(agents).some(Boolean) ? agents : undefined,
     share: { target: form.shareTarget, agents: form.shareAgents },
     alerts: form.alerts.map(({ to, on }) => ({ to: to.trim(), on })).filter(({ to }) => to),
     comment: form.comment.trim() || undefined,
