@@ -1,13 +1,17 @@
 // NATS, ingest and ClickHouse go away under a load, and every row is there afterwards, once.
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { Bus, createLogger, EventLog } from '@benchyard/bus';
+import { subjects } from '@benchyard/contracts';
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { Deployment } from './support/deployment.js';
-import { eventually, mix } from './support/sandbox.js';
+import { mix } from './support/sandbox.js';
 
 const d = new Deployment({ env: { BENCHYARD_AGENT_PROCESSES: '1' } });
 const spool = join(d.box.folder, 'spool');
 
+/** Seldom, since the waits are long and each look costs a request. */
+const eventually = (check) => vi.waitFor(check, { timeout: 60_000, interval: 300 });
 const spooled = () => readdirSync(spool, { recursive: true }).filter((name) => /\.spool1$/.test(name));
 const jobOf = ({ id }) => d.json(`/jobs/${id}`);
 const waitsFor = (job, what) =>
@@ -81,4 +85,84 @@ test('a stop ends the wait for ingest, and the report is whole once the rows arr
       warnings: expect.arrayContaining([expect.stringMatching(/has since arrived/)]),
     }),
   );
+});
+
+test('a restarted agent sends what the killed one had spooled', async () => {
+  const job = await begin({ duration: '10m' });
+  await d.parts['nats-1'].kill();
+  await eventually(() => expect(spooled().length).toBeGreaterThan(1));
+  await d.parts.agent.kill();
+  const left = spooled().reduce((sum, name) => sum + Number(/-(\d+)\.spool1$/.exec(name)[1]), 0);
+  await d.parts['nats-1'].start();
+  await d.json(`/jobs/${job.id}/stop`, {});
+  await ending(job);
+  const [before] = (await reportOf(job)).iterations;
+
+  await d.parts.agent.start();
+  await eventually(async () =>
+    expect((await reportOf(job)).iterations[0].transactions).toBeGreaterThanOrEqual(
+      before.transactions + left,
+    ),
+  );
+  expect([left > 0, spooled()]).toEqual([true, []]);
+});
+
+test('bad messages are set aside and harm nothing else, and a retry stores what can now be stored', async () => {
+  const bus = await Bus.connect(d.env.NATS_URL, createLogger('silent'));
+  onTestFinished(() => bus.close());
+  const { origin, username, password } = new URL(d.env.CLICKHOUSE_URL);
+  const headers = { authorization: `Basic ${btoa(`${username}:${password}`)}` };
+  const alter = async (change) => {
+    const answer = await fetch(origin, {
+      method: 'POST',
+      headers,
+      body: `ALTER TABLE results.transaction_rows ${change}`,
+    });
+    expect(await answer.text()).toBe('');
+  };
+  const garbage = Buffer.from('not protobuf');
+  await alter('ADD CONSTRAINT picky CHECK batch != 1');
+  const job = await begin({ executions: 300 });
+  const { id: agentId } = (await d.json('/agents'))[0];
+  for (const subject of [
+    subjects.samples('x'),
+    subjects.counters('x'),
+    subjects.jobEvents(job.id),
+    subjects.queueEvents,
+  ])
+    await bus.store(subject, garbage);
+  for (let round = 0; round < 50; round++)
+    for (const subject of [subjects.heartbeats(agentId), subjects.orders(agentId)])
+      bus.nats.publish(subject, garbage);
+
+  expect(await ending(job)).toMatchObject({ status: 'incomplete' });
+  const {
+    iterations: [partial],
+    warnings,
+  } = await reportOf(job);
+  expect([partial.lost > 0, partial.transactions > 0, partial.lost + partial.transactions]).toEqual([
+    true,
+    true,
+    600,
+  ]);
+  expect(warnings).toEqual([expect.stringMatching(/leave out .* set aside: .*picky/s)]);
+  expect((await d.json(`/jobs/${job.id}/history`)).map(({ text }) => text).join()).toMatch(/cannot be read/);
+  for (const name of ['platform', 'agent'])
+    expect(d.parts[name].output.stderr.match(/could not be handled/g).length).toBeLessThan(10);
+  const kinds = async () => (await d.json('/set-aside')).map(({ kind }) => kind).sort();
+  expect(await kinds()).toEqual(['counters', 'events', 'events', 'samples', 'samples']);
+
+  await alter('DROP CONSTRAINT picky');
+  const retried = await d.box.run(['set-aside', 'retry', '--all'], d.remote);
+  expect(retried).toMatchObject({ code: 1, stdout: 'Stored 1 message.\n' });
+  expect((await reportOf(job)).iterations).toMatchObject([{ transactions: 600, lost: 0 }]);
+  expect(await d.box.json(['set-aside', 'discard', '--all'], d.remote)).toHaveLength(4);
+  expect(await kinds()).toEqual([]);
+
+  const newer = Buffer.from([8, 99]);
+  await new EventLog(bus).append(subjects.jobEvents(job.id), newer, (await jobOf(job)).version);
+  await d.parts.platform.kill();
+  await d.parts.platform.start();
+  expect((await d.json('/jobs')).length).toBeGreaterThan(0);
+  await expect(jobOf(job)).rejects.toThrow(/Upgrade Benchyard/);
 });

@@ -58,9 +58,8 @@ export class Aggregate<State, Command, Event> {
   async refresh(): Promise<void> {
     const saved = this.#snapshot.sequence === 0 ? await this.snapshots?.load() : undefined;
     if (saved && saved.sequence > this.#snapshot.sequence) this.#snapshot = saved;
-    for await (const { bytes, sequence } of this.log.read(this.subject, this.#snapshot.sequence)) {
-      this.#apply(this.codec.decode(bytes), sequence);
-    }
+    const commits = this.log.readEvents(this.subject, this.#snapshot.sequence, this.codec.decode);
+    for await (const { events = [], sequence } of commits) this.#apply(events, sequence);
   }
 
   /** Resolves with whether the command changed anything. Commands take turns, or all but one of a burst would conflict. */

@@ -14,6 +14,7 @@ import type { NatsConnection } from '@nats-io/transport-node';
 import { connectNats, explainNats } from './connection.js';
 import { patiently } from './patience.js';
 import type { Logger } from './service.js';
+import { SparingLog } from './sparing-log.js';
 import { ensureStreams } from './streams.js';
 
 /** A server that is paused or cut off closes no connection. Pings find it within 8 s, and another takes over. */
@@ -32,12 +33,16 @@ export interface StoredMessage {
 
 /** A connection to NATS on which Benchyard's streams exist. */
 export class Bus {
+  readonly sparingLog: SparingLog;
+
   private constructor(
     readonly nats: NatsConnection,
     readonly jetstream: JetStreamClient,
     readonly manager: JetStreamManager,
     readonly logger: Logger,
-  ) {}
+  ) {
+    this.sparingLog = new SparingLog(logger);
+  }
 
   static async connect(natsUrl: string, logger: Logger): Promise<Bus> {
     const nats = await connectNats(natsUrl, TUNING);
@@ -100,7 +105,7 @@ export class Bus {
     try {
       deliver();
     } catch (err) {
-      this.logger.error({ err, subject }, 'A message could not be handled');
+      this.sparingLog.error(subject, { err, subject }, 'A message could not be handled');
     }
   }
 

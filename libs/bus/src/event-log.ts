@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { NewerFormatError } from '@benchyard/contracts';
 import { JetStreamApiError } from '@nats-io/jetstream';
 import type { Bus, StoredMessage } from './bus.js';
 import { STREAMS } from './streams.js';
@@ -14,6 +15,28 @@ export class EventLog {
 
   read(subject: string, afterSequence: number): AsyncGenerator<StoredMessage> {
     return this.bus.read(this.stream, subject, afterSequence);
+  }
+
+  /** A commit that cannot be decoded has no `events`, and ingest sets a copy aside. One of a newer format throws. */
+  async *readEvents<Event>(
+    subject: string,
+    afterSequence: number,
+    decode: (bytes: Uint8Array) => Event[],
+  ): AsyncGenerator<{ sequence: number; events?: Event[] }> {
+    for await (const { bytes, sequence } of this.read(subject, afterSequence)) {
+      let events: Event[] | undefined;
+      try {
+        events = decode(bytes);
+      } catch (err) {
+        if (err instanceof NewerFormatError) throw err;
+        this.bus.sparingLog.error(
+          'commit',
+          { err, subject, sequence },
+          'A commit cannot be read, and is passed over',
+        );
+      }
+      yield { sequence, events };
+    }
   }
 
   /**

@@ -29,5 +29,5 @@ export { KeyPair, lock, SHORTEST_KEY, seal, unlock } from './seal.js';
 export { createLogger, type Duty, type Logger, type Service } from './service.js';
 export { type Original, SetAside } from './set-aside.js';
 export { type Snapshot, Snapshots } from './snapshots.js';
-export { SparingLog } from './sparing-log.js';
+
 export { STREAMS } from './streams.js';

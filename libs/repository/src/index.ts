@@ -1,6 +1,7 @@
 export { ClickHouse } from './clickhouse.js';
 export { countObserved, storeCounters } from './counters.js';
 export { type Course, readCourses } from './course.js';
+export { explainFailure, isBadData, isDiskFull } from './failures.js';
 export { runFreeSql } from './free-sql.js';
 export { changeLabels } from './labels.js';
 export { mayPass } from './may-pass.js';

@@ -89,7 +89,8 @@ export async function applyRetention(clickhouse: ClickHouse, nowMs = Date.now())
   const runIds = due.map(({ run_id }) => run_id);
   if (runIds.length === 0) return [];
   // An iteration that was cut off has no summary yet.
-  for (const runId of runIds) await readSummaries(clickhouse, await readIterations(clickhouse, [runId]));
+  for (const runId of runIds)
+    await readSummaries(clickhouse, await readIterations(clickhouse, [runId]), true);
   await mark(clickhouse, runIds, 'pruned', 'begun');
   await removeRows(clickhouse, runIds, 'pruned');
   return runIds;

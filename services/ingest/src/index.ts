@@ -1,9 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Bus, counter, gauge, type Metric, type Service, STREAMS } from '@benchyard/bus';
-import { type CounterBatch, codecs, MAX_BATCH_ROWS, subjects, unpackSamples } from '@benchyard/contracts';
+import { type Bus, counter, gauge, type Metric, type Original, type Service, STREAMS } from '@benchyard/bus';
+import {
+  type Codec,
+  type CounterBatch,
+  codecs,
+  MAX_BATCH_ROWS,
+  subjects,
+  unpackSamples,
+} from '@benchyard/contracts';
 import { type ClickHouse, storeCounters, storeSamples } from '@benchyard/repository';
+import { openDesk, setAsideMetrics } from './desk.js';
 import { Intake } from './intake.js';
-import { Projection } from './projection.js';
+import { type Commit, Projection } from './projection.js';
 
 /** Long enough for what a killed ingest held to be delivered again. */
 const CATCH_UP_PATIENCE_MS = 20_000;
@@ -17,6 +25,21 @@ function checkCounters(batch: CounterBatch): CounterBatch {
   );
   if (isSound) return batch;
   throw new Error('A counter needs a finite value beside each name.');
+}
+
+const OTHER_LOGS: Record<string, Pick<Codec<unknown>, 'decode'>> = {
+  [subjects.queueEvents]: codecs.queueCommit,
+  [subjects.scheduleEvents]: codecs.scheduleCommit,
+  [subjects.profileEvents]: codecs.profileCommit,
+  [subjects.captureEvents]: codecs.captureCommit,
+  [subjects.jobFileEvents]: codecs.jobFileCommit,
+};
+
+/** Only jobs have a projection. The other logs are read so that a bad commit is set aside. */
+function decodeCommit({ data, seq: sequence, subject }: Original): Commit {
+  if (subject.startsWith(subjects.jobEvents(''))) return { ...codecs.jobCommit.decode(data), sequence };
+  OTHER_LOGS[subject]?.decode(data);
+  return { jobId: '', events: [], sequence };
 }
 
 /** They are of all ingests together. */
@@ -41,6 +64,7 @@ export async function startIngest(bus: Bus, clickhouse: ClickHouse): Promise<Ser
   const probe = (): Promise<void> => clickhouse.check();
   const projection = new Projection(bus, clickhouse);
   const samples = new Intake(bus, {
+    kind: 'samples',
     stream: STREAMS.samples,
     // An insert costs nearly the same whatever its size, and on one machine the load pays for it.
     gatherMs: 5000,
@@ -53,6 +77,7 @@ export async function startIngest(bus: Bus, clickhouse: ClickHouse): Promise<Ser
     probe,
   });
   const counters = new Intake(bus, {
+    kind: 'counters',
     stream: STREAMS.counters,
     gatherMs: 5000,
     enoughWeight: 20_000,
@@ -63,23 +88,19 @@ export async function startIngest(bus: Bus, clickhouse: ClickHouse): Promise<Ser
     probe,
   });
   const events = new Intake(bus, {
+    kind: 'events',
     stream: STREAMS.events,
     gatherMs: 10,
     enoughWeight: 100,
     maxWeight: 200,
-    // Only jobs have a projection.
-    decode: ({ data, seq, subject }) => ({
-      ...(subject.startsWith(subjects.jobEvents(''))
-        ? codecs.jobCommit.decode(data)
-        : { jobId: '', events: [] }),
-      sequence: seq,
-    }),
+    decode: decodeCommit,
     weigh: () => 1,
     store: (commits) => projection.store(commits),
     probe,
   });
   const intakes = [samples, counters, events];
   await Promise.all(intakes.map((intake) => intake.open()));
+  const closeDesk = openDesk(bus, clickhouse, { samples, counters, events });
   const nudges = bus.nats.subscribe(subjects.storeNow, {
     callback() {
       samples.hurry();
@@ -105,9 +126,11 @@ export async function startIngest(bus: Bus, clickhouse: ClickHouse): Promise<Ser
         intakes.reduce((sum, { outage }) => sum + outage.failures, 0),
       ),
       ...(await Promise.all(Object.entries({ samples, counters, events }).map(lagMetrics))).flat(),
+      ...(await setAsideMetrics(bus)),
     ],
     async stop() {
       nudges.unsubscribe();
+      closeDesk();
       await Promise.all(intakes.map((intake) => intake.close()));
     },
   };

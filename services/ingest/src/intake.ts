@@ -1,21 +1,19 @@
 import { EventEmitter, once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Bus, type Delivery, Inbox, type Lag } from '@benchyard/bus';
-import { NewerFormatError } from '@benchyard/contracts';
+
 import { Hand, type Held } from './hand.js';
 import { Outage } from './outage.js';
+import { type Sink, Triage } from './triage.js';
 
-export interface IntakeOptions<Item> {
+export interface IntakeOptions<Item> extends Sink<Item> {
   stream: string;
   /** How long the first message of a group waits for others, unless they weigh `enoughWeight` sooner. */
   gatherMs: number;
   enoughWeight: number;
   /** No more is fetched while this much is in hand. */
   maxWeight: number;
-  decode(delivery: Delivery): Item;
   weigh(item: Item): number;
-  /** Must be safe to repeat, with the items in any grouping. */
-  store(items: Item[]): Promise<void>;
   /** Rejects, within seconds, while ClickHouse is away. */
   probe(): Promise<void>;
 }
@@ -26,7 +24,7 @@ const MAX_MESSAGES = 20_000;
 /** Between inserts, however often someone asks for one. */
 const HURRIED_MS = 200;
 const REMIND_MS = 1000;
-const NEWER_FORMAT_RETRY_MS = 60_000;
+
 const CLOSE_PATIENCE_MS = 2000;
 
 /** Moves one stream into ClickHouse in groups, one at a time. A message is acknowledged only once it is stored. */
@@ -35,6 +33,7 @@ export class Intake<Item> {
   stored = 0;
   groups = 0;
   readonly outage: Outage;
+  readonly triage: Triage<Item>;
   readonly #inbox: Inbox;
   readonly #hand = new Hand<Item>();
   readonly #changes = new EventEmitter();
@@ -50,6 +49,7 @@ export class Intake<Item> {
   ) {
     this.#inbox = new Inbox(bus, options.stream, 'ingest');
     this.outage = new Outage(bus.logger.child({ stream: options.stream }), options.probe);
+    this.triage = new Triage(bus, options);
   }
 
   get #isOpen(): boolean {
@@ -101,7 +101,7 @@ export class Intake<Item> {
       delivery.nak();
       return;
     }
-    const item = this.#decode(delivery);
+    const item = this.triage.decode(delivery);
     if (item === undefined) return;
     this.#hand.add(delivery, item, this.options.weigh(item));
     this.#storeBy(performance.now() + this.options.gatherMs);
@@ -130,9 +130,8 @@ export class Intake<Item> {
   }
 
   async #storeGroup(group: Held<Item>[]): Promise<void> {
-    await this.options.store(group.map(({ item }) => item));
-    for (const { delivery } of group) delivery.ack();
-    this.stored += group.reduce((sum, { weight }) => sum + weight, 0);
+    const stored = await this.triage.store(group);
+    this.stored += stored.reduce((sum, { weight }) => sum + weight, 0);
     this.groups++;
   }
 
@@ -149,20 +148,6 @@ export class Intake<Item> {
     // The fetch ends a moment later, and until then NATS would hand them to it again.
     await sleep(0);
     if (!this.bus.nats.isClosed()) this.#hand.giveBack();
-  }
-
-  #decode(delivery: Delivery): Item | undefined {
-    try {
-      return this.options.decode(delivery);
-    } catch (err) {
-      this.bus.logger.error(
-        { err, subject: delivery.subject, sequence: delivery.seq },
-        'A message cannot be read',
-      );
-      if (err instanceof NewerFormatError) delivery.nak(NEWER_FORMAT_RETRY_MS);
-      else delivery.term();
-      return undefined;
-    }
   }
 
   /** Resolves when the stream is empty, or the time is up. */

@@ -12,6 +12,8 @@ const LONGEST_LIMIT_MS = 120_000;
 /** How one intake gets through a time in which ClickHouse stores nothing. */
 export class Outage {
   failures = 0;
+  /** The latest failure, until something is stored again. */
+  cause: unknown;
   #inARow = 0;
   #limitMs = FIRST_LIMIT_MS;
   #loggedAtMs = -Infinity;
@@ -37,6 +39,7 @@ export class Outage {
       if (this.#inARow > 0) this.logger.info({ failures: this.#inARow }, 'Storing works again');
       if (performance.now() - startMs < FIRST_LIMIT_MS / 2) this.#limitMs = FIRST_LIMIT_MS;
       this.#inARow = 0;
+      this.cause = undefined;
       return true;
     } catch (err) {
       this.#inARow++;
@@ -49,6 +52,7 @@ export class Outage {
 
   #fail(err: unknown): void {
     this.failures++;
+    this.cause = err;
     if (performance.now() - this.#loggedAtMs < LOG_EVERY_MS) return;
     this.#loggedAtMs = performance.now();
     this.logger.error({ err }, 'Storing failed and will be tried again');

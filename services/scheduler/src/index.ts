@@ -7,11 +7,19 @@ import { addJobRoutes } from './routes/jobs.js';
 import { addLiveRoutes } from './routes/live.js';
 import { addProfileRoutes } from './routes/profiles.js';
 import { addScheduleRoutes } from './routes/schedules.js';
+import { addSetAsideRoutes } from './routes/set-aside.js';
 import { Scheduler } from './scheduler.js';
 
 /** Without its parts, a route can be described and not called. */
 export function addRoutes(app: FastifyInstance, scheduler = {} as Scheduler): void {
-  for (const add of [addJobRoutes, addScheduleRoutes, addProfileRoutes, addAuthoringRoutes, addLiveRoutes])
+  for (const add of [
+    addJobRoutes,
+    addScheduleRoutes,
+    addProfileRoutes,
+    addAuthoringRoutes,
+    addLiveRoutes,
+    addSetAsideRoutes,
+  ])
     add(app, scheduler);
 }
 

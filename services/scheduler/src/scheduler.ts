@@ -1,5 +1,12 @@
 import { type Bus, type Duty, EventLog, newId } from '@benchyard/bus';
-import { codecs, type JobListing, type JobView, MAX_ENDED_JOBS, subjects } from '@benchyard/contracts';
+import {
+  codecs,
+  type JobListing,
+  type JobView,
+  MAX_ENDED_JOBS,
+  NewerFormatError,
+  subjects,
+} from '@benchyard/contracts';
 import type { ClickHouse } from '@benchyard/repository';
 import { tellTime } from './agents/clock.js';
 import { Courier } from './alerts/courier.js';
@@ -141,10 +148,17 @@ export class Scheduler {
 
   async list(jobIds: string[]): Promise<JobListing[]> {
     const turns = this.dispatcher.turns();
-    return Promise.all(
-      jobIds.map(async (id) => toJobListing(id, (await this.jobs.open(id)).snapshot.state, turns)),
-    );
+    const listingOf = async (id: string): Promise<JobListing> =>
+      toJobListing(id, (await this.jobs.open(id)).snapshot.state, turns);
+    const listings = await Promise.all(jobIds.map((id) => listingOf(id).catch(this.passOverNewer)));
+    return listings.filter((listing) => listing !== undefined);
   }
+
+  /** A job that a newer Benchyard has written to is that one's business, and holds up no other. */
+  readonly passOverNewer = (err: unknown): undefined => {
+    if (!(err instanceof NewerFormatError)) throw err;
+    this.bus.sparingLog.error('newer', { err }, 'A job of a newer Benchyard is passed over');
+  };
 
   /** Given the version that the caller has, it waits up to `waitMs` for a newer one. */
   async view(reference: string, knownVersion?: number, waitMs = 0, stopping?: AbortSignal): Promise<JobView> {

@@ -20,6 +20,7 @@ import { addPlatformCommands } from './platform-flags.js';
 import { addQueueCommands } from './queue-flags.js';
 import { addReplayCommand } from './replay-flags.js';
 import { addResultCommands } from './result-flags.js';
+import { addSetAsideCommands } from './set-aside-flags.js';
 
 function addProfileCommands(parent: Command): void {
   const profile = () => import('./profile.js');
@@ -111,4 +112,5 @@ export function addCommands(program: Command): void {
   program.commandsGroup('Set up:');
   addProfileCommands(program.command('profile').description('keep databases under a name'));
   addPlatformCommands(program);
+  addSetAsideCommands(program);
 }

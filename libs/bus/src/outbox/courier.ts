@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '@benchyard/text';
 import type { Bus } from '../bus.js';
-import { SparingLog } from '../sparing-log.js';
+
 import type { Spool } from './spool.js';
 import type { Parcel } from './spool-file.js';
 
@@ -26,7 +26,7 @@ function explain(error: unknown): string {
 export class Courier {
   /** Why the last parcel was not taken, or empty. */
   refusal = '';
-  readonly log: SparingLog;
+
   #pauseMs = FIRST_PAUSE_MS;
   #isAwake = false;
   #isStopped = false;
@@ -35,9 +35,7 @@ export class Courier {
     readonly bus: Bus,
     readonly spool: Spool,
     readonly onBack: () => void,
-  ) {
-    this.log = new SparingLog(bus.logger);
-  }
+  ) {}
 
   canCarry({ bytes }: Parcel): boolean {
     return bytes.length + HEADER_BYTES <= (this.bus.nats.info?.max_payload ?? Infinity);
@@ -51,7 +49,8 @@ export class Courier {
       return true;
     } catch (error) {
       this.refusal = explain(error);
-      if (!this.#isStopped) this.log.warn('refused', {}, `${this.refusal}, so timings wait in the spool`);
+      if (!this.#isStopped)
+        this.bus.sparingLog.warn('refused', {}, `${this.refusal}, so timings wait in the spool`);
       this.wake();
       return false;
     }

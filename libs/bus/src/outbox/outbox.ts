@@ -110,13 +110,13 @@ export class Outbox {
 
   #lose(rows: number, cause: string): Fate {
     this.lostRows += rows;
-    this.#courier.log.error('lost', { rows, lostRows: this.lostRows }, `Rows were lost: ${cause}`);
+    this.bus.sparingLog.error('lost', { rows, lostRows: this.lostRows }, `Rows were lost: ${cause}`);
     return 'lost';
   }
 
   #tellFull(state: string): void {
     const message = `${this.refusal || 'NATS is too slow'}, and the spool in ${this.spool.settings.folder} ${state}.`;
-    this.#courier.log.error('full', {}, message);
+    this.bus.sparingLog.error('full', {}, message);
     for (const tell of this.onFull) tell(message);
   }
 

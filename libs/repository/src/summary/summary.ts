@@ -1,6 +1,7 @@
 // All that takes longer the more rows an iteration has. It is computed once, when the iteration ends, and stored.
 import type { CounterReport, Interval, Iteration, IterationDetails } from '@benchyard/contracts';
 import type { ClickHouse } from '../clickhouse.js';
+import { isDiskFull } from '../failures.js';
 import { readCounters } from './counters.js';
 import { selectIn } from './scope.js';
 import { readTimeline } from './timeline.js';
@@ -63,7 +64,12 @@ async function summarise(clickhouse: ClickHouse, iteration: Iteration, outdated?
 }
 
 /** One beside each of `iterations`, which belong to one run. A row that comes late makes the stored one outdated. */
-export async function readSummaries(clickhouse: ClickHouse, iterations: Iteration[]): Promise<Summary[]> {
+export async function readSummaries(
+  clickhouse: ClickHouse,
+  iterations: Iteration[],
+  /** Otherwise a summary that a full disk does not take is only made again. */
+  isNeededLater = false,
+): Promise<Summary[]> {
   if (iterations.length === 0) return [];
   const parameters = { runId: iterations[0]?.runId, numbers: iterations.map(({ number }) => number) };
   const where = 'FINAL WHERE run_id = {runId:String} AND iteration IN {numbers:Array(UInt32)}';
@@ -91,9 +97,11 @@ export async function readSummaries(clickhouse: ClickHouse, iterations: Iteratio
     if (earlier?.basis !== basis) {
       summary = await summarise(clickhouse, iteration, summary);
       if (stored > 0 && (measuredMs > 0 || status !== 'running'))
-        await clickhouse.insertRows('iteration_summaries', [
-          { run_id: runId, iteration: number, basis, summary: JSON.stringify(summary), stored },
-        ]);
+        await clickhouse
+          .insertRows('iteration_summaries', [
+            { run_id: runId, iteration: number, basis, summary: JSON.stringify(summary), stored },
+          ])
+          .catch((error) => (isNeededLater || !isDiskFull(error) ? Promise.reject(error) : undefined));
     }
     summaries.push(summary);
   }

@@ -1,7 +1,7 @@
 import { performance } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Outbox, Parcel } from '@benchyard/bus';
-import { type CounterBatch, codecs, type SampleBatch, subjects } from '@benchyard/contracts';
+import { type CounterBatch, codecs, MAX_BATCH_ROWS, type SampleBatch, subjects } from '@benchyard/contracts';
 import { IngestPace } from './ingest-pace.js';
 import type { Window } from './window.js';
 
@@ -16,6 +16,7 @@ export class Publisher {
   readonly warnings = new Set<string>();
   readonly #held = new Set<Promise<void>>();
   #heldRows = 0;
+  #fullBatches = 0;
   #window: Window | undefined;
   #pace: IngestPace | undefined;
 
@@ -41,7 +42,8 @@ export class Publisher {
   send(batch: SampleBatch): void {
     const bytes = codecs.sampleBatch.encode(batch);
     this.#post({ subject: subjects.samples(batch.runId), bytes, rows: batch.rowCount });
-    if (batch.number % BATCHES_PER_LOOK === BATCHES_PER_LOOK - 1) this.#pace?.look();
+    // Many agents at a modest rate always have many small batches waiting.
+    if (batch.rowCount === MAX_BATCH_ROWS && ++this.#fullBatches % BATCHES_PER_LOOK === 0) this.#pace?.look();
   }
 
   sendCounters(batch: CounterBatch): void {

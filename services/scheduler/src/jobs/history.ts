@@ -1,7 +1,6 @@
 // A job's events, as sentences.
 import type { EventLog } from '@benchyard/bus';
 import {
-  codecs,
   type HistoryEntry,
   type Iteration,
   type JobEvent,
@@ -10,6 +9,7 @@ import {
   subjects,
 } from '@benchyard/contracts';
 import { count, describeLoad } from '@benchyard/text';
+import { decodeJobEvents } from './job.js';
 import { describeTakeover } from './keeping.js';
 
 const iso = (ms: number): string => new Date(ms).toISOString();
@@ -79,8 +79,10 @@ export async function historyOf(log: EventLog, jobId: string): Promise<HistoryEn
   const entries: HistoryEntry[] = [];
   let addresses: string[] = [];
   let runId: string | null = null;
-  for await (const { bytes } of log.read(subjects.jobEvents(jobId), 0)) {
-    for (const event of codecs.jobCommit.decode(bytes).events) {
+  for await (const { events, sequence } of log.readEvents(subjects.jobEvents(jobId), 0, decodeJobEvents)) {
+    const text = `Message ${sequence} of the event log cannot be read, and is passed over.`;
+    if (!events) entries.push({ at: entries.at(-1)?.at ?? iso(0), type: 'noticeGiven', text, runId });
+    for (const event of events ?? []) {
       if (event.type === 'marked') continue;
       if (event.type === 'jobSubmitted') addresses = event.jobSubmitted.alerts.map(({ to }) => to);
       if (event.type === 'runStarted') runId = event.runStarted.id;

@@ -175,9 +175,16 @@ export const jobDecider: Decider<JobState, JobCommand, JobEvent> = {
 
 export type JobAggregate = Aggregate<JobState, JobCommand, JobEvent>;
 
+export function decodeJobEvents(bytes: Uint8Array): JobEvent[] {
+  const { events } = codecs.jobCommit.decode(bytes);
+  // Protobuf reads many a stray text without complaint.
+  if (events.some(({ type }) => !type)) throw new Error('An event is of no known type.');
+  return events;
+}
+
 export function openJob(log: EventLog, jobId: string): JobAggregate {
   return new Aggregate(log, subjects.jobEvents(jobId), jobDecider, {
     encode: (events) => codecs.jobCommit.encode({ formatVersion: EVENT_FORMAT_VERSION, jobId, events }),
-    decode: (bytes) => codecs.jobCommit.decode(bytes).events,
+    decode: decodeJobEvents,
   });
 }

@@ -1,5 +1,7 @@
 import type { EventLog } from '@benchyard/bus';
-import { codecs, type JobEvent, type LiveMessage, MAX_PAST_MESSAGES, subjects } from '@benchyard/contracts';
+import { type JobEvent, type LiveMessage, MAX_PAST_MESSAGES, subjects } from '@benchyard/contracts';
+
+import { decodeJobEvents } from '../jobs/job.js';
 
 /** Reads what a job has logged, and goes on from where it stopped. */
 export class MessageReader {
@@ -16,9 +18,10 @@ export class MessageReader {
   async upTo(version: number): Promise<LiveMessage[]> {
     if (version <= this.#sequence) return [];
     const messages: LiveMessage[] = [];
-    for await (const { bytes, sequence } of this.log.read(subjects.jobEvents(this.jobId), this.#sequence)) {
+    const commits = this.log.readEvents(subjects.jobEvents(this.jobId), this.#sequence, decodeJobEvents);
+    for await (const { events = [], sequence } of commits) {
       this.#sequence = sequence;
-      for (const event of codecs.jobCommit.decode(bytes).events) {
+      for (const event of events) {
         const said = this.#read(event);
         const at = new Date(event.atMs).toISOString();
         if (said) messages.push({ number: ++this.#count, at, runId: this.#runId, ...said });

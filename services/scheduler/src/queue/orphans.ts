@@ -32,7 +32,8 @@ export class Orphans {
     const { queue, isDeployed } = this.scheduler;
     const kept = queue.state.open.filter(({ keeperId, deployed }) => keeperId && !deployed);
     for (const entry of isDeployed ? [] : kept)
-      if ((await this.#keepers.ask(entry.keeperId)) === 'gone') await this.abandon(entry);
+      if ((await this.#keepers.ask(entry.keeperId)) === 'gone')
+        await this.abandon(entry).catch(this.scheduler.passOverNewer);
     this.#keepers.start();
   }
 

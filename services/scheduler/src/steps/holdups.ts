@@ -25,7 +25,7 @@ function inSpools({ hands, fleet }: Crew): string {
 
 function describeIngest({ nats }: Bus): Promise<string> {
   return nats.request(subjects.ingestTrouble, undefined, { timeout: ANSWER_PATIENCE_MS }).then(
-    (answer) => (answer.data.length > 0 ? `ingest, which cannot store: ${answer.string()}` : 'ingest'),
+    (answer) => (answer.data.length > 0 ? `ingest. ${answer.string()}` : 'ingest'),
     (error) => `ingest, which ${error.isNoResponders?.() ? 'is not running' : 'does not answer'}`,
   );
 }
