@@ -1,35 +1,36 @@
 import { randomBytes } from 'node:crypto';
-import type { ObjectStore } from '@nats-io/obj';
+import { buffer } from 'node:stream/consumers';
 import type { Bus } from './bus.js';
+import { Handouts } from './file-store.js';
 import { decrypt, encrypt } from './seal.js';
 
-const BUCKET = 'BENCHYARD_BUNDLES';
+const NAME = 'bundle';
 
 /** Carries what is too large for a message to a job's agents. Data files may hold logins, so it is encrypted. */
 export class Bundles {
-  constructor(readonly bus: Bus) {}
+  readonly #handouts: Handouts;
 
-  async #open(): Promise<ObjectStore> {
-    // Loaded here because many jobs have no bundle, and every run waits for its agents to start.
-    const { Objm } = await import('@nats-io/obj');
-    return new Objm(this.bus.jetstream).create(BUCKET);
+  constructor(bus: Bus) {
+    this.#handouts = new Handouts(bus);
   }
 
-  /** Returns the key. */
+  /** Takes the place of an earlier one. Returns the key. */
   async put(jobId: string, content: string): Promise<string> {
     const key = randomBytes(32);
-    await (await this.#open()).putBlob({ name: jobId }, encrypt(content, key));
+    await this.remove(jobId);
+    const writer = this.#handouts.create(jobId, NAME);
+    await writer.write(encrypt(content, key));
+    await writer.end();
     return key.toString('hex');
   }
 
   async get(jobId: string, key: string): Promise<string> {
-    const bytes = await (await this.#open()).getBlob(jobId);
-    if (!bytes) throw new Error("The job's files are no longer on the bus.");
-    return decrypt(bytes, Buffer.from(key, 'hex'));
+    if (!(await this.#handouts.has(jobId, NAME)))
+      throw new Error("The job's files are no longer on the bus.");
+    return decrypt(await buffer(this.#handouts.read(jobId, NAME)), Buffer.from(key, 'hex'));
   }
 
-  async remove(jobId: string): Promise<void> {
-    const store = await this.#open();
-    if (await store.info(jobId)) await store.delete(jobId);
+  remove(jobId: string): Promise<void> {
+    return this.#handouts.remove(jobId);
   }
 }

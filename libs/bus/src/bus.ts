@@ -11,7 +11,7 @@ import {
   type StoredMsg,
 } from '@nats-io/jetstream';
 import type { NatsConnection } from '@nats-io/transport-node';
-import { connectNats, explainNats } from './connection.js';
+import { connectNats, explainNats, logRefusals } from './connection.js';
 import { patiently } from './patience.js';
 import type { Logger } from './service.js';
 import { SparingLog } from './sparing-log.js';
@@ -44,11 +44,17 @@ export class Bus {
     this.sparingLog = new SparingLog(logger);
   }
 
-  static async connect(natsUrl: string, logger: Logger): Promise<Bus> {
+  /** An agent may not make streams, and needs none before a scheduler gives it work. */
+  static async connect(
+    natsUrl: string,
+    logger: Logger,
+    role: 'platform' | 'agent' = 'platform',
+  ): Promise<Bus> {
     const nats = await connectNats(natsUrl, TUNING);
+    void logRefusals(nats, logger);
     try {
       const manager = await jetstreamManager(nats, { checkAPI: false });
-      await ensureStreams(nats, manager);
+      if (role === 'platform') await ensureStreams(nats, manager);
       return new Bus(nats, jetstream(nats), manager, logger);
     } catch (error) {
       await nats.close();

@@ -39,18 +39,21 @@ export class FileWriter {
 
 /** A file has a name among those of its owner, such as a job or a capture. */
 export class FileStore {
+  protected readonly stream: string = STREAMS.files;
+  protected readonly subjectOf = subjects.file;
+
   constructor(readonly bus: Bus) {}
 
   create(owner: string, name: string): FileWriter {
-    return new FileWriter(this.bus, subjects.file(owner, name));
+    return new FileWriter(this.bus, this.subjectOf(owner, name));
   }
 
   async has(owner: string, name: string): Promise<boolean> {
-    return (await this.bus.last(STREAMS.files, subjects.file(owner, name)))?.data.length === 0;
+    return (await this.bus.last(this.stream, this.subjectOf(owner, name)))?.data.length === 0;
   }
 
   async *read(owner: string, name: string): AsyncGenerator<Buffer> {
-    for await (const { bytes } of this.bus.read(STREAMS.files, subjects.file(owner, name))) {
+    for await (const { bytes } of this.bus.read(this.stream, this.subjectOf(owner, name))) {
       if (bytes.length === 0) return;
       yield await unpack(bytes, { chunkSize: PART_BYTES });
     }
@@ -58,6 +61,12 @@ export class FileStore {
   }
 
   async remove(owner: string): Promise<void> {
-    await this.bus.purge(STREAMS.files, { filter: subjects.file(owner, '*') });
+    await this.bus.purge(this.stream, { filter: this.subjectOf(owner, '*') });
   }
+}
+
+/** The files that a job's agents fetch. NATS grants reading by the stream, so these lie apart from all others. */
+export class Handouts extends FileStore {
+  protected override readonly stream = STREAMS.handouts;
+  protected override readonly subjectOf = subjects.handout;
 }

@@ -16,6 +16,7 @@ export const STREAMS = {
   counters: 'BENCHYARD_COUNTERS',
   snapshots: 'BENCHYARD_SNAPSHOTS',
   files: 'BENCHYARD_FILES',
+  handouts: 'BENCHYARD_HANDOUTS',
   journals: 'BENCHYARD_JOURNALS',
   setAside: 'BENCHYARD_SET_ASIDE',
 } as const;
@@ -31,6 +32,7 @@ const CONFIGURATIONS: Configuration[] = [
   { name: STREAMS.counters, subjects: [subjects.counters('*')], ...UNTIL_STORED },
   { name: STREAMS.snapshots, subjects: [subjects.snapshot('*')], max_msgs_per_subject: 1 },
   { name: STREAMS.files, subjects: [subjects.file('*', '*')], discard: DiscardPolicy.New },
+  { name: STREAMS.handouts, subjects: [subjects.handout('*', '*')], discard: DiscardPolicy.New },
   { name: STREAMS.journals, subjects: [subjects.journal('*')], max_msgs_per_subject: 1 },
   {
     name: STREAMS.setAside,

@@ -1,4 +1,7 @@
-/** Every NATS subject. Passing `*` for an id gives the pattern that matches them all. */
+/**
+ * Every NATS subject. Passing `*` for an id gives the pattern that matches them all.
+ * Those that an agent uses are also named in deploy/nats/accounts.conf.
+ */
 export const subjects = {
   jobEvents: (jobId: string): string => `benchyard.events.job.${jobId}`,
   queueEvents: 'benchyard.events.queue',
@@ -14,6 +17,7 @@ export const subjects = {
   globals: (jobId: string): string => `benchyard.globals.${jobId}`,
   commits: (runId: string): string => `benchyard.commits.${runId}`,
   file: (owner: string, name: string): string => `benchyard.files.${owner}.${name}`,
+  handout: (owner: string, name: string): string => `benchyard.handouts.${owner}.${name}`,
   snapshot: (name: string): string => `benchyard.snapshots.${name}`,
   journal: (serverKey: string): string => `benchyard.journals.${serverKey}`,
   journalHolder: (holderId: string): string => `benchyard.journal-holders.${holderId}`,

@@ -1,12 +1,12 @@
 import { Readable } from 'node:stream';
 import { finished } from 'node:stream/promises';
-import { InputError } from '@benchyard/text';
 import {
   type ClickHouseClient,
   ClickHouseLogLevel,
   type ClickHouseSettings,
   createClient,
 } from '@clickhouse/client';
+import { connectionOf, parseClickHouseUrl } from './connection.js';
 
 const DEFAULT_DATABASE = 'benchyard';
 
@@ -46,24 +46,18 @@ export class ClickHouse {
 
   /** `url` is `http[s]://user:password@host:8123[/database]`. */
   constructor(url: string, database?: string) {
-    try {
-      const { origin, username, password, pathname } = new URL(url);
-      this.address = origin;
-      this.database = database ?? (decodeURIComponent(pathname.slice(1)) || DEFAULT_DATABASE);
-      const connection = {
-        url: origin,
-        username: decodeURIComponent(username) || 'default',
-        password: decodeURIComponent(password),
+    const clientWith = (request_timeout: number): ClickHouseClient =>
+      createClient({
+        ...connectionOf(url),
         database: this.database,
+        request_timeout,
         log: { level: ClickHouseLogLevel.OFF },
-      };
-      this.client = createClient({ ...connection, request_timeout: TIMEOUT_MS });
-      this.patientClient = createClient({ ...connection, request_timeout: PATIENT_TIMEOUT_MS });
-    } catch {
-      throw new InputError(
-        'CLICKHOUSE_URL is not an HTTP URL. Write http://user:password@host:8123/database, with signs in the password percent-encoded.',
-      );
-    }
+      });
+    const { origin, database: named } = parseClickHouseUrl(url);
+    this.address = origin;
+    this.database = database ?? (named || DEFAULT_DATABASE);
+    this.client = clientWith(TIMEOUT_MS);
+    this.patientClient = clientWith(PATIENT_TIMEOUT_MS);
   }
 
   async select<Row>(query: string, parameters: Record<string, unknown> = {}): Promise<Row[]> {

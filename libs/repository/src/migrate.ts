@@ -1,7 +1,6 @@
-import { messageOf } from '@benchyard/text';
 import { ClickHouseError } from '@clickhouse/client';
 import { ClickHouse } from './clickhouse.js';
-import { mayPass } from './may-pass.js';
+import { explainClickHouse } from './connection.js';
 import { results } from './migrations/001-results.js';
 import { counters } from './migrations/002-counters.js';
 import { reports } from './migrations/003-reports.js';
@@ -41,12 +40,7 @@ export async function openRepository(url: string, migrations = MIGRATIONS): Prom
   const clickhouse = new ClickHouse(url);
   try {
     const stored = await storedVersion(clickhouse, url).catch((error) => {
-      throw Object.assign(
-        new Error(
-          `Cannot use ClickHouse at ${clickhouse.address} (${messageOf(error).trim()}): check CLICKHOUSE_URL.`,
-        ),
-        { mayPass: mayPass(error) },
-      );
+      throw explainClickHouse(clickhouse.address, error);
     });
     if (stored > migrations.length) {
       throw new Error(
@@ -61,6 +55,6 @@ export async function openRepository(url: string, migrations = MIGRATIONS): Prom
     return clickhouse;
   } catch (error) {
     await clickhouse.close();
-    throw error;
+    throw error instanceof ClickHouseError ? explainClickHouse(clickhouse.address, error) : error;
   }
 }

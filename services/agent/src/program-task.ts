@@ -5,6 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { compile, createContext, toText } from '@benchyard/bfscript';
 import type { ProgramDone, ProgramTask } from '@benchyard/contracts';
 import { formatDuration, messageOf } from '@benchyard/text';
+import { withoutPlatformSettings } from '@benchyard/text/settings';
 import type { JobSetting } from './setting.js';
 import type { Answer, Task } from './task.js';
 
@@ -13,7 +14,6 @@ const KEPT_CHARACTERS = 8000;
 const KILL_AFTER_MS = 2000;
 /** Something that the program left running may hold its output open. */
 const LAST_OUTPUT_MS = 200;
-const PLATFORM_SETTINGS = ['NATS_URL', 'CLICKHOUSE_URL', 'BENCHYARD_TOKEN'];
 
 const START_ERRORS: Record<string, string> = {
   ENOENT:
@@ -60,9 +60,7 @@ async function runProgram(
 ): Promise<ProgramDone> {
   const child = spawn(program, args, {
     cwd: existsSync(folder) ? folder : undefined,
-    env: Object.fromEntries(
-      Object.entries(process.env).filter(([name]) => !PLATFORM_SETTINGS.includes(name)),
-    ),
+    env: withoutPlatformSettings(process.env),
     stdio: ['ignore', 'pipe', 'pipe'],
     detached: true,
   });

@@ -2,6 +2,7 @@
 import { type Command, Option } from 'commander';
 import { MAX_LOCAL_AGENTS } from '../platform/local-agents.js';
 import { withAgentChoice } from './agent-flags.js';
+import { withClientCredentials, withCredentials } from './connection-flags.js';
 import {
   addVariable,
   bytes,
@@ -52,7 +53,7 @@ export const STREAM_SIZE = (): Option =>
   });
 
 export function withServers(command: Command): Command {
-  return command
+  return withCredentials(command)
     .addOption(setting('--token <token>', "the API's bearer token", 'BENCHYARD_TOKEN'))
     .addOption(setting('--nats-url <url>', 'an external NATS server', 'NATS_URL'))
     .addOption(setting('--clickhouse-url <url>', 'an external ClickHouse server', 'CLICKHOUSE_URL'));
@@ -63,7 +64,7 @@ export function withPlatform(command: Command): Command {
     .option(...JSON_OUTPUT)
     .addOption(DATA())
     .addOption(setting('--url <url>', 'a platform that is already running', 'BENCHYARD_URL'));
-  return withServers(command);
+  return withServers(withClientCredentials(command));
 }
 
 export const AGENTS = [

@@ -17,8 +17,10 @@ function announce({ doorUrl = '' }: Platform, flags: Flags, generatedToken: stri
   if (flags.json) printJson({ url: address.origin, link, token: generatedToken ?? null });
   else print(`Benchyard is up, with ${count(flags.agents, 'agent')}. Open the console:\n\n  ${link}\n`);
   if (!generatedToken) warn('It asks for the token that you set.');
-  if (!isLoopback(flags.host))
-    warn('Other machines can reach it, over plain HTTP: put a TLS proxy in front.');
+  if (!isLoopback(flags.host) && address.protocol === 'http:')
+    warn(
+      'Other machines can reach it, over plain HTTP: give --tls-cert-file and --tls-key-file, or put a TLS proxy in front.',
+    );
   warn('Press Ctrl-C to stop.');
 }
 

@@ -37,7 +37,10 @@ const dismissed = new Promise<void>((resolve) => {
 async function work({ natsUrl, options }: Appointment): Promise<void> {
   process.title = `benchyard agent ${options.name}`;
   const logger = createLogger().child({ agent: options.name });
-  const bus = await Promise.race([waitFor('nats', () => Bus.connect(natsUrl, logger), logger), dismissed]);
+  const bus = await Promise.race([
+    waitFor('nats', () => Bus.connect(natsUrl, logger, 'agent'), logger),
+    dismissed,
+  ]);
   if (!bus) return;
   const agent = await startAgent(bus, options);
   const checks: Record<string, () => Promise<unknown>> = {

@@ -3,6 +3,7 @@ import { Readable } from 'node:stream';
 import { json } from 'node:stream/consumers';
 import { type ErrorBody, MAX_PAGE_SIZE } from '@benchyard/contracts/api';
 import { InputError, messageOf } from '@benchyard/text';
+import { explainTls, readTls } from '@benchyard/text/certificates';
 
 /** Longer than any query may run. */
 const TIMEOUT_MS = 150_000;
@@ -24,7 +25,19 @@ export class Api {
   constructor(
     readonly url: string,
     readonly token: string,
+    /** The authorities to trust, in place of Node's. */
+    readonly ca?: string,
   ) {}
+
+  /** Of a platform that the user has named. */
+  static remote(url: string, token = ''): Api {
+    if (!/^https?:\/\//.test(url) || !URL.canParse(url))
+      throw new InputError('BENCHYARD_URL is not a URL. Write it as http://host:7480.');
+    const { ca } = readTls('BENCHYARD', { BENCHYARD_CA_FILE: process.env.BENCHYARD_CA_FILE });
+    if (ca && url.startsWith('http:'))
+      throw new InputError('BENCHYARD_CA_FILE is set, and BENCHYARD_URL is plain HTTP: write https://.');
+    return new Api(url, token, ca);
+  }
 
   /** `isLong` is for a request that takes as long as the user's own SQL or data. */
   get<Answer>(path: string, isLong = false): Promise<Answer> {
@@ -74,8 +87,13 @@ export class Api {
   }
 
   #silence(error: unknown): Error {
+    const { origin, protocol } = new URL(this.url);
+    const ofTls = explainTls(error, 'BENCHYARD');
+    if (ofTls) return new Error(`Cannot use the platform at ${origin}: ${ofTls}.`);
+    // A TLS server hangs up on a plain request.
+    const mayBeTls = protocol === 'http:' && messageOf(error) === 'socket hang up';
     return new Error(
-      `The platform at ${new URL(this.url).origin} does not answer (${messageOf(error)}): check that it is running.`,
+      `The platform at ${origin} does not answer (${messageOf(error)}): check that it is running${mayBeTls ? ', and write https:// in BENCHYARD_URL if it has a certificate' : ''}.`,
     );
   }
 
@@ -95,9 +113,9 @@ export class Api {
     const url = `${this.url.replace(/\/+$/, '')}/api/v1${path}`;
     const signal = isLong ? undefined : AbortSignal.timeout(TIMEOUT_MS);
     return new Promise((resolve, reject) => {
-      const sending = request(url, { method, headers, signal }, resolve).on('error', (error) =>
-        reject(this.#silence(error)),
-      );
+      // NODE_TLS_REJECT_UNAUTHORIZED has no say.
+      const options = { method, headers, signal, ca: this.ca, rejectUnauthorized: true };
+      const sending = request(url, options, resolve).on('error', (error) => reject(this.#silence(error)));
       if (typeof body !== 'object') sending.end(body);
       else
         Readable.from(body)

@@ -6,7 +6,7 @@ async function announce(agentId: string, natsUrl: string): Promise<void> {
     import('@benchyard/bus'),
     import('@benchyard/contracts'),
   ]);
-  const bus = await Bus.connect(natsUrl, createLogger('fatal'));
+  const bus = await Bus.connect(natsUrl, createLogger('fatal'), 'agent');
   bus.nats.publish(subjects.deaths(agentId), codecs.death.encode({ agentId }));
   await bus.close();
 }

@@ -1,8 +1,10 @@
 // The port by which people reach a standing platform, and what they may do through it.
 import { once } from 'node:events';
 import { createServer } from 'node:net';
-import type { Access, Duty, Rights } from '@benchyard/bus';
+import { resolve } from 'node:path';
+import type { Access, CertificateFiles, Duty, Rights } from '@benchyard/bus';
 import { InputError } from '@benchyard/text';
+import { readTls } from '@benchyard/text/certificates';
 
 export interface DoorFlags {
   host: string;
@@ -16,6 +18,7 @@ export interface DoorFlags {
 export interface Door extends Access {
   host: string;
   port: number;
+  tls?: CertificateFiles;
   duty: Duty;
 }
 
@@ -52,6 +55,12 @@ function urlSetting(name: string, protocols: string[], example: string): string 
   throw new InputError(`${name} is not such a URL as ${example}.`);
 }
 
+function certificateFiles(): CertificateFiles | undefined {
+  if (!readTls('BENCHYARD_TLS', process.env).cert) return undefined;
+  const { BENCHYARD_TLS_CERT_FILE: cert = '', BENCHYARD_TLS_KEY_FILE: key = '' } = process.env;
+  return { BENCHYARD_TLS_CERT_FILE: resolve(cert), BENCHYARD_TLS_KEY_FILE: resolve(key) };
+}
+
 export function doorOf(flags: DoorFlags, isShared: boolean): Door {
   const { host, port, token = '', allowPrograms = false, allowPassword = [], allowSql = false } = flags;
   const readToken = process.env.BENCHYARD_READ_TOKEN || undefined;
@@ -65,6 +74,7 @@ export function doorOf(flags: DoorFlags, isShared: boolean): Door {
     port,
     token,
     readToken,
+    tls: certificateFiles(),
     ...(isShared ? { allows, allowPasswords: allowPassword } : EVERYTHING),
     duty: {
       publicUrl: urlSetting('BENCHYARD_PUBLIC_URL', ['http:', 'https:'], 'https://benchyard.example.com'),

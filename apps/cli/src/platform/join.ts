@@ -112,10 +112,8 @@ async function startHost(
 /** Uses the platform at `url`, or the one running on the data folder, or starts one there. */
 export async function joinPlatform(flags: PlatformFlags, door?: Door): Promise<Platform> {
   if (flags.url) {
-    if (!/^https?:\/\//.test(flags.url) || !URL.canParse(flags.url))
-      throw new InputError('BENCHYARD_URL is not a URL. Write it as http://host:7480.');
     return {
-      api: new Api(flags.url, flags.token ?? ''),
+      api: Api.remote(flags.url, flags.token),
       natsUrl: flags.natsUrl,
       lost: new Promise(() => {}),
       leave: async () => {},

@@ -16,7 +16,7 @@ if (place) {
   const { natsUrl, spool } = place as Place;
   try {
     // The command reports what went wrong, and a log line would only break into its progress.
-    const bus = await Bus.connect(natsUrl, createLogger('fatal'));
+    const bus = await Bus.connect(natsUrl, createLogger('fatal'), 'agent');
     const agent = await startAgent(bus, { name, spool, ...JSON.parse(rights) });
     process.send?.('registered', () => {});
     process.send?.({ agentId: agent.id }, () => {});

@@ -128,7 +128,8 @@ export class Services {
     const { natsUrl = '', clickhouseUrl = '', isPatient, logger } = this.settings;
     const connectors = {
       nats: async () => {
-        this.#bus = await Bus.connect(natsUrl, logger);
+        const role = this.names.every((name) => name === 'agent') ? 'agent' : 'platform';
+        this.#bus = await Bus.connect(natsUrl, logger, role);
       },
       clickhouse: async () => {
         this.#clickhouse = await (await import('@benchyard/repository')).openRepository(clickhouseUrl);

@@ -1,3 +1,4 @@
+import type { Server } from 'node:https';
 import { BENCHYARD_VERSION, type Session } from '@benchyard/contracts';
 import type { FastifyInstance, FastifyReply, FastifyServerOptions, RouteOptions } from 'fastify';
 import type { Service } from '../service.js';
@@ -5,6 +6,7 @@ import { type Access, admit } from './access.js';
 import { answerTo, HttpError } from './errors.js';
 import { addHealthRoutes, type HealthOptions } from './health.js';
 import { route } from './route.js';
+import { type CertificateFiles, followRenewals, readServerTls } from './tls.js';
 import { Traffic } from './traffic.js';
 
 export interface HttpServer {
@@ -19,6 +21,8 @@ type Routes = Pick<Service, 'routes'>;
 export interface HttpOptions extends Access, HealthOptions {
   host: string;
   port: number;
+  /** With these it serves HTTPS alone. */
+  tls?: CertificateFiles;
   /** The server that has the port until this one is ready for it. */
   replaces?: HttpServer;
   /** What the OpenAPI document describes, when that is more than this process hosts. */
@@ -88,7 +92,9 @@ async function describe(hosted: Routes[], options: HttpOptions): Promise<object>
 export async function serveHttp(services: Service[], options: HttpOptions): Promise<HttpServer> {
   // Loaded here because local agents serve no HTTP, and every run waits for them to start.
   const { fastify } = await import('fastify');
+  const https = options.tls && readServerTls(options.tls);
   const app = fastify({
+    ...(https && ({ https } as object)),
     forceCloseConnections: true,
     bodyLimit: MAX_BODY_BYTES,
     routerOptions: { maxParamLength: 1000 },
@@ -99,6 +105,7 @@ export async function serveHttp(services: Service[], options: HttpOptions): Prom
     ...(await lazyValidation()),
   });
 
+  if (options.tls && https) followRenewals(app.server as Server, options.tls, https, options.logger);
   const traffic = new Traffic(app);
   app.addHook('onRequest', async (_request, reply) => void reply.header('x-content-type-options', 'nosniff'));
   app.setNotFoundHandler(async ({ method, url }) => {

@@ -1,4 +1,5 @@
 import { availableParallelism } from 'node:os';
+import { withoutPlatformSettings } from '@benchyard/text/settings';
 import type { Environment, Target } from '../contract.js';
 import { format, HOLDS_PASSWORD } from './connection-string.js';
 import { HelperProcess } from './helper-process.js';
@@ -17,7 +18,9 @@ export const serverKey = (target: Target): string => format({ ...target, user: '
 function withoutPasswords(environment: Environment, { password }: Target): Environment {
   const isSecret = (name: string, value = ''): boolean =>
     /PASSW|_PWD$/i.test(name) || (password !== '' && value === password) || HOLDS_PASSWORD.test(value);
-  return Object.fromEntries(Object.entries(environment).filter((entry) => !isSecret(...entry)));
+  return Object.fromEntries(
+    Object.entries(withoutPlatformSettings(environment)).filter((entry) => !isSecret(...entry)),
+  );
 }
 
 /** A login holds up its whole helper, so targets never share one. Nor do timed and untimed work. */

@@ -1,6 +1,6 @@
 // One agent's part of a replay, from connecting to the last row.
 import { performance } from 'node:perf_hooks';
-import { FileStore, type Outbox } from '@benchyard/bus';
+import { Handouts, type Outbox } from '@benchyard/bus';
 import type { LoadTask, ReplayTask } from '@benchyard/contracts';
 import type { Connection } from '@benchyard/drivers';
 import { readLines } from '@benchyard/text';
@@ -100,7 +100,7 @@ export async function runReplayTask(
   const { runId, users } = setting.scope;
   const isAlone = !replay.inCommitOrder || load.groups[0]?.users === users;
   const [commits, endSharing] = shareCommits(bus, runId, isAlone);
-  const share = readLines(new FileStore(bus).read(replay.fileOwner, replay.fileName));
+  const share = readLines(new Handouts(bus).read(replay.fileOwner, replay.fileName));
   const player = new Player(load, replay, setting, commits, share);
   const { connector } = player;
   const publisher = new Publisher(outbox, load.agentName);

@@ -1,4 +1,4 @@
-import { Bundles, HttpError, Refusal, refuseUnless } from '@benchyard/bus';
+import { Bundles, Handouts, HttpError, Refusal, refuseUnless } from '@benchyard/bus';
 import type { QueueEntry } from '@benchyard/contracts';
 import { InputError, messageOf } from '@benchyard/text';
 import { hasEnded, type JobAggregate } from '../jobs/job.js';
@@ -47,7 +47,7 @@ export class Orphans {
     const replays = job.snapshot.state.steps.flatMap(({ kind }, index) =>
       kind === 'replay' ? `step-${index + 1}` : [],
     );
-    for (const step of replays) await vault.files.remove(sharesOwnerOf(jobId, step));
+    for (const step of replays) await new Handouts(this.scheduler.bus).remove(sharesOwnerOf(jobId, step));
     if (queue.state.open.some((entry) => entry.jobId === jobId && entry.deployed))
       await vault.files.remove(jobId);
     await this.scheduler.leaveQueue(jobId);

@@ -1,5 +1,5 @@
 // Turns a stored workload into one share for each agent, so that agents have little to do but send.
-import type { FileStore } from '@benchyard/bus';
+import type { FileStore, Handouts } from '@benchyard/bus';
 import type { Progress, Replay, ReplayTask } from '@benchyard/contracts';
 import { dialectOf, type Target } from '@benchyard/drivers';
 import type { ReplayStep } from '@benchyard/jobfile';
@@ -20,7 +20,8 @@ const BRIEF_EVENTS = 100_000;
 export interface Planning {
   files: FileStore;
   captureId: string;
-  /** The owner of the shares in the file store. */
+  handouts: Handouts;
+  /** The owner of the shares among the handouts. */
   owner: string;
   /** Of their names. */
   prefix: string;
@@ -105,7 +106,7 @@ export async function planReplay(step: ReplayStep, planning: Planning): Promise<
     target,
     portions.map(({ users }) => users),
   );
-  const writers = dealer.shares.map((_, index) => files.create(owner, `${prefix}-${index}`));
+  const writers = dealer.shares.map((_, index) => planning.handouts.create(owner, `${prefix}-${index}`));
   await pass(dealer.walk, dealer, () =>
     Promise.all(
       dealer.shares.map((share, index) => {

@@ -1,4 +1,4 @@
-import { FileStore, newId } from '@benchyard/bus';
+import { FileStore, Handouts, newId } from '@benchyard/bus';
 import { agentOfProcess } from '@benchyard/contracts';
 import type { ReplayStep } from '@benchyard/jobfile';
 import { count, InputError } from '@benchyard/text';
@@ -26,7 +26,7 @@ async function divide(
   context.ownProgress = () => progress;
   const attempt = (): Promise<ReplayPlan> =>
     planReplay(entry, {
-      ...{ files: new FileStore(crew.bus), owner, signal, progress },
+      ...{ files: new FileStore(crew.bus), handouts: new Handouts(crew.bus), owner, signal, progress },
       // An attempt that was cut short has left half its files.
       prefix: newId(),
       captureId: plan.workloads[workload] as string,
@@ -66,7 +66,7 @@ async function replayWorkload(
     return await loadKind('replay', () => inTurn([round])).run(entry, context);
   } finally {
     // The log has the end of the last piece by now, so no scheduler needs them. The job's end makes up for a failure.
-    await new FileStore(crew.bus).remove(owner).catch(() => {});
+    await new Handouts(crew.bus).remove(owner).catch(() => {});
   }
 }
 
