@@ -10,7 +10,7 @@ import {
   type PurgeOpts,
   type StoredMsg,
 } from '@nats-io/jetstream';
-import type { NatsConnection } from '@nats-io/transport-node';
+import { headers, type NatsConnection } from '@nats-io/transport-node';
 import { connectNats, explainNats, logRefusals } from './connection.js';
 import { patiently } from './patience.js';
 import type { Logger } from './service.js';
@@ -63,9 +63,10 @@ export class Bus {
   }
 
   /** Resolves once the stream has the message. Retries carry one id, so the stream keeps one copy. */
-  async store(subject: string, bytes: Uint8Array): Promise<void> {
-    const msgID = randomUUID();
-    await this.patiently(() => this.jetstream.publish(subject, bytes, { msgID }));
+  async store(subject: string, bytes: Uint8Array, fields: [string, string[]][] = []): Promise<void> {
+    const options = { msgID: randomUUID(), headers: headers() };
+    for (const [name, values] of fields) for (const value of values) options.headers.append(name, value);
+    await this.patiently(() => this.jetstream.publish(subject, bytes, options));
   }
 
   /** Throws `BusAway` when the outage lasts. */

@@ -1,5 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { AckPolicy, type Consumer, type ConsumerMessages, type JsMsg } from '@nats-io/jetstream';
+import {
+  AckPolicy,
+  type Consumer,
+  type ConsumerConfig,
+  type ConsumerMessages,
+  DeliverPolicy,
+  type JsMsg,
+} from '@nats-io/jetstream';
 import { nanos } from '@nats-io/transport-node';
 import type { Bus } from './bus.js';
 
@@ -31,10 +38,18 @@ export class Inbox {
     readonly name: string,
   ) {}
 
-  async open(): Promise<Consumer> {
+  /** For a stream whose messages up to `sequence` have been dealt with in another way. */
+  async startAfter(sequence: number): Promise<void> {
+    await this.open();
+    await this.bus.manager.consumers.delete(this.stream, this.name);
+    await this.open({ deliver_policy: DeliverPolicy.StartSequence, opt_start_seq: sequence + 1 });
+  }
+
+  /** One that exists keeps its place. */
+  async open(start: Partial<ConsumerConfig> = {}): Promise<Consumer> {
     const { bus, stream, name } = this;
     const limits = { ack_wait: nanos(ACK_WAIT_MS), max_ack_pending: MAX_UNACKNOWLEDGED };
-    const configuration = { durable_name: name, ack_policy: AckPolicy.Explicit, ...limits };
+    const configuration = { durable_name: name, ack_policy: AckPolicy.Explicit, ...limits, ...start };
     const info = await bus.patiently(() =>
       bus.manager.consumers
         .add(stream, configuration)

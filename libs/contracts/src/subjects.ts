@@ -35,6 +35,8 @@ export const subjects = {
   agentOutput: (agentId: string): string => `benchyard.output.${agentId}`,
   /** An agent asks the time of the scheduler that keeps a job, or of `any`. */
   clock: (jobId: string): string => `benchyard.clock.${jobId}`,
+  /** Every process with a service other than an agent answers. */
+  servicePing: 'benchyard.services',
   rollCall: 'benchyard.roll-call',
   schedulerPing: (schedulerId: string): string => `benchyard.schedulers.${schedulerId}`,
 };

@@ -13,6 +13,7 @@ const DEFAULT_DATABASE = 'benchyard';
 const TIMEOUT_MS = 120_000;
 const PATIENT_TIMEOUT_MS = 6 * 3_600_000;
 const CHECK_TIMEOUT_MS = 5000;
+const SLOWEST_ROWS_PER_MS = 1000;
 const PARQUET_END = 'PAR1';
 
 const SELECT_SETTINGS: ClickHouseSettings = {
@@ -35,6 +36,9 @@ const INSERT_SETTINGS: ClickHouseSettings = {
   input_format_parallel_parsing: 0,
 };
 
+/** What ingest has acknowledged must outlive the replica that took it. */
+const QUORUM: ClickHouseSettings = { insert_quorum: 'auto', insert_quorum_timeout: 100_000 };
+
 /** Benchyard's database on a ClickHouse server, embedded or not. */
 export class ClickHouse {
   readonly client: ClickHouseClient;
@@ -43,6 +47,8 @@ export class ClickHouse {
   readonly database: string;
   /** Without credentials, for messages. */
   readonly address: string;
+  /** Known once the tables have been opened. */
+  isReplicated = false;
 
   /** `url` is `http[s]://user:password@host:8123[/database]`. */
   constructor(url: string, database?: string) {
@@ -60,8 +66,16 @@ export class ClickHouse {
     this.patientClient = clientWith(PATIENT_TIMEOUT_MS);
   }
 
-  async select<Row>(query: string, parameters: Record<string, unknown> = {}): Promise<Row[]> {
-    const result = await this.client.query({
+  get #insertSettings(): ClickHouseSettings {
+    return this.isReplicated ? { ...INSERT_SETTINGS, ...QUORUM } : INSERT_SETTINGS;
+  }
+
+  /** A query that reads many `rows` is given longer. */
+  async select<Row>(query: string, parameters: Record<string, unknown> = {}, rows = 0): Promise<Row[]> {
+    const limitMs = Math.min(PATIENT_TIMEOUT_MS, Math.ceil(rows / SLOWEST_ROWS_PER_MS));
+    const isLong = limitMs > TIMEOUT_MS;
+    const result = await (isLong ? this.patientClient : this.client).query({
+      abort_signal: isLong ? AbortSignal.timeout(limitMs) : undefined,
       query,
       query_params: parameters,
       format: 'JSONEachRow',
@@ -71,7 +85,13 @@ export class ClickHouse {
   }
 
   async command(query: string, parameters: Record<string, unknown> = {}): Promise<void> {
-    await this.client.command({ query, query_params: parameters });
+    // A replica that is down applies a definition when it returns.
+    const settings = this.isReplicated ? { distributed_ddl_output_mode: 'none_only_active' } : {};
+    await this.client.command({
+      query,
+      query_params: parameters,
+      clickhouse_settings: settings as ClickHouseSettings,
+    });
   }
 
   async insertRows(table: string, values: object[]): Promise<void> {
@@ -80,7 +100,7 @@ export class ClickHouse {
         table,
         values,
         format: 'JSONEachRow',
-        clickhouse_settings: INSERT_SETTINGS,
+        clickhouse_settings: this.#insertSettings,
       });
   }
 
@@ -116,7 +136,7 @@ export class ClickHouse {
     const { stream } = await this.client.exec({
       query: `INSERT INTO ${table} FORMAT ${format}`,
       values: Readable.from(blocks, { objectMode: false }),
-      clickhouse_settings: INSERT_SETTINGS,
+      clickhouse_settings: this.#insertSettings,
     });
     await finished(stream.resume());
   }

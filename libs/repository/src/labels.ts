@@ -16,21 +16,18 @@ export interface Label {
 const tagLabel = (run_id: string, key: string, value = 'yes'): Label => ({ run_id, kind: 'tag', key, value });
 
 /** They have the lowest version, so projecting a run again does not bring back a tag that was removed. */
-export function storeFirstTags(clickhouse: ClickHouse, runs: Run[]): Promise<void> {
-  return clickhouse.insertRows(
-    'run_labels',
-    runs.flatMap(({ id, tags }) => tags.map((tag) => ({ ...tagLabel(id, tag), version: 0 }))),
-  );
+export function firstTagRows(runs: Run[]): Record<string, unknown>[] {
+  return runs.flatMap(({ id, tags }) => tags.map((tag) => ({ ...tagLabel(id, tag), version: 0 })));
 }
 
 export async function storeLabels(clickhouse: ClickHouse, labels: Label[]): Promise<void> {
-  // Not the time: an imported label may come from a clock that was ahead.
+  // An imported label may come from a clock that was ahead, and a replica may not have the latest yet.
   const [row] = await clickhouse.select<{ version: number }>(
     'SELECT max(version) + 1 AS version FROM run_labels',
   );
   await clickhouse.insertRows(
     'run_labels',
-    labels.map((label) => ({ ...label, version: row?.version })),
+    labels.map((label) => ({ ...label, version: Math.max(row?.version ?? 0, Date.now()) })),
   );
 }
 

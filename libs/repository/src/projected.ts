@@ -33,8 +33,7 @@ export async function readDeleted(clickhouse: ClickHouse): Promise<Set<string>> 
   return new Set(marks.map(({ run_id }) => run_id));
 }
 
-export async function withoutDeleted(clickhouse: ClickHouse, records: Records): Promise<Records> {
-  const deleted = await readDeleted(clickhouse);
+export function withoutRuns(records: Records, deleted: Set<string>): Records {
   return {
     jobs: records.jobs,
     messages: records.messages.filter(({ record }) => !deleted.has(record.runId)),

@@ -11,7 +11,7 @@ import {
   type RunMessage,
 } from '@benchyard/contracts';
 import type { ClickHouse } from './clickhouse.js';
-import { storeFirstTags } from './labels.js';
+import { firstTagRows } from './labels.js';
 
 /** Of two records of one thing, the one with the higher version stands, in whatever order they come. */
 export interface Versioned<Record> {
@@ -25,11 +25,10 @@ export interface JobRecord {
   record: JobSubmitted | JobEnded;
 }
 
-export function storeJobs(clickhouse: ClickHouse, jobs: JobRecord[]): Promise<void> {
-  return clickhouse.insertRows(
-    'job_records',
-    jobs.map(({ jobId, event, record }) => ({ job_id: jobId, event, record: JSON.stringify(record) })),
-  );
+type Row = Record<string, unknown>;
+
+export function jobRow({ jobId, event, record }: JobRecord): Row {
+  return { job_id: jobId, event, record: JSON.stringify(record) };
 }
 
 export async function readJob(clickhouse: ClickHouse, { jobId, step }: Run): Promise<JobOfRun | null> {
@@ -42,47 +41,38 @@ export async function readJob(clickhouse: ClickHouse, { jobId, step }: Run): Pro
   return { benchyardVersion, step, document: { ...JSON.parse(document), seed } };
 }
 
-export async function storeRuns(clickhouse: ClickHouse, runs: Versioned<Run>[]): Promise<void> {
-  await storeFirstTags(
-    clickhouse,
-    runs.map(({ record }) => record),
-  );
-  await clickhouse.insertRows(
-    'run_records',
-    runs.map(({ record, version }) => ({
-      run_id: record.id,
-      started_at_ms: record.startedAtMs,
-      record: JSON.stringify(record),
-      version,
-    })),
-  );
+export function runRow({ record, version }: Versioned<Run>): Row {
+  return { run_id: record.id, started_at_ms: record.startedAtMs, record: JSON.stringify(record), version };
 }
 
-export function storeIterations(clickhouse: ClickHouse, iterations: Versioned<Iteration>[]): Promise<void> {
-  return clickhouse.insertRows(
-    'iteration_records',
-    iterations.map(({ record, version }) => ({
-      run_id: record.runId,
-      iteration: record.number,
-      record: JSON.stringify(record),
-      version,
-    })),
-  );
+export function iterationRow({ record, version }: Versioned<Iteration>): Row {
+  return { run_id: record.runId, iteration: record.number, record: JSON.stringify(record), version };
 }
 
 export type StoredMessage = LoggedMessage & { jobId: string; atMs: number; position: number };
 
+export function messageRow({
+  record: { jobId, runId, atMs, ...rest },
+  version,
+}: Versioned<StoredMessage>): Row {
+  return { job_id: jobId, run_id: runId, at_ms: atMs, version, ...rest };
+}
+
+export function storeJobs(clickhouse: ClickHouse, jobs: JobRecord[]): Promise<void> {
+  return clickhouse.insertRows('job_records', jobs.map(jobRow));
+}
+
+export async function storeRuns(clickhouse: ClickHouse, runs: Versioned<Run>[]): Promise<void> {
+  await clickhouse.insertRows('run_labels', firstTagRows(runs.map(({ record }) => record)));
+  await clickhouse.insertRows('run_records', runs.map(runRow));
+}
+
+export function storeIterations(clickhouse: ClickHouse, iterations: Versioned<Iteration>[]): Promise<void> {
+  return clickhouse.insertRows('iteration_records', iterations.map(iterationRow));
+}
+
 export function storeMessages(clickhouse: ClickHouse, messages: Versioned<StoredMessage>[]): Promise<void> {
-  return clickhouse.insertRows(
-    'message_records',
-    messages.map(({ record: { jobId, runId, atMs, ...rest }, version }) => ({
-      job_id: jobId,
-      run_id: runId,
-      at_ms: atMs,
-      version,
-      ...rest,
-    })),
-  );
+  return clickhouse.insertRows('message_records', messages.map(messageRow));
 }
 
 export async function readMessages(clickhouse: ClickHouse, { id, jobId }: Run): Promise<RunMessage[]> {

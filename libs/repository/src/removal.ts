@@ -5,11 +5,11 @@ import type { ClickHouse } from './clickhouse.js';
 import { storeLabels } from './labels.js';
 import { readIterations } from './records.js';
 import { RUN_TABLES } from './run-tables.js';
+import { readSetting, writeSetting } from './settings.js';
 import { readSummaries } from './summary/summary.js';
 
 /** Each run's id travels in the URL. */
 const MAX_AT_ONCE = 1000;
-const RETENTION = 'raw_rows_days';
 const OF_RUNS = 'run_id IN {runIds:Array(String)}';
 
 type Removal = 'deleted' | 'pruned';
@@ -68,14 +68,11 @@ export async function finishDeletions(clickhouse: ClickHouse): Promise<void> {
 }
 
 export async function readRetention(clickhouse: ClickHouse): Promise<Retention> {
-  const [row] = await clickhouse.select<{ value: string }>(
-    `SELECT value FROM repository_settings FINAL WHERE name = '${RETENTION}'`,
-  );
-  return { days: row ? JSON.parse(row.value) : null };
+  return { days: JSON.parse((await readSetting(clickhouse, 'raw_rows_days')) ?? 'null') };
 }
 
 export function setRetention(clickhouse: ClickHouse, { days }: Retention): Promise<void> {
-  return clickhouse.insertRows('repository_settings', [{ name: RETENTION, value: JSON.stringify(days) }]);
+  return writeSetting(clickhouse, 'raw_rows_days', JSON.stringify(days));
 }
 
 /** Gives the runs whose raw rows it removed. */

@@ -1,12 +1,18 @@
-// Every table that holds something of a run. One that is missing here is neither exported nor deleted.
+// Every table that holds something of a run. One that is missing here is not exported, backed up or deleted.
 export const OF_RUN = 'run_id = {runId:String}';
 const OF_JOB = 'job_id = {jobId:String}';
 
+interface Table {
+  where: string;
+  /** Where a run's rows can be too many for memory: the columns to divide them by, and how many make a piece. */
+  cut?: { by: [text: string, number: string]; rows: number };
+}
+
 /** In the order of storing. The run's record is last, so that a run that is listed is whole. */
-export const TABLES: Record<string, { where: string; batchedRows?: number }> = {
-  transaction_rows: { where: OF_RUN, batchedRows: 1_000_000 },
-  rollups: { where: OF_RUN, batchedRows: 5000 },
-  counter_samples: { where: OF_RUN },
+export const TABLES: Record<string, Table> = {
+  transaction_rows: { where: OF_RUN, cut: { by: ['agent', 'batch'], rows: 1_000_000 } },
+  rollups: { where: OF_RUN, cut: { by: ['agent', 'batch'], rows: 5000 } },
+  counter_samples: { where: OF_RUN, cut: { by: ['source', 'second'], rows: 50_000 } },
   server_records: { where: OF_RUN },
   iteration_summaries: { where: OF_RUN },
   iteration_records: { where: OF_RUN },

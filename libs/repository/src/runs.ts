@@ -1,5 +1,6 @@
 import type {
   GoalReport,
+  Iteration,
   IterationReport,
   Run,
   RunFigures,
@@ -13,6 +14,7 @@ import { deliveryWarnings } from './delivery.js';
 import { MEASURED, perSecond, SUCCEEDED } from './distribution.js';
 import { type Labels, readLabels } from './labels.js';
 import { readIterations, readJob, readMessages, readRuns } from './records.js';
+import { ReplicaBehind, untilCaughtUp } from './replication.js';
 import { toDetails, toIterationReport } from './report.js';
 import { readSummaries, type Summary } from './summary/summary.js';
 
@@ -26,6 +28,8 @@ const CONDITIONS: Record<Exclude<keyof RunFilters, 'limit' | 'offset'>, string> 
   since: "started_at >= parseDateTime64BestEffort({since:String}, 3, 'UTC')",
   until: "started_at < parseDateTime64BestEffort({until:String}, 3, 'UTC')",
 };
+
+const LACKS_ITERATIONS = 'The record of an iteration is missing from ClickHouse: "benchyard rebuild" brings it back.';
 
 function toSummary(run: Run, labels: Labels): RunSummary {
   return {
@@ -53,8 +57,20 @@ function toGoalReport({ goal }: Run, iterations: IterationReport[]): GoalReport 
   return { until: goal.until, answer: goal.answer, limitFound: goal.limitFound, iteration, users, rate, tps };
 }
 
+function lacksIterations({ iterationCount = 0 }: Run, records: Iteration[]): boolean {
+  return records.filter(({ status }) => status !== 'running').length < iterationCount;
+}
+
+/** Tables replicate one by one, so a replica can have the end of a run before its iterations. */
+async function readIterationsOf(clickhouse: ClickHouse, run: Run): Promise<Iteration[]> {
+  const read = (): Promise<Iteration[]> => readIterations(clickhouse, [run.id]);
+  const records = await untilCaughtUp(clickhouse, read, (found) => !lacksIterations(run, found));
+  if (clickhouse.isReplicated && lacksIterations(run, records)) throw new ReplicaBehind(run.id);
+  return records;
+}
+
 export async function readRunFigures(clickhouse: ClickHouse, run: Run): Promise<RunFigures> {
-  const records = await readIterations(clickhouse, [run.id]);
+  const records = await readIterationsOf(clickhouse, run);
   const [summaries, { servers, topStatementsOf }, messages, job, labelsOf] = await Promise.all([
     readSummaries(clickhouse, records),
     readServers(clickhouse, run.id),
@@ -71,8 +87,9 @@ export async function readRunFigures(clickhouse: ClickHouse, run: Run): Promise<
       ...toDetails(record, summary),
     };
   });
+  const lacking = lacksIterations(run, records) ? [LACKS_ITERATIONS] : [];
   const status =
-    run.status === 'completed' && iterations.some(({ lost }) => lost > 0) ? 'incomplete' : run.status;
+    run.status === 'completed' && (lacking.length > 0 || iterations.some(({ lost }) => lost > 0)) ? 'incomplete' : run.status;
   return {
     ...toSummary(run, labelsOf(run.id)),
     status,
@@ -80,6 +97,7 @@ export async function readRunFigures(clickhouse: ClickHouse, run: Run): Promise<
     thresholds: run.thresholds,
     notes: run.notes,
     warnings: [
+      ...lacking,
       ...run.warnings,
       ...new Set(records.flatMap(({ warnings }) => warnings)),
       ...records.flatMap((record, index) => deliveryWarnings(record, iterations[index]?.lost ?? 0)),

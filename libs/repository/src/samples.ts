@@ -1,6 +1,7 @@
 import type { Samples } from '@benchyard/contracts';
 import type { ClickHouse } from './clickhouse.js';
 import { nativeBlock } from './native.js';
+import { untilCaughtUp } from './replication.js';
 import { rollUp } from './rollup.js';
 
 const CHUNK_BYTES = 256 * 1024;
@@ -43,17 +44,23 @@ export async function storeSamples(clickhouse: ClickHouse, batches: Samples[]): 
   await clickhouse.insertBytes('rollups', 'JSONEachRow', encoded(ordered, rollupLines));
 }
 
-/** How many rows ClickHouse holds of each agent in an iteration, warm-up included. */
+/**
+ * How many rows ClickHouse holds of each agent in an iteration, warm-up included. Given how many are `expected` in all,
+ * it allows for their number, and for a replica that is behind.
+ */
 export async function countStored(
   clickhouse: ClickHouse,
   table: 'rollups' | 'transaction_rows',
   runId: string,
   iteration: number,
+  expected = 0,
 ): Promise<Map<string, number>> {
-  const rows = await clickhouse.select<{ agent: string; stored: number }>(
-    `SELECT agent, ${table === 'rollups' ? 'sum(count)' : 'count()'} AS stored FROM ${table} FINAL
-    WHERE run_id = {runId:String} AND iteration = {iteration:UInt32} GROUP BY agent`,
-    { runId, iteration },
+  const query = `SELECT agent, ${table === 'rollups' ? 'sum(count)' : 'count()'} AS stored FROM ${table} FINAL
+    WHERE run_id = {runId:String} AND iteration = {iteration:UInt32} GROUP BY agent`;
+  const rows = await untilCaughtUp(
+    clickhouse,
+    () => clickhouse.select<{ agent: string; stored: number }>(query, { runId, iteration }, expected),
+    (counts) => counts.reduce((sum, { stored }) => sum + stored, 0) >= expected,
   );
   return new Map(rows.map(({ agent, stored }) => [agent, stored]));
 }

@@ -1,7 +1,7 @@
 // Keeps the tables of jobs, runs, iterations and messages in step with the event log.
 import { type Bus, EventLog } from '@benchyard/bus';
 import { codecs, type JobEvent, subjects } from '@benchyard/contracts';
-import { type ClickHouse, type Records, storeRecords, withoutDeleted } from '@benchyard/repository';
+import { type ClickHouse, type Records, readDeleted, storeRecords, withoutRuns } from '@benchyard/repository';
 
 export interface Commit {
   jobId: string;
@@ -28,14 +28,19 @@ export function recordsOf(commits: Commit[]): Records {
   return { jobs, messages, iterations, runs };
 }
 
-/** A job's commits after a sequence. One that cannot be decoded is passed over, as it was when it was delivered. */
-export async function readCommits(bus: Bus, jobId: string, afterSequence = 0): Promise<Commit[]> {
+/** A job's commits after a sequence, less those that cannot be decoded. */
+export async function readCommits(
+  log: EventLog,
+  jobId: string,
+  afterSequence: number,
+  onUnreadable: (error: unknown, sequence: number) => void,
+): Promise<Commit[]> {
   const commits: Commit[] = [];
-  for await (const { bytes, sequence } of new EventLog(bus).read(subjects.jobEvents(jobId), afterSequence)) {
+  for await (const { bytes, sequence } of log.read(subjects.jobEvents(jobId), afterSequence)) {
     try {
       commits.push({ jobId, events: codecs.jobCommit.decode(bytes).events, sequence });
-    } catch (err) {
-      bus.logger.warn({ err, jobId, sequence }, 'A commit cannot be read');
+    } catch (error) {
+      onUnreadable(error, sequence);
     }
   }
   return commits;
@@ -63,14 +68,20 @@ export class Projection {
     const ends = commits.filter(({ events }) => events.some(({ type }) => type === 'runEnded'));
     const all = new Map(commits.map((commit) => [commit.sequence, commit]));
     const own = all.size;
+    // One that cannot be read is reported by the ingest that it was delivered to.
     for (const { jobId, sequence: end } of ends)
-      for (const earlier of await readCommits(this.bus, jobId, this.#wholeUpTo.get(jobId)))
+      for (const earlier of await readCommits(
+        new EventLog(this.bus),
+        jobId,
+        this.#wholeUpTo.get(jobId) ?? 0,
+        () => {},
+      ))
         if (earlier.sequence < end && !this.#stored.has(earlier.sequence)) all.set(earlier.sequence, earlier);
     const records = recordsOf([...all.values()].sort((a, b) => a.sequence - b.sequence));
     // An earlier run of the job may have been deleted since.
     await storeRecords(
       this.clickhouse,
-      all.size > own ? await withoutDeleted(this.clickhouse, records) : records,
+      all.size > own ? withoutRuns(records, await readDeleted(this.clickhouse)) : records,
     );
     for (const sequence of all.keys()) remember(this.#stored, sequence, 1);
     for (const { jobId, sequence } of ends) remember(this.#wholeUpTo, jobId, sequence);

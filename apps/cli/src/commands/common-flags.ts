@@ -52,6 +52,17 @@ export const STREAM_SIZE = (): Option =>
     return text;
   });
 
+/** Whichever process makes the database reads it from the environment. */
+export const CLUSTER = (): Option =>
+  setting(
+    '--clickhouse-cluster <name>',
+    'replicate a new database on this cluster',
+    'CLICKHOUSE_CLUSTER',
+  ).argParser((name) => {
+    process.env.CLICKHOUSE_CLUSTER = name;
+    return name;
+  });
+
 export function withServers(command: Command): Command {
   return withCredentials(command)
     .addOption(setting('--token <token>', "the API's bearer token", 'BENCHYARD_TOKEN'))

@@ -21,6 +21,7 @@ import { addQueueCommands } from './queue-flags.js';
 import { addReplayCommand } from './replay-flags.js';
 import { addResultCommands } from './result-flags.js';
 import { addSetAsideCommands } from './set-aside-flags.js';
+import { addStorageCommands } from './storage-flags.js';
 
 function addProfileCommands(parent: Command): void {
   const profile = () => import('./profile.js');
@@ -113,4 +114,5 @@ export function addCommands(program: Command): void {
   addProfileCommands(program.command('profile').description('keep databases under a name'));
   addPlatformCommands(program);
   addSetAsideCommands(program);
+  addStorageCommands(program);
 }

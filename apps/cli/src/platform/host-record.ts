@@ -3,6 +3,7 @@
 import { randomUUID } from 'node:crypto';
 import { link, readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import type { Door } from './door.js';
 
 export interface HostRecord {
   pid: number;
@@ -13,9 +14,12 @@ export interface HostRecord {
   proof: string;
 }
 
+/** What a command asks for, if not just the services: a door to them as well, or the servers alone. */
+export type Need = Door | 'servers';
+
 /** A line that the host sends on a lease. */
 export type Grant = { proof: string } & (
-  | { url: string; token: string; natsUrl: string; doorUrl?: string }
+  | { url: string; token: string; natsUrl: string; clickhouseUrl?: string; doorUrl?: string }
   | { error: string; isInput?: boolean }
 );
 

@@ -10,18 +10,19 @@ import type { HttpServer } from '@benchyard/bus';
 import { type Engine, startClickHouse, startNats } from '@benchyard/embedded';
 import { InputError, messageOf } from '@benchyard/text';
 import { secretKeyOf } from './data-folder.js';
-import { type Door, EVERYTHING } from './door.js';
-import { claimHost, type Grant } from './host-record.js';
+import { EVERYTHING } from './door.js';
+import { claimHost, type Grant, type Need } from './host-record.js';
 import type { Services } from './services.js';
 import { spoolIn } from './spool-settings.js';
 
 const STOP_PATIENCE_MS = 10_000;
 
-const [folder = '', generation] = process.argv.slice(2);
+const [folder = '', generation, need] = process.argv.slice(2);
 const [key, proof, token] = [randomUUID(), randomUUID(), randomUUID()];
 const leases = new Set<Socket>();
 const engines: Promise<Engine>[] = [];
 let services: Services | undefined;
+let servers: Promise<[natsUrl: string, clickhouseUrl: string]> | undefined;
 let granted: Promise<Grant> | undefined;
 let closing = false;
 
@@ -58,11 +59,18 @@ async function urlOf(
   return engine.url;
 }
 
-async function open(): Promise<Grant> {
-  // The services' code loads while the engines start.
-  const [natsUrl, clickhouseUrl, hosting, { createLogger }] = await Promise.all([
+function startServers(): NonNullable<typeof servers> {
+  servers ??= Promise.all([
     urlOf(process.env.NATS_URL, 'NATS', startNats),
     urlOf(process.env.CLICKHOUSE_URL, 'ClickHouse', startClickHouse),
+  ]);
+  return servers;
+}
+
+async function open(): Promise<Grant> {
+  // The services' code loads while the engines start.
+  const [[natsUrl, clickhouseUrl], hosting, { createLogger }] = await Promise.all([
+    startServers(),
     sleep(10).then(() => import('./services.js')),
     sleep(10).then(() => import('@benchyard/bus')),
   ]);
@@ -82,6 +90,19 @@ async function open(): Promise<Grant> {
   return { proof, url, token, natsUrl };
 }
 
+/** The services start with the first command that needs them, since a restore must do without. */
+async function grantFor(need: Need | undefined): Promise<Grant> {
+  const failure = (error: unknown): Grant => ({ proof, error: messageOf(error) });
+  if (!(await claimed)) process.exit(0);
+  if (need === 'servers')
+    return startServers().then(
+      ([natsUrl, clickhouseUrl]) => ({ proof, url: '', token: '', natsUrl, clickhouseUrl }),
+      failure,
+    );
+  granted ??= open().catch(failure);
+  return granted;
+}
+
 async function lease(socket: Socket): Promise<void> {
   let front: Promise<HttpServer> | undefined;
   const release = async (): Promise<void> => {
@@ -96,13 +117,13 @@ async function lease(socket: Socket): Promise<void> {
     .on('end', release)
     .on('close', release);
   const [line] = await once(createInterface(socket), 'line');
-  const shown: { key: string; door?: Door } = JSON.parse(line);
+  const shown: { key: string; need?: Need } = JSON.parse(line);
   if (shown.key !== key) socket.destroy();
   if (closing || !socket.readable) return;
   leases.add(socket);
-  let grant = (await granted) as Grant;
-  if (shown.door && services && leases.has(socket)) {
-    front = services.open(shown.door);
+  let grant = await grantFor(shown.need);
+  if (typeof shown.need === 'object' && services && leases.has(socket)) {
+    front = services.open(shown.need);
     grant = await front.then(
       ({ url }) => ({ ...grant, doorUrl: url }),
       (error) => ({ proof, error: messageOf(error), isInput: error instanceof InputError }),
@@ -124,9 +145,7 @@ const claimed = claimHost(folder, Number(generation), {
   key,
   proof,
 });
-granted = claimed
-  .then((won) => (won ? open() : process.exit(0)))
-  .catch((error) => ({ proof, error: messageOf(error) }));
+void grantFor(need === 'servers' ? need : undefined);
 await claimed;
 process.on('SIGTERM', close).on('SIGINT', close).on('disconnect', closeIfUnused);
 if (process.connected) process.send?.('claimed', () => {});

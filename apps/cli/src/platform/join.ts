@@ -7,8 +7,7 @@ import { createInterface } from 'node:readline';
 import { InputError } from '@benchyard/text';
 import { Api } from './api.js';
 import { type DataSettings, platformFolder } from './data-folder.js';
-import type { Door } from './door.js';
-import { type Grant, type HostRecord, newestHost } from './host-record.js';
+import { type Grant, type HostRecord, type Need, newestHost } from './host-record.js';
 
 export interface PlatformFlags extends DataSettings {
   url?: string;
@@ -19,6 +18,8 @@ export interface Platform {
   api: Api;
   /** For local agents. A remote platform does not hand it out. */
   natsUrl?: string;
+  /** When the servers alone were asked for. */
+  clickhouseUrl?: string;
   /** Of the door that was asked for. It is open until `leave`. */
   doorUrl?: string;
   /** Rejects if the platform ends before `leave`, and never resolves. */
@@ -45,7 +46,7 @@ function isAlive(pid: number): boolean {
 async function takeLease(
   folder: string,
   { pid, port, key, proof }: HostRecord,
-  door: Door | undefined,
+  need: Need | undefined,
 ): Promise<Platform | undefined> {
   if (!isAlive(pid)) return undefined;
   const socket = connect(port, '127.0.0.1').on('error', () => {});
@@ -59,7 +60,7 @@ async function takeLease(
     socket.end();
     await closed;
   };
-  socket.write(`${JSON.stringify({ key, door })}\n`);
+  socket.write(`${JSON.stringify({ key, need })}\n`);
 
   let stuck = false;
   const patience = setTimeout(() => {
@@ -85,6 +86,7 @@ async function takeLease(
   return {
     api: new Api(grant.url, grant.token),
     natsUrl: grant.natsUrl,
+    clickhouseUrl: grant.clickhouseUrl,
     doorUrl: grant.doorUrl,
     lost,
     leave,
@@ -96,21 +98,26 @@ async function startHost(
   folder: string,
   generation: number,
   { natsUrl = '', clickhouseUrl = '' }: DataSettings,
+  need: Need | undefined,
 ): Promise<ChildProcess> {
   const full = (statSync(logFile(folder), { throwIfNoEntry: false })?.size ?? 0) > MAX_LOG_BYTES;
   const log = openSync(logFile(folder), full ? 'w' : 'a', 0o600);
-  const host = fork(new URL('./host.js', import.meta.url), [folder, String(generation)], {
-    detached: true,
-    stdio: ['ignore', log, log, 'ipc'],
-    env: { ...process.env, NATS_URL: natsUrl, CLICKHOUSE_URL: clickhouseUrl },
-  });
+  const host = fork(
+    new URL('./host.js', import.meta.url),
+    [folder, String(generation), need === 'servers' ? need : ''],
+    {
+      detached: true,
+      stdio: ['ignore', log, log, 'ipc'],
+      env: { ...process.env, NATS_URL: natsUrl, CLICKHOUSE_URL: clickhouseUrl },
+    },
+  );
   closeSync(log);
   await Promise.race([once(host, 'message'), once(host, 'exit')]);
   return host;
 }
 
 /** Uses the platform at `url`, or the one running on the data folder, or starts one there. */
-export async function joinPlatform(flags: PlatformFlags, door?: Door): Promise<Platform> {
+export async function joinPlatform(flags: PlatformFlags, need?: Need): Promise<Platform> {
   if (flags.url) {
     return {
       api: Api.remote(flags.url, flags.token),
@@ -124,9 +131,9 @@ export async function joinPlatform(flags: PlatformFlags, door?: Door): Promise<P
   try {
     for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
       const { generation, record } = await newestHost(folder);
-      const platform = record && (await takeLease(folder, record, door));
+      const platform = record && (await takeLease(folder, record, need));
       if (platform) return platform;
-      started.push(await startHost(folder, generation + 1, flags));
+      started.push(await startHost(folder, generation + 1, flags, need));
     }
     throw new Error(`The platform did not start. Its log is ${logFile(folder)}.`);
   } finally {

@@ -11,6 +11,7 @@ import {
   sendLeftovers,
   serveHttp,
 } from '@benchyard/bus';
+import { subjects } from '@benchyard/contracts';
 import type { AllowedPasswords } from '@benchyard/drivers';
 import type { ClickHouse } from '@benchyard/repository';
 import { InputError } from '@benchyard/text';
@@ -143,6 +144,7 @@ export class Services {
 
   async start(): Promise<this> {
     await this.#connect();
+    if (this.names.some((name) => name !== 'agent')) this.#bus?.answer(subjects.servicePing);
     const needs: Needs = {
       settings: this.settings,
       bus: async () => this.#bus as Bus,

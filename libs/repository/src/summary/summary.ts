@@ -2,8 +2,9 @@
 import type { CounterReport, Interval, Iteration, IterationDetails } from '@benchyard/contracts';
 import type { ClickHouse } from '../clickhouse.js';
 import { isDiskFull } from '../failures.js';
+import { untilCaughtUp } from '../replication.js';
 import { readCounters } from './counters.js';
-import { selectIn } from './scope.js';
+import { type Holdings, type Select, selectIn, selectWhereHeld } from './scope.js';
 import { readTimeline } from './timeline.js';
 import {
   type AgentFigures,
@@ -43,8 +44,7 @@ function secondsOf({ measuredMs, durationMs, agents: shares }: Iteration, agents
   return Math.max(measuredMs / 1000, Math.min(ofRows, durationMs / 1000 || Infinity));
 }
 
-async function summarise(clickhouse: ClickHouse, iteration: Iteration, outdated?: Summary): Promise<Summary> {
-  const select = selectIn(clickhouse, iteration);
+async function summarise(select: Select, iteration: Iteration, outdated?: Summary): Promise<Summary> {
   const overTime = async () => {
     const agents = await readAgents(select);
     const seconds = secondsOf(iteration, agents);
@@ -63,6 +63,42 @@ async function summarise(clickhouse: ClickHouse, iteration: Iteration, outdated?
   return { ...figures, ...course, errors, users: ofRawRows.users, slowest: ofRawRows.slowest };
 }
 
+type Standing = Holdings & { iteration: Iteration; basis: string; kept?: { basis: string; summary: string } };
+
+const recordedIn = ({ agents }: Iteration): number => agents.reduce((sum, { recorded }) => sum + recorded, 0);
+
+async function readStandings(clickhouse: ClickHouse, iterations: Iteration[]): Promise<Standing[]> {
+  const parameters = { runId: iterations[0]?.runId, numbers: iterations.map(({ number }) => number) };
+  const where = 'FINAL WHERE run_id = {runId:String} AND iteration IN {numbers:Array(UInt32)}';
+  const [summaries, counts] = await Promise.all([
+    clickhouse.select<{ iteration: number; basis: string; summary: string; stored: number }>(
+      `SELECT iteration, basis, summary, stored FROM iteration_summaries ${where}`,
+      parameters,
+    ),
+    clickhouse.select<Holdings & { iteration: number }>(
+      `SELECT iteration, sum(transactions) AS rows, sum(transactions + others) AS stored FROM (
+        SELECT iteration, count AS transactions, 0 AS others FROM rollups ${where}
+        UNION ALL SELECT iteration, 0, 1 FROM counter_samples ${where}
+        UNION ALL SELECT iteration, 0, 1 FROM server_records ${where}
+      ) GROUP BY iteration`,
+      parameters,
+    ),
+  ]);
+  return iterations.map((iteration) => {
+    const kept = summaries.find((row) => row.iteration === iteration.number);
+    const { rows = 0, stored: counted = 0 } = counts.find((row) => row.iteration === iteration.number) ?? {};
+    // A summary of more than this replica has is from one that was ahead.
+    const stored = clickhouse.isReplicated ? Math.max(counted, kept?.stored ?? 0) : counted;
+    return {
+      iteration,
+      rows,
+      stored,
+      kept,
+      basis: JSON.stringify([SUMMARY_VERSION, stored, iteration.measuredMs]),
+    };
+  });
+}
+
 /** One beside each of `iterations`, which belong to one run. A row that comes late makes the stored one outdated. */
 export async function readSummaries(
   clickhouse: ClickHouse,
@@ -71,37 +107,27 @@ export async function readSummaries(
   isNeededLater = false,
 ): Promise<Summary[]> {
   if (iterations.length === 0) return [];
-  const parameters = { runId: iterations[0]?.runId, numbers: iterations.map(({ number }) => number) };
-  const where = 'FINAL WHERE run_id = {runId:String} AND iteration IN {numbers:Array(UInt32)}';
-  const [kept, counts] = await Promise.all([
-    clickhouse.select<{ iteration: number; basis: string; summary: string }>(
-      `SELECT iteration, basis, summary FROM iteration_summaries ${where}`,
-      parameters,
-    ),
-    clickhouse.select<{ iteration: number; stored: number }>(
-      `SELECT iteration, sum(amount) AS stored FROM (
-        SELECT iteration, count AS amount FROM rollups ${where}
-        UNION ALL SELECT iteration, 1 FROM counter_samples ${where}
-        UNION ALL SELECT iteration, 1 FROM server_records ${where}
-      ) GROUP BY iteration`,
-      parameters,
-    ),
-  ]);
+  const standings = await untilCaughtUp(
+    clickhouse,
+    () => readStandings(clickhouse, iterations),
+    (all) =>
+      all.every(({ iteration, rows, basis, kept }) => kept?.basis === basis || rows >= recordedIn(iteration)),
+  );
   const summaries: Summary[] = [];
-  for (const iteration of iterations) {
+  for (const { iteration, basis, kept, ...held } of standings) {
     const { runId, number, measuredMs, status } = iteration;
-    const stored = counts.find((row) => row.iteration === number)?.stored ?? 0;
-    const basis = JSON.stringify([SUMMARY_VERSION, stored, measuredMs]);
-    const earlier = kept.find((row) => row.iteration === number);
-    let summary: Summary = earlier && JSON.parse(earlier.summary);
-    if (earlier?.basis !== basis) {
-      summary = await summarise(clickhouse, iteration, summary);
-      if (stored > 0 && (measuredMs > 0 || status !== 'running'))
-        await clickhouse
-          .insertRows('iteration_summaries', [
-            { run_id: runId, iteration: number, basis, summary: JSON.stringify(summary), stored },
-          ])
-          .catch((error) => (isNeededLater || !isDiskFull(error) ? Promise.reject(error) : undefined));
+    let summary: Summary = kept && JSON.parse(kept.summary);
+    if (kept?.basis !== basis) {
+      const isKept = held.stored > 0 && (measuredMs > 0 || status !== 'running');
+      const select =
+        isKept && clickhouse.isReplicated
+          ? selectWhereHeld(clickhouse, iteration, held)
+          : selectIn(clickhouse, iteration, held.rows);
+      summary = await summarise(select, iteration, summary);
+      if (isKept)
+        await clickhouse.insertRows('iteration_summaries', [
+          { run_id: runId, iteration: number, basis, summary: JSON.stringify(summary), stored: held.stored },
+        ]).catch((error) => (isNeededLater || !isDiskFull(error) ? Promise.reject(error) : undefined));
     }
     summaries.push(summary);
   }

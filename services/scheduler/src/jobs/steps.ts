@@ -45,7 +45,12 @@ export function closeSteps(steps: StepState[], stepEnded: StepEnded, atMs: numbe
     });
   }
   const { checks: _, badInput: __, ...ofRun } = stepEnded;
-  if (step.run) events.push({ atMs, type: 'runEnded', runEnded: { ...step.run, ...ofRun, endedAtMs: atMs } });
+  if (step.run)
+    events.push({
+      atMs,
+      type: 'runEnded',
+      runEnded: { ...step.run, ...ofRun, endedAtMs: atMs, iterationCount: step.iterations.length },
+    });
   return [...events, { atMs, type: 'stepEnded', stepEnded }];
 }
 

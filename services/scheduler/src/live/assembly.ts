@@ -16,6 +16,9 @@ export class Assembly {
   headlines: string[] = [];
   readonly #tellers = new Map<string, Teller>();
   #next: number;
+  /** How many have told of the next second. It is kept up, so that a heartbeat costs the same in any fleet. */
+  #heard = 0;
+  #furthest = -Infinity;
 
   constructor(readonly first: LoadBeat) {
     // A scheduler that starts in mid-load has not heard the earlier ones.
@@ -25,19 +28,23 @@ export class Assembly {
   /** Returns the seconds that the heartbeat completes. */
   hear(agentId: string, { seconds, ended, headlines }: LoadBeat): LiveSecond[] {
     if (headlines.length > 0) this.headlines = headlines;
-    const kept = this.#tellers.get(agentId)?.seconds ?? new Map<number, Second>();
+    const before = this.#tellers.get(agentId);
+    const kept = before?.seconds ?? new Map<number, Second>();
     for (const second of seconds) if (second.number >= this.#next) kept.set(second.number, second);
-    this.#tellers.set(agentId, { seconds: kept, latest: seconds.at(-1)?.number ?? -Infinity, ended });
+    const teller = { seconds: kept, latest: seconds.at(-1)?.number ?? -Infinity, ended };
+    this.#tellers.set(agentId, teller);
+    this.#furthest = Math.max(this.#furthest, teller.latest);
+    this.#heard += Number(this.#hasTold(teller)) - Number(before !== undefined && this.#hasTold(before));
     const completed: LiveSecond[] = [];
-    while (this.#isSettled(this.#next)) completed.push(...this.#take(this.#next++));
+    while (this.#furthest - this.#next >= (this.#heard === this.first.agents ? 0 : PATIENCE_SECONDS)) {
+      completed.push(...this.#take(this.#next++));
+      this.#heard = [...this.#tellers.values()].filter((other) => this.#hasTold(other)).length;
+    }
     return completed;
   }
 
-  #isSettled(second: number): boolean {
-    const tellers = [...this.#tellers.values()];
-    const ahead = Math.max(...tellers.map(({ latest }) => latest)) - second;
-    const heard = tellers.filter(({ latest, ended }) => ended || latest >= second).length;
-    return ahead >= (heard === this.first.agents ? 0 : PATIENCE_SECONDS);
+  #hasTold({ latest, ended }: Teller): boolean {
+    return ended || latest >= this.#next;
   }
 
   #take(second: number): LiveSecond[] {

@@ -46,18 +46,28 @@ export async function* streamJob(
   const messages = new MessageReader(new EventLog(bus), jobId);
   const changes = new Changes();
   const wake = (): void => changes.announce();
-  const stops = [feeds.watch(jobId, wake), bus.listen(subjects.jobEvents(jobId), codecs.jobCommit, wake)];
+  let lookAtMs = 0;
+  const lookNow = (): void => {
+    lookAtMs = 0;
+    wake();
+  };
+  const stops = [feeds.watch(jobId, wake), bus.listen(subjects.jobEvents(jobId), codecs.jobCommit, lookNow)];
   signal.addEventListener('abort', wake);
+  let job: JobView | undefined;
   let shown = '';
   let keptAliveAtMs = Date.now();
   try {
     while (!signal.aborted) {
       // Asked for first, so that what happens during the round is not slept through.
       const change = changes.next(LOOK_MS);
-      const job: JobView = await scheduler.view(jobId);
-      const json = JSON.stringify(isViewer ? { ...job, alerts: [] } : job);
-      if (json !== shown) yield place.frame('job', json);
-      shown = json;
+      // Each agent adds an entry every second, and a view takes the longer the more agents there are.
+      if (!job || performance.now() >= lookAtMs) {
+        lookAtMs = performance.now() + LOOK_MS / 2;
+        job = await scheduler.view(jobId);
+        const json = JSON.stringify(isViewer ? { ...job, alerts: [] } : job);
+        if (json !== shown) yield place.frame('job', json);
+        shown = json;
+      }
       for (const entry of feeds.after(jobId, place.entry)) {
         place.entry = entry.number;
         yield place.frame(entry.name, entry.json);

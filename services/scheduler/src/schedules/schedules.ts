@@ -1,28 +1,25 @@
-import { Aggregate, type EventLog, HttpError, Refusal, type Rights, Snapshots } from '@benchyard/bus';
-import {
-  codecs,
-  EVENT_FORMAT_VERSION,
-  type Firing,
-  type JobAsFile,
-  type ScheduleChanges,
-  type ScheduleEvent,
-  type ScheduleSubmission,
-  type ScheduleView,
-  subjects,
+import { type EventLog, HttpError, Refusal, type Rights } from '@benchyard/bus';
+import type {
+  Firing,
+  JobAsFile,
+  ScheduleChanges,
+  ScheduleSubmission,
+  ScheduleView,
 } from '@benchyard/contracts';
 import { asFile } from '../jobs/as-file.js';
 import { findId, needsKey, type Receipt } from '../jobs/jobs.js';
 import { hasSecrets, type Identity, idFrom, orderOf, requireSameRequest } from '../jobs/order-of.js';
 import { attendTo } from '../rounds.js';
 import type { Scheduler } from '../scheduler.js';
+import { openSchedules, type SchedulesAggregate } from './aggregate.js';
 import { checkRecurrence, latestTime, nextTime } from './cron.js';
-import { type ScheduleCommand, type ScheduleState, schedulesDecider } from './decider.js';
+import type { ScheduleState } from './decider.js';
 
 const iso = (ms: number): string => new Date(ms).toISOString();
 
 /** Jobs that are submitted again at each time of a cron expression. */
 export class Schedules {
-  readonly #aggregate: Aggregate<ScheduleState[], ScheduleCommand, ScheduleEvent>;
+  readonly #aggregate: SchedulesAggregate;
   /** Finding a time in a zone is too slow to do for every schedule in every round. */
   readonly #nextTimesMs = new WeakMap<ScheduleState, number>();
 
@@ -30,16 +27,7 @@ export class Schedules {
     readonly scheduler: Scheduler,
     log: EventLog,
   ) {
-    this.#aggregate = new Aggregate(
-      log,
-      subjects.scheduleEvents,
-      schedulesDecider,
-      {
-        encode: (events) => codecs.scheduleCommit.encode({ formatVersion: EVENT_FORMAT_VERSION, events }),
-        decode: (bytes) => codecs.scheduleCommit.decode(bytes).events,
-      },
-      new Snapshots(log.bus, 'schedules', 1),
-    );
+    this.#aggregate = openSchedules(log);
   }
 
   async all(): Promise<ScheduleState[]> {

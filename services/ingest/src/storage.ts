@@ -1,0 +1,7 @@
+// What commands do with everything that is stored.
+
+export { fitsKey } from './backup/key.js';
+export { BackupFile } from './backup/read.js';
+export { restoreBackup } from './backup/restore.js';
+export { writeBackup } from './backup/write.js';
+export { rebuild } from './rebuild.js';
