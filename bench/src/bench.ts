@@ -15,6 +15,8 @@ export interface Settings {
   megabytes: number;
   /** Of the transactions that are reported on. */
   millions: number;
+  /** Of the fleet. */
+  agents: number;
 }
 
 export interface Figure {

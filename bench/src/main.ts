@@ -1,10 +1,11 @@
-// npm run bench -- [NAME...] [--rounds N] [--seconds N] [--megabytes N] [--millions N]
+// npm run bench -- [NAME...] [--rounds N] [--seconds N] [--megabytes N] [--millions N] [--agents N]
 import { mkdtemp, rm } from 'node:fs/promises';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { messageOf, suggest } from '@benchyard/text';
 import type { Bench } from './bench.js';
+import { fleet } from './fleet.js';
 import { importLog } from './import.js';
 import { generate, load, memory } from './loader.js';
 import { overhead } from './overhead.js';
@@ -30,6 +31,7 @@ const BENCHES: Record<string, Bench> = {
   import: importLog,
   report,
   storage,
+  fleet,
 };
 
 const { values, positionals } = parseArgs({
@@ -39,6 +41,7 @@ const { values, positionals } = parseArgs({
     seconds: { type: 'string', default: '10' },
     megabytes: { type: 'string', default: '1000' },
     millions: { type: 'string', default: '100' },
+    agents: { type: 'string', default: '200' },
   },
 });
 
@@ -57,6 +60,7 @@ try {
       seconds: Number(values.seconds),
       megabytes: Number(values.megabytes),
       millions: Number(values.millions),
+      agents: Number(values.agents),
     })) {
       const sorted = samples.toSorted((a, b) => a - b);
       const median = ((sorted[(sorted.length - 1) >> 1] ?? 0) + (sorted[sorted.length >> 1] ?? 0)) / 2;

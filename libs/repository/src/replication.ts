@@ -60,6 +60,8 @@ export async function untilCaughtUp<Result>(
 
 export class ReplicaBehind extends Error {
   constructor(runId: string) {
-    super(`A replica of ClickHouse does not have all of run ${runId} yet. Try again, or see system.replicas for why it is behind.`);
+    super(
+      `A replica of ClickHouse does not have all of run ${runId} yet. Try again, or see system.replicas for why it is behind.`,
+    );
   }
 }

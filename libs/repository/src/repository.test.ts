@@ -4,8 +4,19 @@ import { join } from 'node:path';
 import { allocateColumns, packColumns, unpackSamples } from '@benchyard/contracts';
 import { startClickHouse } from '@benchyard/embedded';
 import { Random } from '@benchyard/latency';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { countStored, openRepository, reportIterations, runFreeSql, storeSamples } from './index.js';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import {
+  countStored,
+  openRepository,
+  RUN_TABLES,
+  reportIterations,
+  runFreeSql,
+  storeSamples,
+} from './index.js';
+import { MIGRATIONS, MIGRATIONS_TABLE } from './migrate.js';
+import { runWithKeeper } from './replicated.suite.js';
+import { createDatabaseSql, replicated } from './replication.js';
+import { readSummaries } from './summary/summary.js';
 
 const START_US = 1_800_000_000_000_000;
 const SHARES = { p50: 500, p90: 900, p95: 950, p99: 990, p999: 999 };
@@ -250,6 +261,72 @@ describe('migrations', () => {
     const opened = await Promise.all([1, 2, 3].map(() => openRepository(`${engine.url}/racing`)));
     expect(await opened[0].select('SELECT count() AS n FROM transactions')).toEqual([{ n: 0 }]);
     await Promise.all(opened.map((one) => one.close()));
+  });
+});
+
+describe('replication', () => {
+  test('the engine makes the replicated tables, and they differ from the plain ones only in that', async () => {
+    const listing = `SELECT name, replaceAll(create_table_query, database || '.', '') AS sql
+      FROM system.tables WHERE database = currentDatabase() ORDER BY name`;
+    const statements = [MIGRATIONS_TABLE, ...MIGRATIONS.flat()].map(replicated);
+    const made = await runWithKeeper(join(folder, 'keeper'), [
+      'CREATE DATABASE copies',
+      'USE copies',
+      ...statements,
+      listing,
+    ]);
+    const engines = /Replicated(\w+)\('\/copies\/\w+', 'one'(?:\)|, (\w+)\))/;
+    const keepsEqualBlocks = /(,| SETTINGS) replicated_deduplication_window = 0/;
+    const tables = made.filter(({ sql }) => sql.startsWith('CREATE TABLE'));
+    expect(tables.filter(({ sql }) => engines.test(sql) && keepsEqualBlocks.test(sql))).toHaveLength(
+      RUN_TABLES.length + 2,
+    );
+    const plain = made.map(({ name, sql }) => ({
+      name,
+      sql: sql
+        .replace(engines, (_, kind, version) => (version ? `${kind}(${version})` : kind))
+        .replace('SETTINGS replicated_deduplication_window = 0,', 'SETTINGS')
+        .replace(keepsEqualBlocks, ''),
+    }));
+    expect(plain).toEqual(await clickhouse.select(listing));
+    const sql = createDatabaseSql('results', 'main');
+    const [{ parsed }] = await clickhouse.select('SELECT formatQuerySingleLine({sql:String}) AS parsed', {
+      sql,
+    });
+    expect(parsed).toMatch(
+      /results ON CLUSTER main ENGINE = Replicated\('\/clickhouse\/databases\/results', '\{shard}', /,
+    );
+  });
+
+  test('a cluster that is unknown, or named for a plain database, is refused', async () => {
+    vi.stubEnv('CLICKHOUSE_CLUSTER', 'nowhere');
+    onTestFinished(() => vi.unstubAllEnvs());
+    await expect(openRepository(engine.url)).rejects.toThrow('exists without replicas');
+    await expect(openRepository(`${engine.url}/fresh`)).rejects.toThrow('has no cluster "nowhere"');
+  });
+
+  test('queries that reach a replica that is behind leave no trace in a summary', async () => {
+    const [ahead, behind] = await Promise.all(
+      ['ahead', 'behind'].map((name) => openRepository(`${engine.url}/${name}`)),
+    );
+    const batches = [batch('lag', timed(100, 200)), batch('lag', timed(9000), { number: 1 })];
+    await storeSamples(ahead, batches);
+    await storeSamples(behind, batches.slice(0, 1));
+    // A balancer that sends each query first to the one that is behind, and its repeat to the other.
+    const asked = new Set();
+    const balanced = {
+      isReplicated: true,
+      select: (query, parameters) =>
+        (asked.size < asked.add(query).size ? behind : ahead).select(query, parameters),
+      insertRows: (table, rows) => ahead.insertRows(table, rows),
+    };
+    const iteration = iterationOf('lag', { agents: [{ name: 'a', users: 1, recorded: 3 }] });
+    const [summary] = await readSummaries(balanced, [iteration]);
+    expect([summary.figures[0].transaction[0], summary.users[0].transactions]).toEqual([3, 3]);
+    await ahead.command('TRUNCATE TABLE iteration_summaries');
+    expect([summary]).toEqual(await readSummaries(ahead, [iteration]));
+    expect(await countStored(balanced, 'transaction_rows', 'lag', 1, 3)).toEqual(new Map([['a', 3]]));
+    await Promise.all([ahead.close(), behind.close()]);
   });
 });
 

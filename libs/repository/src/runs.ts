@@ -29,7 +29,8 @@ const CONDITIONS: Record<Exclude<keyof RunFilters, 'limit' | 'offset'>, string> 
   until: "started_at < parseDateTime64BestEffort({until:String}, 3, 'UTC')",
 };
 
-const LACKS_ITERATIONS = 'The record of an iteration is missing from ClickHouse: "benchyard rebuild" brings it back.';
+const LACKS_ITERATIONS =
+  'The record of an iteration is missing from ClickHouse: "benchyard rebuild" brings it back.';
 
 function toSummary(run: Run, labels: Labels): RunSummary {
   return {
@@ -89,7 +90,9 @@ export async function readRunFigures(clickhouse: ClickHouse, run: Run): Promise<
   });
   const lacking = lacksIterations(run, records) ? [LACKS_ITERATIONS] : [];
   const status =
-    run.status === 'completed' && (lacking.length > 0 || iterations.some(({ lost }) => lost > 0)) ? 'incomplete' : run.status;
+    run.status === 'completed' && (lacking.length > 0 || iterations.some(({ lost }) => lost > 0))
+      ? 'incomplete'
+      : run.status;
   return {
     ...toSummary(run, labelsOf(run.id)),
     status,

@@ -20,6 +20,21 @@ export function useEngines() {
       startNats(join(folder, 'nats')),
       startClickHouse(join(folder, 'clickhouse')),
     ]);
+    own.folder = folder;
+    /** An empty NATS and database, until the end of the test. */
+    own.another = async (name) => {
+      const nats = await startNats(join(folder, name));
+      const clickhouseUrl = `${own.clickhouseUrl}/${name}`;
+      const [bus, clickhouse] = await Promise.all([
+        Bus.connect(nats.url, createLogger('silent')),
+        openRepository(clickhouseUrl),
+      ]);
+      onTestFinished(async () => {
+        await Promise.all([bus.close(), clickhouse.close()]);
+        await nats.stop();
+      });
+      return { bus, clickhouse, natsUrl: nats.url, clickhouseUrl };
+    };
     [own.natsUrl, own.clickhouseUrl] = engines.map(({ url }) => url);
     own.bus = await Bus.connect(own.natsUrl, createLogger('silent'));
     // As when a deployment's services all start at once.
@@ -90,7 +105,7 @@ export function publishBatch(bus, runId, number, { agent = 'a', rowCount = 100 }
 }
 
 /** Appends a job of one run with two iterations, and gives its commits. */
-export async function publishJob(bus, jobId, { tags = [] } = {}) {
+export async function publishJob(bus, jobId, { tags = [], upTo = Infinity } = {}) {
   const runId = `${jobId}run`;
   const run = { id: runId, jobId, name: jobId, kind: 'mix', tags, startedAtMs: 1.8e12 };
   const events = [
@@ -105,7 +120,7 @@ export async function publishJob(bus, jobId, { tags = [] } = {}) {
     { jobEnded: { status: 'completed' } },
   ];
   const commits = [];
-  for (const event of events) {
+  for (const event of events.slice(0, upTo)) {
     const bytes = codecs.jobCommit.encode({ formatVersion: 1, jobId, events: [{ atMs: 1, ...event }] });
     const { seq } = await bus.jetstream.publish(subjects.jobEvents(jobId), bytes);
     commits.push({ ...codecs.jobCommit.decode(bytes), sequence: seq });

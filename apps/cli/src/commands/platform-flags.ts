@@ -1,7 +1,15 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { MAX_LOCAL_AGENTS } from '../platform/local-agents.js';
 import { withAgentIdentity } from './agent-flags.js';
-import { CLUSTER, DATA, JSON_OUTPUT, SPOOL_DIR, SPOOL_SIZE, STREAM_SIZE, withServers } from './common-flags.js';
+import {
+  CLUSTER,
+  DATA,
+  JSON_OUTPUT,
+  SPOOL_DIR,
+  SPOOL_SIZE,
+  STREAM_SIZE,
+  withServers,
+} from './common-flags.js';
 import { withDoorCredentials } from './connection-flags.js';
 import { duration, gather, whole } from './flag-values.js';
 

@@ -125,9 +125,17 @@ export async function readSummaries(
           : selectIn(clickhouse, iteration, held.rows);
       summary = await summarise(select, iteration, summary);
       if (isKept)
-        await clickhouse.insertRows('iteration_summaries', [
-          { run_id: runId, iteration: number, basis, summary: JSON.stringify(summary), stored: held.stored },
-        ]).catch((error) => (isNeededLater || !isDiskFull(error) ? Promise.reject(error) : undefined));
+        await clickhouse
+          .insertRows('iteration_summaries', [
+            {
+              run_id: runId,
+              iteration: number,
+              basis,
+              summary: JSON.stringify(summary),
+              stored: held.stored,
+            },
+          ])
+          .catch((error) => (isNeededLater || !isDiskFull(error) ? Promise.reject(error) : undefined));
     }
     summaries.push(summary);
   }

@@ -10,7 +10,7 @@ import {
 } from '@benchyard/repository';
 import { InputError, messageOf } from '@benchyard/text';
 import { type Rebuilt, rebuild } from '../rebuild.js';
-import { BACKUP_STREAMS, type Part } from './format.js';
+import type { Part } from './format.js';
 import type { BackupFile } from './read.js';
 import { RunsInLog } from './runs.js';
 
@@ -64,8 +64,8 @@ async function openLog(bus: Bus): Promise<(subject: string, bytes: Uint8Array) =
 }
 
 async function copy(bus: Bus, clickhouse: ClickHouse, backup: BackupFile): Promise<RunsInLog> {
-  for (const stream of BACKUP_STREAMS)
-    if (stream !== 'events') await bus.purge(STREAMS[stream], { filter: '>' });
+  // What an earlier attempt left. Batches may come twice, and agents may be sending some from their spools.
+  for (const stream of [STREAMS.files, STREAMS.setAside]) await bus.purge(stream, { filter: '>' });
   const append = await openLog(bus);
   const store = ({ label, bytes }: Part): Promise<void> => {
     if ('table' in label) return clickhouse.insertBytes(label.table, 'Parquet', [bytes]);
