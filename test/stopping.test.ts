@@ -112,7 +112,7 @@ describe('on a running platform', () => {
     expect(await ending(command)).toMatchObject({
       code: 1,
       status: 'incomplete',
-      message: 'Agent agent-2 was lost.',
+      message: 'Agent agent-2 was lost: its process ended.',
       iteration: { agents: [{ lost: false }, { lost: true, cpuSeconds: null }] },
     });
   });

@@ -3,7 +3,8 @@ import { codecs, type LossCause, type Reply, subjects, type TaskBeat } from '@be
 import { messageOf } from '@benchyard/text';
 import { Assignment, type Instruction } from './assignment.js';
 import type { Briefing } from './briefing.js';
-import { type Fleet, type Holder, type Member, SILENCE_MS } from './fleet.js';
+import type { Fleet, Holder, Member } from './fleet.js';
+import { aloneUntilMs, type Terms, USUAL_TERMS } from './terms.js';
 
 export type { Assignment };
 
@@ -13,7 +14,6 @@ export interface Hand {
   name: string;
   member: Member;
   lost: boolean;
-  /** Set when this scheduler lost it. */
   loss?: Loss;
 }
 
@@ -23,34 +23,26 @@ export interface Loss {
   busyUntilMs: number;
 }
 
-export interface Terms {
-  /** Rises whenever another scheduler takes the job over. */
-  epoch: number;
-  /** How long an agent may be silent. */
-  silenceMs: number;
-  /** How long an agent goes on when it hears no scheduler. */
-  aloneMs: number;
-}
-
-const DEFAULT_TERMS: Terms = { epoch: 1, silenceMs: SILENCE_MS, aloneMs: 300_000 };
 /** An agent that has had no other order is told this often that the job has a scheduler, or oftener for a short limit. */
 const KEEP_MS = 5000;
 const KEEPS_IN_LIMIT = 10;
-/** For an agent to notice that it is alone, and to cancel what is in flight. */
-const WIND_DOWN_MS = 5000;
 
 interface Post {
   hand: Hand;
   assignments: Map<string, Assignment>;
   sentAtMs: number;
+  /** Once the hand is lost, resolves when that may be acted on. */
+  settled: Promise<void>;
 }
 
 /** The agents of one job, and the tasks that they have in hand. */
 export class Crew {
-  hands: Hand[] = [];
+  /** Lost agents that the job has gone on without. */
+  droppedIds: string[] = [];
   /** Called when an agent has seen a newer epoch. The crew has then stepped down. */
   onSuperseded: () => void = () => {};
-  onLoss: () => void = () => {};
+  /** Nothing is done about a loss until this resolves. */
+  onLoss: (hand: Hand) => Promise<void> = async () => {};
   readonly terms: Terms;
   readonly #posts = new Map<string, Post>();
   #stopReplies: () => void = () => {};
@@ -65,8 +57,14 @@ export class Crew {
     readonly signal: AbortSignal,
     terms: Partial<Terms> = {},
   ) {
-    this.terms = { ...DEFAULT_TERMS, ...terms };
+    this.terms = { ...USUAL_TERMS, ...terms };
     signal.addEventListener('abort', () => this.stopAll());
+  }
+
+  /** Those among which work is shared. Some may have been lost since it was. */
+  get hands(): Hand[] {
+    const dropped = new Set(this.droppedIds);
+    return [...this.#posts.values()].flatMap(({ hand }) => (dropped.has(hand.agentId) ? [] : hand));
   }
 
   /** An errand is not in the queue, so the fleet tells jobs to wait for it. */
@@ -79,7 +77,7 @@ export class Crew {
 
   /** For the agents that a job already has. Resolves once each has been heard, or is lost. */
   async regather(
-    agents: { agentId: string; name: string; lost?: boolean }[],
+    agents: { agentId: string; name: string; lostBy?: LossCause }[],
     isErrand = false,
   ): Promise<void> {
     if (this.#isQuiet) return new Promise(() => {});
@@ -93,11 +91,16 @@ export class Crew {
     this.#stopReplies = this.bus.listen(subjects.replies('*', this.jobId), codecs.reply, (reply) =>
       this.#hear(reply),
     );
-    this.hands = agents.map(({ agentId, name, lost = false }) => {
-      const hand = { agentId, name, lost, member: this.fleet.enlist(agentId, name, holder) };
-      this.#posts.set(agentId, { hand, assignments: new Map(), sentAtMs: -Infinity });
-      return hand;
-    });
+    for (const { agentId, name, lostBy: cause } of agents) {
+      const member = this.fleet.enlist(agentId, name, holder);
+      const hand = { agentId, name, member, lost: Boolean(cause), loss: cause && { cause, busyUntilMs: 0 } };
+      this.#posts.set(agentId, {
+        hand,
+        assignments: new Map(),
+        sentAtMs: -Infinity,
+        settled: Promise.resolve(),
+      });
+    }
     for (const post of this.#posts.values())
       if (post.hand.lost) this.fleet.dismiss(post.hand.agentId, this.jobId, this.terms.epoch);
       // Shuts the earlier scheduler out.
@@ -162,7 +165,7 @@ export class Crew {
       !member.isHeard ||
       member.heartbeat.tasks.some(({ jobId, taskId }) => jobId === this.jobId && !assignments.has(taskId));
     const byPlanMs = isTakenOver && isUnaccounted ? Infinity : Math.max(0, ...ends);
-    return Math.min(byPlanMs, member.heardAtMs + this.terms.aloneMs + WIND_DOWN_MS);
+    return Math.min(byPlanMs, aloneUntilMs(member.heardAtMs, this.terms));
   }
 
   #lose(agentId: string, cause: LossCause): void {
@@ -170,10 +173,15 @@ export class Crew {
     if (!post || post.hand.lost) return;
     const loss = { cause, busyUntilMs: cause === 'silent' ? this.#busyUntilMs(post) : 0 };
     Object.assign(post.hand, { lost: true, loss });
-    // It may only be slow, and must not go on loading when it wakes.
-    this.fleet.dismiss(agentId, this.jobId, this.terms.epoch);
-    this.onLoss();
-    for (const assignment of post.assignments.values()) assignment.hear(undefined);
+    post.settled = this.onLoss(post.hand).then(() => {
+      // It may only be slow, and must not go on loading when it wakes.
+      if (!this.#isQuiet) this.fleet.dismiss(agentId, this.jobId, this.terms.epoch);
+    });
+    for (const assignment of post.assignments.values()) this.#giveUp(post, assignment);
+  }
+
+  #giveUp({ settled }: Post, assignment: Assignment): void {
+    void settled.then(() => this.#isQuiet || assignment.hear(undefined));
   }
 
   /** What the agents last said of the tasks that they have in hand. */
@@ -191,7 +199,8 @@ export class Crew {
   }
 
   findProgramRunner(): Hand {
-    const hand = this.hands.find(({ member }) => member.heartbeat.runsPrograms);
+    const able = this.hands.filter(({ member }) => member.heartbeat.runsPrograms);
+    const hand = able.find(({ lost }) => !lost) ?? able[0];
     if (hand) return hand;
     throw new Error(
       'The job runs a program, and none of its agents allows that: start one with "serve agent --allow-programs".',
@@ -212,7 +221,7 @@ export class Crew {
     if (this.#isQuiet) return assignment;
     post.assignments.set(id, assignment);
     void assignment.done.then(() => post.assignments.get(id) === assignment && post.assignments.delete(id));
-    if (hand.lost) assignment.hear(undefined);
+    if (hand.lost) this.#giveUp(post, assignment);
     else if (this.signal.aborted) assignment.stop();
     else assignment.begin();
     return assignment;
@@ -231,7 +240,7 @@ export class Crew {
 
   async disband(): Promise<void> {
     if (this.#isQuiet) return;
-    for (const { agentId } of this.hands) this.fleet.dismiss(agentId, this.jobId, this.terms.epoch);
+    for (const agentId of this.#posts.keys()) this.fleet.dismiss(agentId, this.jobId, this.terms.epoch);
     this.stepDown();
     if (this.briefing.bundleKey) await new Bundles(this.bus).remove(this.jobId).catch(() => {});
   }

@@ -34,8 +34,8 @@ export interface Member {
   silentMs: number;
 }
 
-/** Longer than a NATS cluster takes to do without one of its nodes. */
-export const SILENCE_MS = 30_000;
+/** An agent that no job has is forgotten after this. */
+const SILENCE_MS = 30_000;
 // Silence is counted in sweeps, so that a pause of the scheduler itself loses no agent.
 const SWEEP_MS = 500;
 /** An agent that has missed heartbeats is given no new work. */
@@ -230,12 +230,16 @@ export class Fleet {
     return member;
   }
 
-  /** Tells an agent that a job is over for it, now and whenever it shows that it has not heard. */
-  dismiss(agentId: string, jobId: string, epoch: number): void {
-    const agentIds = this.#dismissed.get(jobId)?.agentIds ?? new Set();
-    this.#dismissed.set(jobId, { epoch, agentIds: agentIds.add(agentId) });
+  /** Tells an agent that a job is over for it, whenever it shows that it has not heard. */
+  keepDismissed(agentId: string, jobId: string, epoch: number): void {
+    const { agentIds = new Set<string>(), epoch: before = 0 } = this.#dismissed.get(jobId) ?? {};
+    this.#dismissed.set(jobId, { epoch: Math.max(epoch, before), agentIds: agentIds.add(agentId) });
     if (this.#dismissed.size > MAX_DISMISSED_JOBS)
       this.#dismissed.delete(this.#dismissed.keys().next().value as string);
+  }
+
+  dismiss(agentId: string, jobId: string, epoch: number): void {
+    this.keepDismissed(agentId, jobId, epoch);
     const heardUptimeMs = this.#members.get(agentId)?.heartbeat.uptimeMs ?? 0;
     const envelope = { jobId, taskId: '', epoch, heardUptimeMs, aloneMs: 0 };
     const order = codecs.order.encode({ ...envelope, type: 'dismiss', dismiss: {} });

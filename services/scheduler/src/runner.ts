@@ -8,15 +8,17 @@ import { Crew } from './crew.js';
 import { hasEnded, type JobAggregate, type JobCommand } from './jobs/job.js';
 import { Logbook } from './jobs/logbook.js';
 import { type Glance, glanceAt } from './live/glance.js';
+import { Losses } from './losses.js';
 import { canBeTakenOver } from './queue/decider.js';
 import type { Scheduler } from './scheduler.js';
 import { Ending, type JobContext } from './steps/context.js';
 import { OUTSET, runSteps, setOut } from './steps/course.js';
 import type { Plan } from './submission.js';
+import { termsOf } from './terms.js';
 
 interface Memory {
   briefing: Knowledge;
-  lostIds: string[];
+  droppedIds: string[];
 }
 
 const LOOK_MS = 5000;
@@ -31,6 +33,8 @@ export class Runner implements JobContext {
 
   readonly #logbook: Logbook<Memory>;
   readonly #stop = new AbortController();
+  readonly #left = new AbortController();
+  readonly losses: Losses = new Losses(this, this.#left.signal);
   #leave = (): void => {};
   /** Sentences on the jobs that run beside this one. */
   #neighbours: string[] = [];
@@ -39,7 +43,7 @@ export class Runner implements JobContext {
     readonly entry: QueueEntry,
     readonly plan: Plan,
     readonly aggregate: JobAggregate,
-    readonly scheduler: Pick<Scheduler, 'bus' | 'clickhouse' | 'fleet' | 'vault'>,
+    readonly scheduler: Pick<Scheduler, 'bus' | 'clickhouse' | 'fleet' | 'vault' | 'strays'>,
   ) {
     const { bus, clickhouse, fleet, vault } = scheduler;
     const { jobId, epoch = 0 } = entry;
@@ -47,14 +51,15 @@ export class Runner implements JobContext {
     this.jobId = jobId;
     this.clickhouse = clickhouse;
     this.canBeTakenOver = canBeTakenOver(entry);
-    this.crew = new Crew(jobId, bus, fleet, briefing, this.signal, { epoch: epoch + 1 });
+    this.crew = new Crew(jobId, bus, fleet, briefing, this.signal, termsOf(plan.job, epoch + 1));
+    this.crew.onLoss = (hand) => this.losses.add(hand);
     this.crew.onSuperseded = () => this.stepDown();
     this.#logbook = new Logbook<Memory>(jobId, aggregate, epoch, this.canBeTakenOver ? vault : undefined, {
-      memorize: () => ({
-        briefing: briefing.knowledge,
-        lostIds: this.crew.hands.flatMap(({ agentId, lost }) => (lost ? agentId : [])),
-      }),
-      recall: (memory) => briefing.adopt(memory.briefing),
+      memorize: () => ({ briefing: briefing.knowledge, droppedIds: this.crew.droppedIds }),
+      recall: (memory) => {
+        briefing.adopt(memory.briefing);
+        this.crew.droppedIds = memory.droppedIds;
+      },
       toEnding: (error) => this.toEnding(error),
       onRecorded: (commands) => {
         if (commands.some(({ type }) => type === 'startRun')) this.setNeighbours(this.#neighbours);
@@ -94,6 +99,7 @@ export class Runner implements JobContext {
   stepDown(): void {
     this.crew.stepDown();
     this.#logbook.close();
+    this.#left.abort();
     this.stop();
     this.#leave();
   }
@@ -165,6 +171,7 @@ export class Runner implements JobContext {
     const { status, message } = await this.#gather()
       .then(() => runSteps(this))
       .catch((error) => this.toEnding(error));
+    await this.losses.close();
     // Only an end that the log accepts shows that the agents and the files are still this scheduler's.
     await this.record({ type: 'end', status, message });
     await this.crew.disband();
@@ -179,9 +186,9 @@ export class Runner implements JobContext {
   }
 
   async #gather(): Promise<void> {
-    const lostIds = new Set((await this.#logbook.inherited())?.memory.lostIds);
+    const causes = new Map(this.losses.all.map(({ agentId, cause }) => [agentId, cause]));
     const { agents } = await this.once(OUTSET, () => setOut(this.entry.agentIds, this));
     if (this.crew.hands.length === 0)
-      await this.crew.regather(agents.map((agent) => ({ ...agent, lost: lostIds.has(agent.agentId) })));
+      await this.crew.regather(agents.map((agent) => ({ ...agent, lostBy: causes.get(agent.agentId) })));
   }
 }

@@ -22,6 +22,7 @@ import { Dispatcher } from './queue/dispatcher.js';
 import { Orphans } from './queue/orphans.js';
 import { Queue } from './queue/queue.js';
 import { Stragglers } from './queue/stragglers.js';
+import { StrayWatch } from './queue/stray-watch.js';
 import { attendTo, Rounds } from './rounds.js';
 import { Schedules } from './schedules/schedules.js';
 import { Changes, within } from './waiting.js';
@@ -43,6 +44,7 @@ export class Scheduler {
   readonly #stragglers: Stragglers;
   readonly jobs: Jobs;
   readonly schedules: Schedules;
+  readonly strays = new StrayWatch(this);
   readonly dispatcher = new Dispatcher(this);
   readonly #courier = new Courier(this);
   readonly #rounds: Rounds;
@@ -104,6 +106,7 @@ export class Scheduler {
     await this.queue.current();
     const chores = [
       () => this.orphans.attend(),
+      () => this.strays.attend(),
       () => this.#stragglers.attend(),
       () => this.duty && this.schedules.fireDue(),
       () => this.duty && this.dispatcher.admitDue(),

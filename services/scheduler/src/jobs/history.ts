@@ -11,6 +11,7 @@ import {
 import { count, describeLoad } from '@benchyard/text';
 import { decodeJobEvents } from './job.js';
 import { describeTakeover } from './keeping.js';
+import { describeLosses } from './lost-agents.js';
 
 const iso = (ms: number): string => new Date(ms).toISOString();
 
@@ -56,6 +57,8 @@ function sentenceOf(event: Exclude<JobEvent, { type: 'marked' }>, addresses: str
       return event.runWarned;
     case 'takenOver':
       return describeTakeover(event.takenOver);
+    case 'agentsLost':
+      return describeLosses(event.agentsLost.agents);
     case 'stopRequested':
       return 'It was asked to stop.';
     case 'jobEnded':
@@ -89,7 +92,7 @@ export async function historyOf(log: EventLog, jobId: string): Promise<HistoryEn
       entries.push({ at: iso(event.atMs), type: event.type, text: sentenceOf(event, addresses), runId });
       if (event.type === 'runEnded') runId = null;
       // The notice that follows says the same.
-      if (event.type === 'takenOver') break;
+      if (event.type === 'takenOver' || event.type === 'agentsLost') break;
     }
   }
   return entries;

@@ -7,6 +7,7 @@ import {
   type JobStarted,
   type JobStatus,
   type JobSubmitted,
+  type LostAgent,
   type Mark,
   phaseOf,
   type Status,
@@ -15,6 +16,7 @@ import {
 } from '@benchyard/contracts';
 import { type AlertCommand, type AlertState, decideAlert, evolveAlerts, newAlert } from '../alerts/state.js';
 import { decideTakeover, evolveKeeping, type Keeping, NEVER_TAKEN_OVER, untoldTakeovers } from './keeping.js';
+import { decideLosses } from './lost-agents.js';
 import { closeSteps, decideStep, evolveSteps, type StepCommand, type StepState } from './steps.js';
 
 export interface JobState {
@@ -33,6 +35,7 @@ export interface JobState {
   steps: StepState[];
   alerts: AlertState[];
   keeping: Keeping;
+  lostAgents: LostAgent[];
 }
 
 export type JobCommand =
@@ -41,6 +44,7 @@ export type JobCommand =
   | { type: 'start'; started: JobStarted }
   | { type: 'comment'; text: string }
   | { type: 'end'; status: Status; message: string }
+  | { type: 'loseAgents'; agents: LostAgent[] }
   | ({ type: 'takeOver' } & TakenOver)
   /** What the job's keeper does, in one commit. */
   | { type: 'keep'; epoch: number; mark: Mark; commands: JobCommand[] }
@@ -92,6 +96,8 @@ function decide(state: JobState, command: JobCommand, atMs: number): JobEvent[] 
       return end(state, command.status, command.message, atMs);
     case 'takeOver':
       return hasEnded(status) ? [] : decideTakeover(state, command, atMs);
+    case 'loseAgents':
+      return hasEnded(status) ? [] : decideLosses(state, command.agents, atMs);
     case 'keep':
       return keep(state, command, atMs);
     case 'comment':
@@ -153,6 +159,8 @@ function evolve(state: JobState, event: JobEvent): JobState {
       return { ...state, comment: event.jobCommented };
     case 'jobRemoved':
       return { ...state, removed: true };
+    case 'agentsLost':
+      return { ...state, lostAgents: [...state.lostAgents, ...event.agentsLost.agents] };
     case 'takenOver':
     case 'marked':
       return { ...state, keeping: evolveKeeping(state, event) };
@@ -168,6 +176,7 @@ export const jobDecider: Decider<JobState, JobCommand, JobEvent> = {
   initial: {
     ...{ status: 'queued', message: '', comment: '', passed: false, stopRequested: false, removed: false },
     ...{ submittedAtMs: 0, startedAtMs: 0, endedAtMs: 0, steps: [], alerts: [], keeping: NEVER_TAKEN_OVER },
+    lostAgents: [],
   },
   decide,
   evolve,

@@ -7,8 +7,10 @@ import {
   type QueueEvent,
   type QueueTakeover,
   type QueueTaking,
+  type Stray,
 } from '@benchyard/contracts';
 import { formatCount } from '@benchyard/text';
+import { atLarge, inTheWay } from './strays.js';
 import { isQueued, isRunning, mayRunBeside } from './turns.js';
 
 export interface QueueState {
@@ -18,6 +20,8 @@ export interface QueueState {
   ended: Pick<QueueEntry, 'jobId' | 'orderId'>[];
   /** Ended jobs with alerts still to send. */
   alerting: string[];
+  /** Some may have run out. */
+  strays: Stray[];
 }
 
 export type QueueCommand =
@@ -25,6 +29,8 @@ export type QueueCommand =
   | { type: 'comeDue' | 'leave' | 'settleAlerts' | 'forget'; jobId: string }
   | { type: 'move'; jobId: string; position: number }
   | { type: 'retarget'; jobId: string; targets: string[] }
+  | { type: 'addStrays'; jobId: string; strays: Stray[] }
+  | { type: 'clearStrays'; jobId: string; agentIds: string[] }
   | ({ type: 'take' } & QueueTaking)
   | { type: 'handOver'; jobId: string; keeperId: string }
   | ({ type: 'takeOver'; from: string } & QueueTakeover);
@@ -70,6 +76,7 @@ function decide(state: QueueState, command: QueueCommand, atMs: number): QueueEv
         isQueued(entry) &&
         agentIds.length > 0 &&
         [keeperId, ''].includes(entry.keeperId) &&
+        inTheWay(atLarge(state.strays, atMs), entry, agentIds).length === 0 &&
         open.filter(isRunning).every((other) => mayRunBeside({ ...entry, agentIds }, other));
       return isFree ? [{ atMs, type: 'taken', taken: { jobId, keeperId, agentIds, deployed } }] : [];
     }
@@ -82,6 +89,13 @@ function decide(state: QueueState, command: QueueCommand, atMs: number): QueueEv
       return entry?.deployed && entry.keeperId === from && epoch === (entry.epoch ?? 0) + 1
         ? [{ atMs, type: 'takenOver', takenOver: { jobId, keeperId, epoch } }]
         : [];
+    }
+    case 'addStrays':
+      return [{ atMs, type: 'strayed', strayed: { strays: command.strays } }];
+    case 'clearStrays': {
+      const { agentIds } = command;
+      const isAny = state.strays.some((stray) => stray.jobId === jobId && agentIds.includes(stray.agentId));
+      return isAny ? [{ atMs, type: 'straysCleared', straysCleared: { jobId, agentIds } }] : [];
     }
     case 'leave':
       return entry ? [{ atMs, type: 'left', left: jobId }] : [];
@@ -130,9 +144,19 @@ function evolve(state: QueueState, event: QueueEvent): QueueState {
       return change({ jobId: event.handedOver, handedOver: true });
     case 'takenOver':
       return change({ ...event.takenOver, handedOver: false });
+    case 'strayed':
+      return { ...state, strays: [...atLarge(state.strays, event.atMs), ...event.strayed.strays] };
+    case 'straysCleared': {
+      const { jobId, agentIds } = event.straysCleared;
+      const strays = state.strays.filter(
+        (stray) => stray.jobId !== jobId || !agentIds.includes(stray.agentId),
+      );
+      return { ...state, strays };
+    }
     case 'left': {
       const [{ jobId, orderId, hasAlerts }, open] = split(event.left);
       return {
+        ...state,
         open,
         ended: [{ jobId, orderId }, ...state.ended].slice(0, MAX_ENDED_JOBS),
         alerting: hasAlerts ? [...state.alerting, jobId] : state.alerting,
@@ -142,6 +166,7 @@ function evolve(state: QueueState, event: QueueEvent): QueueState {
       return { ...state, alerting: state.alerting.filter((jobId) => jobId !== event.alertsSettled) };
     case 'forgotten':
       return {
+        ...state,
         open: split(event.forgotten)[1],
         ended: state.ended.filter(({ jobId }) => jobId !== event.forgotten),
         alerting: state.alerting.filter((jobId) => jobId !== event.forgotten),
@@ -150,7 +175,7 @@ function evolve(state: QueueState, event: QueueEvent): QueueState {
 }
 
 export const queueDecider: Decider<QueueState, QueueCommand, QueueEvent> = {
-  initial: { open: [], ended: [], alerting: [] },
+  initial: { open: [], ended: [], alerting: [], strays: [] },
   decide,
   evolve,
 };

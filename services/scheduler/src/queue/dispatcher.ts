@@ -13,6 +13,7 @@ import { type Plan, readSubmission, requireWorkloads } from '../submission.js';
 import { within } from '../waiting.js';
 import { canBeTakenOver } from './decider.js';
 import { targetsOf } from './queue.js';
+import { heedStrays, warningsOfStrays } from './strays.js';
 import { isRunning, type Turn, turnsOf, warningsOfSharing } from './turns.js';
 
 const STOP_PATIENCE_MS = 6000;
@@ -44,7 +45,11 @@ export class Dispatcher {
 
   turns(): Map<string, Turn> {
     const { queue, fleet } = this.scheduler;
-    return turnsOf(queue.state.open, fleet.slots(), fleet.refused.list());
+    return heedStrays(
+      turnsOf(queue.state.open, fleet.slots(), fleet.refused.list()),
+      queue.state.open,
+      this.scheduler.strays.all,
+    );
   }
 
   /** A deployed scheduler leaves a copy for the next one, unless that would show a secret. */
@@ -180,7 +185,10 @@ export class Dispatcher {
     } finally {
       const running = queue.state.open.filter(isRunning);
       for (const entry of running)
-        this.runnerOf(entry.jobId)?.setNeighbours(warningsOfSharing(entry, running));
+        this.runnerOf(entry.jobId)?.setNeighbours([
+          ...warningsOfSharing(entry, running),
+          ...warningsOfStrays(entry, this.scheduler.strays.all),
+        ]);
     }
   }
 

@@ -9,6 +9,7 @@ import type { Scheduler } from '../scheduler.js';
 import { OUTSET, type Outset } from '../steps/course.js';
 import { sharesOwnerOf } from '../steps/replay.js';
 import { readSubmission } from '../submission.js';
+import { aloneUntilMs, termsOf } from '../terms.js';
 import { canBeTakenOver } from './decider.js';
 import { Keepers } from './keepers.js';
 import { isRunning } from './turns.js';
@@ -53,6 +54,18 @@ export class Orphans {
     await this.scheduler.leaveQueue(jobId);
   }
 
+  /** Its agents go on until they are dismissed, and some may not hear that. */
+  async #noteStrays(entry: QueueEntry, job: JobAggregate): Promise<void> {
+    const { strays, fleet } = this.scheduler;
+    const { submitted, lostAgents } = job.snapshot.state;
+    const untilMs = aloneUntilMs(Date.now(), termsOf(JSON.parse(submitted?.document ?? '{}')));
+    const agentIds = entry.agentIds.filter((id) => !lostAgents.some(({ agentId }) => agentId === id));
+    const agents = fleet
+      .namesOf(agentIds)
+      .map((name, index) => ({ agentId: agentIds[index] as string, name, untilMs }));
+    await strays.add(entry, (entry.epoch ?? 0) + 2, agents);
+  }
+
   /** Ends it with what it has stored. */
   async abandon(entry: QueueEntry, reason = ''): Promise<void> {
     const { bus, jobs, fleet } = this.scheduler;
@@ -61,6 +74,8 @@ export class Orphans {
       ? `The scheduler ended while the job was running${reason}. The figures are those stored until then.`
       : `The scheduler ended before the job had its turn${reason}.`;
     const job = await jobs.open(jobId);
+    // The agents of an embedded platform end with it.
+    if (entry.deployed && !hasEnded(job.snapshot.state.status)) await this.#noteStrays(entry, job);
     await job.execute({ type: 'end', status: 'incomplete', message });
     // The crew's epochs count from 1, and this must outrank every keeper's.
     for (const agentId of entry.agentIds) fleet.dismiss(agentId, jobId, (entry.epoch ?? 0) + 2);

@@ -17,7 +17,7 @@ export class Queue {
         encode: (events) => codecs.queueCommit.encode({ formatVersion: EVENT_FORMAT_VERSION, events }),
         decode: (bytes) => codecs.queueCommit.decode(bytes).events,
       },
-      new Snapshots(log.bus, 'queue', 2),
+      new Snapshots(log.bus, 'queue', 3),
     );
   }
 

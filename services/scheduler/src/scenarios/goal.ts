@@ -24,7 +24,7 @@ function maxThroughput(loads: Load[]): Scenario {
         : best,
     );
   const isLevel = (done: IterationReport[]): boolean =>
-    done.length > 0 && done.length - lastGain(done).iteration >= LOADS_WITHOUT_GAIN;
+    done.length > 0 && done.length - 1 - done.indexOf(lastGain(done)) >= LOADS_WITHOUT_GAIN;
   return {
     ...inTurn(loads),
     next: (done) => (isLevel(done) ? undefined : loads[done.length]),

@@ -1,8 +1,10 @@
-import type { Iteration, Progress, Reply, Status, StepEnded } from '@benchyard/contracts';
+import type { Iteration, LossCause, Progress, Reply, Status, StepEnded } from '@benchyard/contracts';
 import type { Job } from '@benchyard/jobfile';
 import type { ClickHouse } from '@benchyard/repository';
+import { describeLoss } from '@benchyard/text';
 import type { Crew, Hand } from '../crew.js';
 import type { JobCommand } from '../jobs/job.js';
+import type { Losses } from '../losses.js';
 import type { Plan } from '../submission.js';
 
 /** What a step may use of the job that it is in. */
@@ -10,6 +12,7 @@ export interface JobContext {
   readonly jobId: string;
   readonly plan: Plan;
   readonly crew: Crew;
+  readonly losses: Losses;
   readonly clickhouse: ClickHouse;
   /** Aborted when the job is asked to stop. */
   readonly signal: AbortSignal;
@@ -40,10 +43,22 @@ export interface StepKind<Entry> {
 
 export type StoredEnding = Omit<Ending, 'name' | 'toStored'>;
 
+type Sender = Pick<Hand, 'name' | 'loss'>;
+
+/** Why a task was cut short, when no scheduler asked for that. */
+export function lossOf({ loss }: Sender, reply: Reply | undefined): LossCause | undefined {
+  if (!reply) return loss?.cause ?? 'silent';
+  if (reply.type === 'loadDone') return reply.loadDone.stopped ? reply.quit : undefined;
+  if (reply.type === 'programDone') return reply.programDone.succeeded ? undefined : reply.quit;
+  return reply.type === 'taskFailed' ? reply.quit : undefined;
+}
+
 /** Ends the step, and as a rule the job, for a reason that the user is told. */
 export class Ending extends Error {
   /** What the step had found out by then. */
   findings: Partial<StepEnded> = {};
+  /** True when a lost agent is the only reason, so that a job which asks to can go on. */
+  byLoss = false;
 
   constructor(
     readonly status: Status,
@@ -71,9 +86,14 @@ export class Ending extends Error {
     return Object.assign(new Ending('failed', message), { findings: { badInput: true } });
   }
 
+  static byLoss(message: string): Ending {
+    return Object.assign(new Ending('incomplete', message), { byLoss: true });
+  }
+
   /** For a task that did not deliver. */
-  static of(hand: Pick<Hand, 'name'>, reply: Reply | undefined): Ending {
-    if (reply?.type !== 'taskFailed') return new Ending('incomplete', `Agent ${hand.name} was lost.`);
+  static of(hand: Sender, reply: Reply | undefined): Ending {
+    const loss = lossOf(hand, reply);
+    if (loss || reply?.type !== 'taskFailed') return Ending.byLoss(describeLoss(hand.name, loss ?? 'silent'));
     const { stopped, badInput, message } = reply.taskFailed;
     if (stopped) return Ending.stopped();
     return badInput ? Ending.badInput(message) : new Ending('failed', message);

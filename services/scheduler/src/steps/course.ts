@@ -4,11 +4,13 @@ import type { Cluster } from '@benchyard/drivers';
 import { agentsNeeded, runsPrograms, type Step } from '@benchyard/jobfile';
 import { count } from '@benchyard/text';
 import { agentsAmong } from '../agents/shares.js';
+import { describeLosses } from '../jobs/lost-agents.js';
 import type { Runner } from '../runner.js';
 import { bundleOf } from '../submission.js';
 import { outlast } from '../waiting.js';
 import { Ending, type JobContext } from './context.js';
 import { prepareStep } from './kinds.js';
+import { goesOnAfterLoss } from './muster.js';
 
 type Verdict = Pick<StepEnded, 'status' | 'message'>;
 
@@ -50,7 +52,9 @@ async function runStep(index: number, entry: Step, runner: Runner): Promise<Verd
   const end: StepEnded = { status: 'completed', message: '', checks: [], thresholds: [], ...outcome };
   runner.recordWithResult({ type: 'endStep', end });
   // A failed check is no `Ending`, and always ends the job.
-  const isForgiven = ending?.status === 'failed' && (ending.onError ?? onError) === 'stop-step';
+  const isForgiven = ending?.byLoss
+    ? goesOnAfterLoss(runner)
+    : ending?.status === 'failed' && (ending.onError ?? onError) === 'stop-step';
   return { status: end.status, message: end.message, goesOn: end.status === 'completed' || isForgiven };
 }
 
@@ -63,5 +67,7 @@ export async function runSteps(runner: Runner): Promise<Verdict> {
     if (!goesOn) return verdict;
     if (verdict.status !== 'completed') firstFailure ??= verdict;
   }
+  if (runner.crew.droppedIds.length > 0)
+    firstFailure ??= { status: 'incomplete', message: describeLosses(runner.losses.all) };
   return firstFailure ?? { status: 'completed', message: '' };
 }

@@ -6,7 +6,8 @@ import { dialectOf } from '@benchyard/drivers';
 import { type CreateStep, planCreation, planReconnect, usersAfter, wantedData } from '@benchyard/jobfile';
 import { divideLoading } from '../agents/shares.js';
 import type { Assignment, Hand } from '../crew.js';
-import { Ending, type JobContext, type StepKind } from './context.js';
+import { Ending, type JobContext, lossOf, type StepKind } from './context.js';
+import { goesOnAfterLoss, muster } from './muster.js';
 
 const RETRY_MS = 500;
 /** A load that brings the server down each time must not be tried for ever. */
@@ -14,7 +15,7 @@ const MAX_FRUITLESS_TRIES = 5;
 /** Before this the rate says little. */
 const ESTIMATE_AFTER_MS = 2000;
 
-type Outcome = { hand: Pick<Hand, 'name'>; reply: Reply | undefined };
+type Outcome = { hand: Pick<Hand, 'name' | 'loss'>; reply: Reply | undefined };
 
 /** `assignments` are in the order of the shares. It gives nothing once the rows are in. */
 function progressOf(assignments: Assignment[], { shares }: LoadPlan): () => Progress | undefined {
@@ -104,8 +105,9 @@ async function createData(entry: CreateStep, context: JobContext): Promise<strin
   for (let attempt = 1; ; attempt++) {
     const { hand, reply, plan } = await context.once(`try-${attempt}`, async () => {
       if (attempt > 1) await sleep(RETRY_MS);
+      await muster(context);
       const outcome = await loadOnce(wanted, creation, context);
-      return { ...outcome, hand: { name: outcome.hand.name } };
+      return { ...outcome, hand: { name: outcome.hand.name, loss: outcome.hand.loss } };
     });
     if (reply?.type === 'dataDone') return reply.dataDone.message;
     const {
@@ -118,13 +120,15 @@ async function createData(entry: CreateStep, context: JobContext): Promise<strin
       const bytes = plan.shares.reduce((sum, share) => sum + share.bytes, 0);
       if (bytes < fewestBytes) [fewestBytes, fruitless] = [bytes, 0];
     }
+    if (lossOf(hand, reply) && goesOnAfterLoss(context) && ++fruitless <= MAX_FRUITLESS_TRIES) continue;
     // A server that was never reached is more likely misnamed than down.
     const isNewOutage = connectionLost || (unreachable && plan !== undefined);
     if (isNewOutage) [lostAtMs, fruitless] = [Date.now(), fruitless + 1];
     const isPatient =
       reconnect && lostAtMs !== undefined && Date.now() - lostAtMs < (reconnect.withinMs || Infinity);
     if (!isPatient || !(connectionLost || unreachable) || fruitless > MAX_FRUITLESS_TRIES) {
-      const ending = Ending.of(hand, reply);
+      // Later steps need the data.
+      const ending = Object.assign(Ending.of(hand, reply), { byLoss: false });
       if (fewestBytes < Infinity)
         ending.message += ` ${entry.recreate ? 'Without --recreate, the' : 'The'} same command resumes the load.`;
       throw ending;

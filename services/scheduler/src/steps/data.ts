@@ -3,6 +3,7 @@ import { type DataStep, wantedData } from '@benchyard/jobfile';
 import { count } from '@benchyard/text';
 import type { Hand } from '../crew.js';
 import { Ending, type JobContext, type StepKind } from './context.js';
+import { onceWithAnyAgents } from './muster.js';
 
 /** Has an agent do it, since only agents need a route to the database. A piece of work calls it once. */
 export async function actOnData(
@@ -22,13 +23,15 @@ export async function actOnData(
 
 export const drop: StepKind<DataStep> = {
   title: ({ benchmark }) => `drop ${benchmark}`,
-  run: async (entry, context) => ({ message: (await actOnData('drop', entry, context)).message }),
+  run: async (entry, context) => ({
+    message: (await onceWithAnyAgents('drop', context, () => actOnData('drop', entry, context))).message,
+  }),
 };
 
 export const check: StepKind<DataStep> = {
   title: ({ benchmark }) => `check ${benchmark}`,
   async run(entry, context) {
-    const { checks } = await actOnData('check', entry, context);
+    const { checks } = await onceWithAnyAgents('check', context, () => actOnData('check', entry, context));
     const failed = checks.filter(({ passed }) => !passed).length;
     // The job ends here, so that no later step drops the evidence.
     if (failed > 0)

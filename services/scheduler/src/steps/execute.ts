@@ -1,5 +1,6 @@
 import { type ProgramEntry, planProgram } from '@benchyard/jobfile';
-import { Ending, type JobContext, type StepKind } from './context.js';
+import { Ending, type JobContext, lossOf, type StepKind } from './context.js';
+import { heedLosses } from './muster.js';
 
 const LINES_TOLD = 10;
 
@@ -9,19 +10,26 @@ export async function runProgram(
   source: string,
   runId: string,
   context: JobContext,
+  isCleanup = false,
 ): Promise<string> {
   const { crew, plan, signal } = context;
   // No other agent could tell whether it has run.
-  const hand = crew.handOf(await context.once('agent', async () => crew.findProgramRunner().agentId));
+  const agentId = await context.once('agent', async () => {
+    if (!isCleanup) await heedLosses(context);
+    return crew.findProgramRunner().agentId;
+  });
+  const hand = crew.handOf(agentId);
   const reply = await crew.assign(hand, context.place, {
     type: 'program',
     program: planProgram(entry, plan.folder),
   }).done;
-  if (!reply)
-    throw new Ending(
-      'incomplete',
-      `Agent ${hand.name} was lost, so it is not known whether ${entry.command[0]} ran, or to its end.`,
-    );
+  if (!reply || lossOf(hand, reply)) {
+    const ending = Ending.of(hand, reply);
+    ending.message += ` It is not known whether ${entry.command[0]} ran, or to its end.`;
+    // The job goes on only if it would after the program's failure.
+    ending.byLoss = (entry.onError ?? plan.job.onError ?? 'stop-job') !== 'stop-job';
+    throw ending;
+  }
   if (reply.type !== 'programDone') throw Ending.of(hand, reply);
   const { succeeded, ending, output } = reply.programDone;
   const sentence = `${entry.command[0]} ${ending}.`;

@@ -7,7 +7,8 @@ import { portionsOf } from '../agents/shares.js';
 import type { Assignment } from '../crew.js';
 import type { Round } from '../scenarios/scenario.js';
 import { settleBooks } from './books.js';
-import { Ending, type JobContext } from './context.js';
+import { Ending, type JobContext, lossOf } from './context.js';
+import { goesOnAfterLoss } from './muster.js';
 import {
   closeIteration,
   groupsOf,
@@ -21,13 +22,13 @@ import {
 export type Workload = WorkloadPlan & Pick<LoadTask, 'dataSet'>;
 
 /** Resolves once all have ended. When one goes wrong, the others are stopped. */
-function collect(assignments: Assignment[], { crew }: JobContext): Promise<Outcome[]> {
+function collect(assignments: Assignment[], outlivesLoss: boolean, { crew }: JobContext): Promise<Outcome[]> {
   return Promise.all(
     assignments.map(async (assignment) => {
       const reply = await assignment.done;
-      if (reply?.type !== 'loadDone' || reply.loadDone.failure !== '' || reply.loadDone.stopped)
-        crew.stopAll();
       const { hand } = assignment;
+      const isWhole = reply?.type === 'loadDone' && reply.loadDone.failure === '' && !reply.loadDone.stopped;
+      if (!isWhole && !(outlivesLoss && lossOf(hand, reply))) crew.stopAll();
       const progress = assignment.heartbeat?.progress;
       return { hand, reply, lastRecorded: progress?.activity === 'running' ? progress.done : 0 };
     }),
@@ -90,11 +91,18 @@ export async function runIteration(
     ),
   );
   const allRules = workload.transactions.flatMap(({ weight, rules }) => (weight > 0 ? [rules] : []));
-  const outcomes = collect(assignments, context);
+  // The sessions of a captured workload wait for each other's commits.
+  const outlivesLoss = goesOnAfterLoss(context) && !round.replay;
+  const outcomes = collect(assignments, outlivesLoss, context);
   const areReady = !(await Promise.all(assignments.map(({ ready }) => ready))).includes(false);
-  if (!areReady && !inherited) {
+  if (!inherited && (!areReady || shares.some(({ hand }) => hand.lost))) {
+    crew.stopAll();
     const endings = (await outcomes).map(({ hand, reply }) => Ending.of(hand, reply));
-    throw endings.find(({ status }) => status !== 'stopped') ?? Ending.stopped();
+    throw (
+      endings.find(({ status }) => status === 'failed') ??
+      endings.find(({ byLoss }) => byLoss) ??
+      Ending.stopped()
+    );
   }
 
   const clock = readClock();
@@ -163,6 +171,6 @@ export async function runIteration(
   const measured =
     workload.dataSet && benchmarkNamed(workload.dataSet.benchmark).measure?.({ ...report, status });
   context.recordWithResult({ type: 'endIteration', iteration: { ...closed, ...measured, status, result } });
-  if (ending) throw ending;
-  return report;
+  if (ending && !(ending.byLoss && outlivesLoss)) throw ending;
+  return { ...report, status };
 }

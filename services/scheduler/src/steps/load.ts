@@ -6,12 +6,14 @@ import type { DataSet, IterationReport } from '@benchyard/contracts';
 import { describeCluster } from '@benchyard/drivers';
 import { type LoadKind, type LoadStep, peakUsersOf, runOptionsOf, withUsers } from '@benchyard/jobfile';
 import { messageOf } from '@benchyard/text';
+import { describeLosses } from '../jobs/lost-agents.js';
 import type { Scenario } from '../scenarios/scenario.js';
 import { workloadOf } from '../submission.js';
 import { Ending, type JobContext, type StepKind } from './context.js';
 import { actOnData } from './data.js';
 import { runProgram } from './execute.js';
 import { runIteration } from './iteration.js';
+import { MAX_TRIES, onceWithAnyAgents } from './muster.js';
 import { withoutSuccess } from './outcome.js';
 import { judgeThresholds } from './thresholds.js';
 
@@ -61,20 +63,28 @@ async function runIterations(
   const runId = await context.once('run', () => startRun(kind, entry, dataSet, context));
   const workload = { ...workloadOf(entry, plan), dataSet };
   crew.briefing.beginRun(runId, scenario.iterations);
-  for (let round = scenario.next(done); round; round = scenario.next(done)) {
-    const iteration = done.length + 1;
+  const all: IterationReport[] = [];
+  // A goal cannot go on without a load's result, and so has that load again.
+  const passed = scenario.conclude ? done : all;
+  for (let round = scenario.next(passed); round; round = scenario.next(passed)) {
+    if (all.length - passed.length >= MAX_TRIES) break;
+    const iteration = all.length + 1;
     const around = async (key: 'beforeIteration' | 'afterIteration'): Promise<void> => {
       const [program, when] = [entry[key], key.replace('Iteration', '')];
       if (program)
         await context.once(`${when}-${iteration}`, () =>
-          runProgram(program, `${when} iteration ${iteration}`, runId, context),
+          runProgram(program, `${when} iteration ${iteration}`, runId, context, key === 'afterIteration'),
         );
     };
-    crew.briefing.beginIteration(round.users, scenario.usersAfter(iteration));
+    crew.briefing.beginIteration(round.users, scenario.usersAfter(passed.length + 1));
     await around('beforeIteration');
     try {
       const load = runIteration.bind(null, { ...workload, ...round.times }, iteration, round, context);
-      done.push(await context.once(`iteration-${iteration}`, load));
+      const name = `iteration-${iteration}`;
+      // A captured workload has been divided among its agents for good.
+      const report = await (round.replay ? context.once(name, load) : onceWithAnyAgents(name, context, load));
+      all.push(report);
+      if (report.status === 'completed') done.push(report);
     } catch (error) {
       // It may have to end what the program before began. The first failure is the one to tell.
       await around('afterIteration').catch(() => {});
@@ -82,6 +92,8 @@ async function runIterations(
     }
     await around('afterIteration');
   }
+  const losses = all.flatMap(({ losses: own }) => own.map(({ agent: name, cause }) => ({ name, cause })));
+  if (losses.length > 0) throw Ending.byLoss(describeLosses(losses));
   if (done.every(({ transactions }) => transactions === 0))
     throw withoutSuccess(done.splice(0)[0] as IterationReport);
 }
@@ -95,7 +107,7 @@ export function loadKind(
     async run(given, context) {
       const { benchmark } = given;
       const { dataSet } = benchmark
-        ? await context.once('prepare', () =>
+        ? await onceWithAnyAgents('prepare', context, () =>
             actOnData('prepare', { benchmark }, context, runOptionsOf(given)),
           )
         : {};
@@ -113,19 +125,20 @@ export function loadKind(
       );
       const goal = done.length > 0 ? scenario.conclude?.(done) : undefined;
       // A goal goes past the limit on purpose, so only its answer is held to the thresholds.
-      const judged = goal ? done.filter(({ iteration }) => iteration === (goal.iteration || 1)) : done;
+      const judged = goal
+        ? done.filter(({ iteration }) => iteration === (goal.iteration || done[0]?.iteration))
+        : done;
       const findings = { goal, thresholds: judgeThresholds(kind, entry, judged) };
       if (ending) throw Object.assign(ending, { findings });
       // The figures stand even if this fails, and the next run does it again.
       if (benchmark && benchmarkNamed(benchmark).changes)
-        await context
-          .once('mend', () => actOnData('prepare', { benchmark }, context))
-          .catch((error) =>
+        await onceWithAnyAgents('mend', context, () => actOnData('prepare', { benchmark }, context)).catch(
+          (error) =>
             context.record({
               type: 'notice',
               text: `Warning: The data was left as the run changed it. ${messageOf(error)}`,
             }),
-          );
+        );
       return findings;
     },
   };

@@ -14,8 +14,9 @@ import { type Cluster, spreadUsers } from '@benchyard/drivers';
 import { count } from '@benchyard/text';
 import { judgeTiming, type Timing, timingWarnings } from '../agents/timing.js';
 import type { Hand } from '../crew.js';
+import { describeLosses } from '../jobs/lost-agents.js';
 import { closeReplay, judgeReplay, judgeStall } from '../replay/outcome.js';
-import { Ending } from './context.js';
+import { Ending, lossOf } from './context.js';
 
 export interface Outcome {
   hand: Hand;
@@ -151,6 +152,7 @@ export function closeIteration(started: Iteration, outcomes: Outcome[]): Iterati
         spooled: done?.spooled || undefined,
         cpuSeconds: Number((done?.cpuSeconds ?? 0).toFixed(6)),
         lost: !outcome.reply,
+        loss: lossOf(outcome.hand, outcome.reply),
         clock: done?.clock,
         lateMs: done?.lateMs,
         busy: Number((done?.busy ?? 0).toFixed(3)),
@@ -172,8 +174,12 @@ export function judgeIteration(
   report: IterationReport,
   mayOverload = false,
 ): Ending | undefined {
+  const lost = outcomes.flatMap(({ hand, reply }) => {
+    const cause = lossOf(hand, reply);
+    return cause ? { name: hand.name, cause } : [];
+  });
   const undelivered = outcomes
-    .filter((outcome) => !doneOf(outcome))
+    .filter((outcome) => !doneOf(outcome) && !lossOf(outcome.hand, outcome.reply))
     .map(({ hand, reply }) => Ending.of(hand, reply));
   const fault = undelivered.find(({ status }) => status !== 'stopped');
   if (fault) return fault;
@@ -181,9 +187,11 @@ export function judgeIteration(
     outcomes.flatMap((outcome) => doneOf(outcome)?.replay ?? []),
     report.replay?.order,
   );
-  if (stall) return stall;
+  // A replay that waited for a lost agent's commits has not found a stall.
+  if (stall && lost.length === 0) return stall;
   const failure = outcomes.map((outcome) => doneOf(outcome)?.failure).find(Boolean);
-  if (failure) return new Ending('failed', failure);
+  if (failure && !stall) return new Ending('failed', failure);
+  if (lost.length > 0) return Ending.byLoss(describeLosses(lost));
   if (report.lost > 0)
     return new Ending(
       'incomplete',

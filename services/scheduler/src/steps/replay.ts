@@ -9,6 +9,7 @@ import { inTurn } from '../scenarios/scenario.js';
 import { outlast } from '../waiting.js';
 import { Ending, type JobContext, type StepKind } from './context.js';
 import { loadKind } from './load.js';
+import { muster } from './muster.js';
 
 const ofTransactions = loadKind('replay', sideBySide);
 
@@ -50,6 +51,7 @@ async function replayWorkload(
   const { crew, plan, jobId, place } = context;
   const owner = sharesOwnerOf(jobId, place);
   try {
+    await muster(context);
     const replay = await context.once('plan', () => divide(entry, workload, owner, context));
     const held = new Map<string, number>();
     for (const [index, { agentId }] of replay.portions.entries()) {
