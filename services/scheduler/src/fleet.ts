@@ -10,6 +10,7 @@ import {
 import { agentsIn, candidatesFor, HOW_TO_JOIN, type Slot } from './agents/choice.js';
 import { type Agent, membershipOf, uniqueNames } from './agents/membership.js';
 import { RefusedAgents } from './agents/refused.js';
+import { FleetMetrics } from './fleet-metrics.js';
 import { Changes } from './waiting.js';
 
 /** A job or an errand that has agents. */
@@ -56,6 +57,7 @@ const isPresent = ({ isHeard, end, silentMs }: Member): boolean => isHeard && !e
 
 /** The agents that are alive, known from their heartbeats. */
 export class Fleet {
+  readonly metrics = new FleetMetrics();
   readonly #members = new Map<string, Member>();
   readonly #changes = new Changes();
   /** By job. An agent that still names one is told again. */
@@ -113,6 +115,7 @@ export class Fleet {
     const { agentId, name, leaving, uptimeMs, jobs } = heartbeat;
     const known = this.#members.get(agentId);
     if (known && (known.end || uptimeMs < known.heartbeat.uptimeMs)) return;
+    this.metrics.count(known?.heartbeat.vitals, heartbeat.vitals);
     const wasPresent = known && isPresent(known);
     if (!known?.isHeard && !leaving) this.bus.logger.info({ agent: name }, 'An agent registered');
     const member = Object.assign(known ?? { holders: new Set<Holder>() }, {

@@ -38,6 +38,7 @@ export function watchMetrics(scheduler: Scheduler): () => Metric[] {
         'Agents that are alive.',
         byLabel('state', { idle: agents.length - busy, busy }),
       ),
+      ...scheduler.fleet.metrics.of(scheduler.fleet.list().map(({ heartbeat }) => heartbeat)),
     ];
   };
 }
