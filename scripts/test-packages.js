@@ -1,6 +1,7 @@
 // Installs the programs that the tests need, where apt and micromamba can. Otherwise the tests say what they skip.
 import { spawn, spawnSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { once } from 'node:events';
+import { existsSync, mkdirSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
 /** npm compiles against them. `--before-npm` installs only these, so that npm can run beside the rest. */
@@ -53,17 +54,35 @@ function installWithApt(names) {
     console.error('They could not be installed, so some tests will be skipped.');
 }
 
-/** Debian has no MySQL. It is fetched in the background, and this process ends when it is there. */
-function startInstallingMysql() {
-  const mysql = fileURLToPath(new URL('../node_modules/.cache/mysql', import.meta.url));
-  if (existsSync(`${mysql}/bin/mysqld`) || spawnSync('micromamba', ['--version']).status !== 0) return;
-  console.error('Installing MySQL...');
-  const from = ['--override-channels', '-c', 'conda-forge', 'mysql-server=9'];
-  spawn('micromamba', ['create', '-qy', '-p', mysql, ...from], { stdio: ['ignore', 'ignore', 2] });
+const cached = (name) => fileURLToPath(new URL(`../node_modules/.cache/${name}`, import.meta.url));
+
+/** For what Debian lacks. It is fetched in the background, and this process ends when it is there. */
+function startInstallingFromConda(folder, program, ...names) {
+  if (existsSync(cached(`${folder}/bin/${program}`)) || spawnSync('micromamba', ['--version']).status !== 0)
+    return;
+  console.error(`Installing ${names.join(', ')}...`);
+  const from = ['--override-channels', '-c', 'conda-forge', ...names];
+  return spawn('micromamba', ['create', '-qy', '-p', cached(folder), ...from], {
+    stdio: ['ignore', 'ignore', 2],
+  });
+}
+
+/** They check deploy/. Installed, they would start servers on well-known ports, so they are only unpacked. */
+function unpackServers() {
+  const cwd = cached('unpacked');
+  if (existsSync(`${cwd}/usr/sbin/nginx`)) return;
+  mkdirSync(cwd, { recursive: true });
+  const script =
+    'apt-get -qq download nginx prometheus && for deb in *.deb; do dpkg -x "$deb" . && rm "$deb"; done';
+  spawnSync('sh', ['-c', script], { cwd, stdio: 'ignore' });
 }
 
 if (process.argv.includes('--before-npm')) installWithApt([ODBC_HEADERS]);
 else {
-  startInstallingMysql();
+  const mysql = startInstallingFromConda('mysql', 'mysqld', 'mysql-server=9');
   installWithApt(PACKAGES);
+  unpackServers();
+  // Two would wait for each other's lock on the package cache.
+  if (mysql) await once(mysql, 'exit');
+  startInstallingFromConda('validators', 'helm', 'kubernetes-helm');
 }

@@ -9,7 +9,7 @@ import { localStarter } from './local.js';
 import { hasOdbcDriver, ODBC_DRIVERS, throughOdbc } from './odbc.js';
 
 export type { OwnServer, TestDatabase };
-export { throughOdbc };
+export { dockerRuns, throughOdbc };
 
 type OdbcDriver = keyof typeof ODBC_DRIVERS;
 type LocalServer = 'postgres' | 'mariadb' | 'mysql';
