@@ -5,7 +5,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { Deployment } from './support/deployment.js';
 import { eventually, mix } from './support/sandbox.js';
 
-const d = new Deployment({ env: { BENCHYARD_AGENT_PROCESSES: '1' } });
+const d = new Deployment();
 const authorization = `Bearer ${d.env.BENCHYARD_TOKEN}`;
 let platform, agent;
 
@@ -100,8 +100,9 @@ test('the metrics count what a job did', async () => {
       idle: valueIn(own, 'benchyard_scheduler_agents', 'state="idle"'),
       stored: valueIn(own, 'benchyard_ingest_rows_total'),
       submitted: valueIn(own, 'benchyard_http_requests_total', 'route="/api/v1/jobs",status="201"'),
+      heard: valueIn(own, 'benchyard_fleet_transactions_total'),
       sent: valueIn(agents, 'benchyard_agent_transactions_total'),
-    }).toEqual({ completed: 1, running: 0, idle: 1, stored: 50, submitted: 1, sent: 50 });
+    }).toEqual({ completed: 1, running: 0, idle: 1, stored: 50, submitted: 1, heard: 50, sent: 50 });
   });
 });
 
@@ -118,6 +119,7 @@ test.each(['clickhouse', 'nats-1'])('a paused %s is named, and the process stays
     expect(valueIn(metrics, 'benchyard_dependency_up', dependency)).toBe(0);
     expect(valueIn(metrics, 'benchyard_ingest_rows_total')).toBe(50);
     expect(await isAlive(platform)).toBe(true);
+    expect((await fetch(`${platform.url}/readyz?exclude=${dependency}`)).status).toBe(200);
   } finally {
     d.parts[part].resume();
   }

@@ -57,6 +57,12 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: An agent's process uses its whole core, so a load may be measuring the agent.
+      - alert: BenchyardAgentRefused
+        expr: max(benchyard_scheduler_agents{state="refused"}) > 0
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $value }} agents have a version that the scheduler cannot work with."
       - alert: BenchyardJobsWithoutAgents
         expr: max(benchyard_scheduler_jobs{state="queued"}) > 0 and max(benchyard_fleet_processes) == 0
         for: 5m

@@ -30,7 +30,7 @@ test('every flag and variable is one that the command reads', async () => {
     ...inFolder('systemd', /(platform|agent)\./).map(read),
   ].join('\n');
   const used = matches(text, /\b(?:BENCHYARD|NATS|CLICKHOUSE)_[A-Z_]+|--(?!no-install|from)[a-z][a-z-]+/g);
-  const helps = await Promise.all(['serve', 'jobs'].map((command) => box.run([command, '--help'])));
+  const helps = await Promise.all(['serve', 'run'].map((command) => box.run([command, '--help'])));
   const door = readFileSync(join(ROOT, 'apps/cli/src/platform/door.ts'), 'utf8');
   const known = matches([...helps.map(({ stdout }) => stdout), door].join(), /[A-Z]\w+|--[a-z-]+/g);
   expect(used).toEqual(expect.arrayContaining(['--host', 'NATS_PASSWORD_FILE', 'BENCHYARD_SPOOL_SIZE']));
@@ -97,6 +97,7 @@ describe.skipIf(!promtool)('promtool', () => {
       'benchyard_scheduler_jobs_ended_total{status="incomplete"}': ['1x10', '0 1x9'],
       benchyard_fleet_cpu_max_ratio: ['0.5x10', '1x10'],
       'benchyard_scheduler_jobs{state="queued"}': ['1x10', '1x10'],
+      'benchyard_scheduler_agents{state="refused"}': ['0x10', '1x10'],
       benchyard_fleet_processes: ['2x10', '0x10'],
     };
     const tests = [[], [{ labels: '{}', value: alerts.length }]].map((expected, column) => ({

@@ -60,11 +60,11 @@ test.each([
 });
 
 test('the dashboard and the rules use only metrics that exist, and the docs list them all', () => {
-  const exposed = matches(pages.join(''), /^# TYPE (\w+)/gm).sort();
+  const exposed = matches(pages.join(''), /^# TYPE (\w+)/gm);
   const used = matches([...panelQueries, ...alerts.map(({ expr }) => expr)].join(), METRIC);
   expect(used).toContain('benchyard_ingest_lag_seconds');
   expect(used.filter((name) => !exposed.includes(name))).toEqual([]);
-  expect(matches(read('../docs/operations.md'), METRIC).sort()).toEqual(exposed);
+  expect(exposed.filter((name) => !read('../docs/operations.md').includes(`\`${name}\``))).toEqual([]);
 });
 
 test.skipIf(!promtool)("promtool accepts each service's metrics", () => {

@@ -113,7 +113,7 @@ export async function startIngest(bus: Bus, clickhouse: ClickHouse): Promise<Ser
     },
     metrics: async () => [
       counter('benchyard_ingest_rows_total', 'Transactions stored.', samples.stored),
-      counter('benchyard_ingest_counter_samples_total', 'Readings of counters stored.', counters.stored),
+      counter('benchyard_ingest_readings_total', 'Readings of counters stored.', counters.stored),
       counter('benchyard_ingest_commits_total', 'Commits of the event log projected.', events.stored),
       counter(
         'benchyard_ingest_inserts_total',

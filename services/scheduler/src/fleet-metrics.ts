@@ -38,6 +38,11 @@ export class FleetMetrics {
         'The part of its limit that the fullest spool holds.',
         most(({ spoolBytes = 0, spoolLimitBytes }) => (spoolLimitBytes ? spoolBytes / spoolLimitBytes : 0)),
       ),
+      gauge(
+        'benchyard_fleet_clock_uncertainty_max_seconds',
+        "The most by which an agent's corrected clock may be wrong.",
+        heartbeats.reduce((highest, { clock }) => Math.max(highest, (clock?.uncertaintyUs ?? 0) / 1e6), 0),
+      ),
     ];
   }
 }

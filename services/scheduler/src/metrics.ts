@@ -1,5 +1,6 @@
 import { byLabel, counter, gauge, type Metric } from '@benchyard/bus';
 import { codecs, subjects } from '@benchyard/contracts';
+import { viewAgents } from './agents/views.js';
 import { isQueued, isRunning } from './queue/turns.js';
 import type { Scheduler } from './scheduler.js';
 
@@ -14,8 +15,10 @@ export function watchMetrics(scheduler: Scheduler): () => Metric[] {
   return () => {
     const { open } = scheduler.queue.state;
     const [running, queued] = [open.filter(isRunning).length, open.filter(isQueued).length];
-    const agents = scheduler.fleet.list();
-    const busy = agents.filter(({ held }) => held).length;
+    const processes = scheduler.fleet.list();
+    const agents = viewAgents(processes, []);
+    const busy = agents.filter((agent) => agent.busy).length;
+    const refused = scheduler.fleet.refused.list().length;
     return [
       gauge(
         'benchyard_scheduler_jobs',
@@ -36,9 +39,9 @@ export function watchMetrics(scheduler: Scheduler): () => Metric[] {
       gauge(
         'benchyard_scheduler_agents',
         'Agents that are alive.',
-        byLabel('state', { idle: agents.length - busy, busy }),
+        byLabel('state', { idle: agents.length - busy, busy, refused }),
       ),
-      ...scheduler.fleet.metrics.of(scheduler.fleet.list().map(({ heartbeat }) => heartbeat)),
+      ...scheduler.fleet.metrics.of(processes.map(({ heartbeat }) => heartbeat)),
     ];
   };
 }
