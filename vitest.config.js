@@ -1,3 +1,5 @@
+import { existsSync, readFileSync, statfsSync } from 'node:fs';
+import { freemem } from 'node:os';
 import { defineConfig } from 'vitest/config';
 import { BaseSequencer } from 'vitest/node';
 
@@ -20,13 +22,26 @@ class SlowestFirst extends BaseSequencer {
   }
 }
 
+const MEMORY_FOLDER = '/dev/shm';
+const ROOM_BYTES = 10e9;
+
+/** The servers' writes to a disk take CPU, and no test cuts the power. Some tests run programs from their folder. */
+function fitsInMemory() {
+  const mounts = existsSync('/proc/mounts') ? readFileSync('/proc/mounts', 'utf8').split('\n') : [];
+  const mount = mounts.findLast((line) => line.includes(` ${MEMORY_FOLDER} tmpfs rw`));
+  if (!mount || mount.includes('noexec')) return false;
+  const { bavail, bsize } = statfsSync(MEMORY_FOLDER);
+  return Math.min(bavail * bsize, freemem(), process.constrainedMemory() || Infinity) > ROOM_BYTES;
+}
+
 export default defineConfig({
   test: {
     include: ['**/*.test.{ts,tsx}'],
     // Tests start real servers, so the limits only catch hangs.
     testTimeout: 240_000,
     hookTimeout: 240_000,
-    expect: { requireAssertions: true, poll: { timeout: 60_000 } },
+    expect: { requireAssertions: true, poll: { timeout: 60_000, interval: 100 } },
+    env: !process.env.TMPDIR && fitsInMemory() ? { TMPDIR: MEMORY_FOLDER } : {},
     maxWorkers: 2,
     sequence: { sequencer: SlowestFirst },
     // Node loads the built packages itself. Vite would transform them again, which triples the time to import them.

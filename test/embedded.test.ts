@@ -1,12 +1,13 @@
 import { execFileSync } from 'node:child_process';
-import { chmodSync, chownSync, existsSync, mkdirSync, readdirSync } from 'node:fs';
+import { chmodSync, chownSync, existsSync, mkdirSync, mkdtempSync, readdirSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
-import { afterEach, beforeEach, expect, test } from 'vitest';
+import { afterEach, beforeEach, expect, onTestFinished, test } from 'vitest';
 import { LIVE, mix, ROOT, Sandbox } from './support/sandbox.js';
 
 const NOBODY = 65534;
 const SHORT_DEMO = ['demo', '--scale', '1', '--users', '2,4', '--warmup', '0', '--duration', '500ms'];
+const ENDLESS_DEMO = ['demo', '--scale', '1', '--warmup', '0', '--rate', '50', '--duration', '1h'];
 let box;
 
 beforeEach(() => {
@@ -30,9 +31,12 @@ function expectDemo({ status, runs, checks }) {
   expect(box.processes()).toEqual([]);
 }
 
-/** The checkout, in a folder of the sandbox. Hard links make it quick, where the file system allows. */
-function copyInstall(name) {
-  const root = join(box.folder, name);
+/** The checkout, inside a folder with this mode. Hard links make it quick, so it is not beside the sandbox, which may be in memory. */
+function copyInstall(mode) {
+  const folder = mkdtempSync('/tmp/benchyard é ');
+  onTestFinished(() => execFileSync('rm', ['-rf', folder]));
+  chmodSync(folder, mode);
+  const root = join(folder, 'install');
   mkdirSync(root);
   execFileSync('/bin/sh', [
     '-c',
@@ -48,7 +52,12 @@ test('the demo reports several loads from two agents', async () => {
 });
 
 test.runIf(process.getuid() === 0)('it works for root, when nobody else can read the install', async () => {
-  expectDemo(await box.json(SHORT_DEMO, { root: copyInstall('private'), env: { TMPDIR: box.folder } }));
+  expectDemo(
+    await box.json([...SHORT_DEMO, '--rate', '50'], {
+      root: copyInstall(0o700),
+      env: { TMPDIR: box.folder },
+    }),
+  );
 });
 
 test.runIf(process.getuid() === 0)(
@@ -59,8 +68,8 @@ test.runIf(process.getuid() === 0)(
     chownSync(home, NOBODY, NOBODY);
     chmodSync(box.folder, 0o755);
     expectDemo(
-      await box.json(SHORT_DEMO, {
-        root: copyInstall('public'),
+      await box.json([...SHORT_DEMO, '--rate', '50'], {
+        root: copyInstall(0o755),
         uid: NOBODY,
         gid: NOBODY,
         env: { HOME: home, BENCHYARD_DATA: '' },
@@ -75,7 +84,7 @@ test('SIGKILL of the command leaves no process or scratch folder, and the run is
   mkdirSync(scratch);
   chmodSync(scratch, 0o777);
   chmodSync(box.folder, 0o755);
-  const command = box.start(['demo', '--scale', '1', '--warmup', '0', '--duration', '1h'], {
+  const command = box.start(ENDLESS_DEMO, {
     env: { TMPDIR: scratch },
   });
   await command.says(LIVE);
@@ -93,7 +102,7 @@ test('SIGKILL of the command leaves no process or scratch folder, and the run is
 test.each([[/^benchyard host/], [/^\S+nats-server/], [/^\S+node .*clickhouse/]])(
   'after SIGKILL of %s the command fails, and the next one finds the run incomplete',
   async (victim) => {
-    const command = box.start(['demo', '--scale', '1', '--warmup', '0', '--duration', '1h']);
+    const command = box.start(ENDLESS_DEMO);
     await command.says(LIVE);
     box.signal(victim, 'SIGKILL');
     expect(await command.done).toMatchObject({
@@ -117,9 +126,20 @@ test('commands that start at once on a new data folder all work', async () => {
 });
 
 test('a command outlives the one that started the platform', async () => {
-  const first = box.start(['demo', '--scale', '1', '--warmup', '0', '--duration', '1h']);
+  const first = box.start(ENDLESS_DEMO);
   await first.says(/create/);
-  const second = box.start(['demo', '--scale', '1', '--users', '2', '--duration', '3s', '--json']);
+  const second = box.start([
+    'demo',
+    '--scale',
+    '1',
+    '--users',
+    '2',
+    '--rate',
+    '50',
+    '--duration',
+    '3s',
+    '--json',
+  ]);
   await second.says(/create/);
   expect(box.processes().filter(({ command }) => command === 'benchyard host')).toHaveLength(1);
   first.child.kill('SIGKILL');

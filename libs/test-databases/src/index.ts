@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { dockerRuns, startContainer } from './containers.js';
 import type { OwnServer, Server, ServerOptions, TestDatabase } from './database.js';
 import { useGiven, variableOf } from './given.js';
-import { localStarter } from './local.js';
+import { localStarter, THRIFTY } from './local.js';
 import { hasOdbcDriver, ODBC_DRIVERS, throughOdbc } from './odbc.js';
 
 export type { OwnServer, TestDatabase };
@@ -46,7 +46,7 @@ function sourceOf(kind: Kind): (() => Promise<TestDatabase>) | undefined {
   if ((!ON_REQUEST.includes(server) || isRequested(server)) && dockerRuns())
     return () => startContainer(server);
   const startLocal = localStarter(server);
-  return startLocal && (() => startLocal({}));
+  return startLocal && (() => startLocal({ settings: THRIFTY[server] }));
 }
 
 function announce(isThere: boolean, kind: Kind, remedy: string): boolean {

@@ -36,6 +36,26 @@ const FLAVOURS = {
   },
 };
 
+const THRIFTY_INNODB = {
+  innodb_doublewrite: 0,
+  innodb_flush_method: 'nosync',
+  innodb_buffer_pool_size: '512M',
+};
+
+/** They save the CPU that a server spends on outlasting a crash, and on hurrying a query. */
+export const THRIFTY: Partial<Record<Server, ServerOptions['settings']>> = {
+  postgres: {
+    wal_level: 'minimal',
+    max_wal_senders: 0,
+    full_page_writes: 'off',
+    jit: 'off',
+    max_parallel_workers_per_gather: 0,
+    max_parallel_maintenance_workers: 0,
+  },
+  mariadb: THRIFTY_INNODB,
+  mysql: THRIFTY_INNODB,
+};
+
 async function restartable(folder: string, start: () => Promise<Engine>): Promise<OwnServer> {
   let engine = await start();
   return {
