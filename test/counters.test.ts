@@ -1,10 +1,11 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { canProvideOwn, provideOwn } from '@benchyard/test-databases';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { mix, Sandbox } from './support/sandbox.js';
-import { keepPlatform, useDatabase } from './support/stack.js';
+import { mix } from './support/sandbox.js';
+import { useDatabase, usePlatform } from './support/stack.js';
 
+const box = usePlatform();
 const SERVERS = {
   postgres: {
     settings: { shared_preload_libraries: 'pg_stat_statements', primary_conninfo: 'user=r password=hunter2' },
@@ -33,8 +34,6 @@ const counterOf = ({ counters }, name) => counters.find((counter) => counter.nam
 for (const [server, { settings, prepare, sleep, wait, statistic, grant }] of Object.entries(SERVERS)) {
   describe.runIf(canProvideOwn(server))(server, () => {
     const stack = useDatabase(provideOwn, server, { settings });
-    keepPlatform(stack.box);
-    const { box } = stack;
     beforeAll(() => stack.query(...prepare));
 
     test("the server is watched until the last agent's users have ended, and while they are connected", async () => {
@@ -101,14 +100,7 @@ for (const [server, { settings, prepare, sleep, wait, statistic, grant }] of Obj
 }
 
 describe('without a database', () => {
-  const inBox = () => {
-    const box = new Sandbox();
-    onTestFinished(() => box.remove());
-    return box;
-  };
-
   test("a Prometheus endpoint gives the host's CPU and disks, and its login is not stored", async () => {
-    const box = inBox();
     const exporter = createServer(({ url, headers }, response) => {
       if (headers.authorization !== `Basic ${btoa('ops:hunter2/#')}`) return response.writeHead(401).end();
       const seconds = performance.now() / 1000;
@@ -145,15 +137,12 @@ describe('without a database', () => {
       { source: 'pool', mean: 7 },
     ]);
     expect(run.warnings).toEqual([expect.stringMatching(/locked.*status 401/)]);
-    const log = readFileSync(
-      `${box.data}/embedded/nats/jetstream/$G/streams/BENCHYARD_EVENTS/msgs/1.blk`,
-      'utf8',
-    );
+    const blocks = `${box.data}/embedded/nats/jetstream/$G/streams/BENCHYARD_EVENTS/msgs`;
+    const log = Buffer.concat(readdirSync(blocks).map((name) => readFileSync(`${blocks}/${name}`)));
     expect([log.includes(`${host}/pool`), log.includes('hunter2')]).toEqual([true, false]);
   });
 
   test('the report says so when the agent was the bottleneck, and only then', async () => {
-    const box = inBox();
     const costly = mix("SELECT '$BFRandStr(2000)'", { duration: '1s' });
     const { stdout } = await box.run([
       'run',

@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { canProvide, canProvideOwn, provideOwn, throughOdbc } from '@benchyard/test-databases';
 import { describe, expect, test } from 'vitest';
-import { keepPlatform, startProxy, useDatabase } from './support/stack.js';
+import { startProxy, useDatabase, usePlatform } from './support/stack.js';
 
+const box = usePlatform();
 const DOWN_MS = 1000;
 const insertInto = (table) => ({ sql: `INSERT INTO ${table} VALUES (:id)`, params: { id: '$BFUserID()' } });
 const pause = { think: '10ms' };
@@ -10,8 +11,6 @@ const pause = { think: '10ms' };
 for (const server of ['postgres', 'mariadb']) {
   describe.runIf(canProvideOwn(server))(server, () => {
     const stack = useDatabase(provideOwn, server);
-    keepPlatform(stack.box);
-    const { box } = stack;
     const ways = { 'its own driver': () => stack.url };
     if (canProvide(`odbc-${server}`)) ways.ODBC = () => throughOdbc(server, stack.url);
 
@@ -92,8 +91,6 @@ for (const server of ['postgres', 'mariadb']) {
 
 describe('PostgreSQL behind a proxy', () => {
   const stack = useDatabase(provideOwn, 'postgres');
-  keepPlatform(stack.box);
-  const { box } = stack;
   const start = async (job, load) => {
     await stack.query('DROP TABLE IF EXISTS done', 'CREATE TABLE done (id int)');
     const steps = [{ mix: { users: 2, transactions: [{ name: 'add', ...insertInto('done') }], ...load } }];

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { provideOwn } from '@benchyard/test-databases';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { mix } from './support/sandbox.js';
-import { keepPlatform, queryAt, useDatabase } from './support/stack.js';
+import { keepPlatform, queryAt, useDatabase, withPlatform } from './support/stack.js';
 
 const stack = useDatabase(provideOwn, 'postgres');
 const { box } = stack;
@@ -29,27 +29,32 @@ function filesHolding(text) {
 
 test('a profile is added, listed, tested, used and removed, and its password is nowhere in the clear', async () => {
   const outputs = [await add('shop', urlOf('postgres', 'app:${PW}'))];
-  expect(await box.run(['profile', 'add', 'shop', urlOf()])).toMatchObject({
-    code: 2,
-    stderr: expect.stringContaining('already'),
-  });
-  outputs.push(await box.json(['profile', 'list']));
-  expect(outputs[1]).toMatchObject([{ name: 'shop', nodes: [{ url: urlOf(), password: 'stored' }] }]);
-  outputs.push(await box.json(['profile', 'test', 'shop']));
-  expect(outputs[2].logins).toMatchObject([
-    {
-      cause: null,
-      version: expect.stringMatching(/^PostgreSQL \d/),
-      warnings: [expect.stringContaining('GRANT pg_monitor TO app')],
-    },
-  ]);
+  await withPlatform(box, async () => {
+    expect(await box.run(['profile', 'add', 'shop', urlOf()])).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('already'),
+    });
+    outputs.push(await box.json(['profile', 'list']));
+    expect(outputs[1]).toMatchObject([{ name: 'shop', nodes: [{ url: urlOf(), password: 'stored' }] }]);
+    outputs.push(await box.json(['profile', 'test', 'shop']));
+    expect(outputs[2].logins).toMatchObject([
+      {
+        cause: null,
+        version: expect.stringMatching(/^PostgreSQL \d/),
+        warnings: [expect.stringContaining('GRANT pg_monitor TO app')],
+      },
+    ]);
 
-  const job = box.job('shop', once("SELECT '$BFProfile()' AS name"));
-  outputs.push(await box.json(['run', job]), await box.json(['preview', job]));
-  expect(outputs[3].runs).toMatchObject([
-    { profile: 'shop', target: urlOf(), iterations: [{ transactions: 4 }] },
-  ]);
-  expect(outputs[4].transactions[0].statements[0].rows).toEqual([['shop']]);
+    const job = box.job('shop', once("SELECT '$BFProfile()' AS name"));
+    outputs.push(await box.json(['run', job]), await box.json(['preview', job]));
+    expect(outputs[3].runs).toMatchObject([
+      { profile: 'shop', target: urlOf(), iterations: [{ transactions: 4 }] },
+    ]);
+    expect(outputs[4].transactions[0].statements[0].rows).toEqual([['shop']]);
+    expect((await box.run(['run', box.job('shpo', once())])).stderr).toMatch(
+      /:1:9: There is no profile "shpo". Did you mean "shop"/,
+    );
+  });
 
   expect(JSON.stringify(outputs)).not.toContain('s3cret');
   expect([filesHolding('s3cret'), filesHolding(urlOf()).length > 0]).toEqual([[], true]);
@@ -60,12 +65,11 @@ test('a profile is added, listed, tested, used and removed, and its password is 
     code: 2,
     stderr: expect.stringContaining('stored with another key'),
   });
-  expect((await box.run(['run', box.job('shpo', once())])).stderr).toMatch(
-    /:1:9: There is no profile "shpo". Did you mean "shop"/,
-  );
 
-  await box.json(['profile', 'remove', 'shop']);
-  expect(await box.json(['profile', 'list'])).toEqual([]);
+  await withPlatform(box, async () => {
+    await box.json(['profile', 'remove', 'shop']);
+    expect(await box.json(['profile', 'list'])).toEqual([]);
+  });
 });
 
 describe('on a running platform', () => {

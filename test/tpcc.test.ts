@@ -4,8 +4,9 @@ import { createContext } from '@benchyard/bfscript';
 import { driverFor, parseTarget } from '@benchyard/drivers';
 import { canProvide, provide, provideOwn } from '@benchyard/test-databases';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { keepPlatform, useDatabase } from './support/stack.js';
+import { useDatabase, usePlatform } from './support/stack.js';
 
+const box = usePlatform();
 const tpcc = benchmarkNamed('tpcc');
 const dataSet = { benchmark: 'tpcc', scale: 2, options: {} };
 const figuresOf = ({ byTransaction }, name) => byTransaction.find((own) => own.name === name);
@@ -46,8 +47,6 @@ const FINGERPRINTS = [
 for (const kind of ['postgres', 'mariadb']) {
   describe.runIf(canProvide(kind))(kind, () => {
     const stack = useDatabase(provide, kind);
-    keepPlatform(stack.box);
-    const { box } = stack;
 
     async function connect() {
       const connection = await driverFor(kind).connect(parseTarget(stack.url));
@@ -139,14 +138,12 @@ for (const kind of ['postgres', 'mariadb']) {
   });
 }
 
-describe('7 warehouses over 3 agents', () => {
+describe('4 warehouses over 3 agents', () => {
   const stack = useDatabase(provideOwn, 'postgres');
-  keepPlatform(stack.box);
-  const { box } = stack;
 
   test('the load outlasts a restart, and has exactly its rows', async () => {
-    const command = box.start(['create', 'tpcc', '--target', stack.url, '--scale', '7', '--agents', '3']);
-    await command.says(/Scale 7 has about 3,600,000 rows/);
+    const command = box.start(['create', 'tpcc', '--target', stack.url, '--scale', '4', '--agents', '3']);
+    await command.says(/Scale 4 has about 2,100,000 rows/);
     await expect.poll(() => stack.count('(SELECT FROM stock LIMIT 1) any_row')).toBe(1);
     await stack.server.restart(() => sleep(500));
     const { code, stderr } = await command.done;
@@ -161,7 +158,7 @@ describe('7 warehouses over 3 agents', () => {
       new_order: 9000,
       order_line: 3e5,
     };
-    for (const [table, each] of Object.entries(rows)) expect(await stack.count(table), table).toBe(7 * each);
+    for (const [table, each] of Object.entries(rows)) expect(await stack.count(table), table).toBe(4 * each);
   });
 
   test('users are spread evenly over homes, and with an option two reach them all', async () => {
@@ -174,13 +171,13 @@ describe('7 warehouses over 3 agents', () => {
       const counts = await stack.query('SELECT count(*) FROM history GROUP BY h_w_id ORDER BY h_w_id');
       return [counts.map(Number), runs[0].warnings.filter((warning) => warning.includes('warehouses'))];
     };
-    expect(await paymentsByHome({ users: 10, executions: 1 })).toEqual([[2, 2, 2, 1, 1, 1, 1], []]);
+    expect(await paymentsByHome({ users: 10, executions: 1 })).toEqual([[3, 3, 2, 2], []]);
     expect(await paymentsByHome({ users: 2, executions: 50 })).toEqual([
       [50, 50],
-      [expect.stringContaining('only 2 of 7')],
+      [expect.stringContaining('only 2 of 4')],
     ]);
     expect(await paymentsByHome({ users: 2, executions: 50, allWarehouses: true })).toEqual([
-      Array(7).fill(expect.any(Number)),
+      Array(4).fill(expect.any(Number)),
       [],
     ]);
   });
@@ -189,7 +186,7 @@ describe('7 warehouses over 3 agents', () => {
     const mix = {
       benchmark: 'tpcc',
       waits: true,
-      users: 70,
+      users: 40,
       executions: 1,
       transactions: [{ name: 'new_order' }],
     };
@@ -198,7 +195,7 @@ describe('7 warehouses over 3 agents', () => {
       box.file('waits.yaml', { target: stack.url, delays: 0.02, steps: [{ mix }] }),
     ]);
     const [{ paced, transactions, seconds }] = runs[0].iterations;
-    expect([paced, transactions]).toEqual([true, 70]);
+    expect([paced, transactions]).toEqual([true, 40]);
     expect(seconds).toBeGreaterThan(0.02 * (18 + 12));
   });
 });

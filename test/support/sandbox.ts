@@ -81,12 +81,9 @@ export class Sandbox {
       .filter((name) => /^\d+$/.test(name))
       .flatMap((pid) => {
         try {
-          const [environment, commandLine] = ['environ', 'cmdline'].map((file) =>
-            readFileSync(`/proc/${pid}/${file}`, 'utf8'),
-          );
-          return environment.includes(this.#mark)
-            ? [{ pid: Number(pid), command: commandLine.replaceAll('\0', ' ').trim() }]
-            : [];
+          if (!readFileSync(`/proc/${pid}/environ`).includes(this.#mark)) return [];
+          const command = readFileSync(`/proc/${pid}/cmdline`, 'utf8').replaceAll('\0', ' ').trim();
+          return [{ pid: Number(pid), command }];
         } catch {
           return [];
         }

@@ -51,6 +51,20 @@ export function keepPlatform({ data }) {
   afterAll(() => platform.leave());
 }
 
+/** A sandbox whose platform stays up, for a file whose blocks each have a database of their own. */
+export function usePlatform() {
+  const box = new Sandbox();
+  afterAll(() => box.remove());
+  keepPlatform(box);
+  return box;
+}
+
+/** As `keepPlatform`, for a part of one test. */
+export async function withPlatform({ data }, work) {
+  const platform = await joinPlatform({ data });
+  return work().finally(() => platform.leave());
+}
+
 /** The rows of the last statement. It connects anew, since the server may have restarted. */
 export async function queryAt(url, ...statements) {
   const target = parseTarget(url);

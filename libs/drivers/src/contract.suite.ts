@@ -109,12 +109,13 @@ export function driverContract(driver, getTarget, server) {
     });
 
     test('rows and bytes are counted, and only the rows asked for are kept', async () => {
-      const { rowCount, rows } = await run(server.series(100_000), [], { prepared, keepRows: 2 });
-      expect([rowCount, rows]).toEqual([100_000, [['1'], ['2']]]);
+      const { manyRows = 100_000 } = server;
+      const { rowCount, rows } = await run(server.series(manyRows), [], { prepared, keepRows: 2 });
+      expect([rowCount, rows]).toEqual([manyRows, [['1'], ['2']]]);
       // A number travels as its digits, or in binary.
-      expect(connection.meter.rows).toBe(100_000);
-      expect(connection.meter.bytes).toBeGreaterThan(250_000);
-      expect(connection.meter.bytes).toBeLessThanOrEqual(800_000);
+      expect(connection.meter.rows).toBe(manyRows);
+      expect(connection.meter.bytes).toBeGreaterThan(2.5 * manyRows);
+      expect(connection.meter.bytes).toBeLessThanOrEqual(8 * manyRows);
       expect(connection.meter.retrievalMs).toBeGreaterThan(0);
     });
 

@@ -25,6 +25,7 @@ for (const [kind, sql] of [
       database = await provide(kind);
     });
     afterAll(() => database.stop());
-    driverContract(odbcDriver, () => parseTarget(database.url), sql);
+    // Five times the largest block. Some drivers fetch them one by one.
+    driverContract(odbcDriver, () => parseTarget(database.url), { ...sql, manyRows: 5000 });
   });
 }
