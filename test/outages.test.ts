@@ -163,6 +163,6 @@ test('bad messages are set aside and harm nothing else, and a retry stores what 
   await new EventLog(bus).append(subjects.jobEvents(job.id), newer, (await jobOf(job)).version);
   await d.parts.platform.kill();
   await d.parts.platform.start();
-  expect((await d.json('/jobs')).length).toBeGreaterThan(0);
+  expect((await d.json('/jobs')).map(({ id }) => id)).not.toContain(job.id);
   await expect(jobOf(job)).rejects.toThrow(/Upgrade Benchyard/);
 });
