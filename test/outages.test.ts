@@ -3,40 +3,14 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { Bus, createLogger, EventLog } from '@benchyard/bus';
 import { subjects } from '@benchyard/contracts';
-import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { Deployment } from './support/deployment.js';
-import { mix } from './support/sandbox.js';
+import { beginLoad, endOf, jobOf, reportOf, seldom, waitsFor } from './support/loads.js';
 
-const d = new Deployment({ env: { BENCHYARD_AGENT_PROCESSES: '1' } });
+const d = new Deployment();
 const spool = join(d.box.folder, 'spool');
 
-/** Seldom, since the waits are long and each look costs a request. */
-const eventually = (check) => vi.waitFor(check, { timeout: 60_000, interval: 300 });
 const spooled = () => readdirSync(spool, { recursive: true }).filter((name) => /\.spool1$/.test(name));
-const jobOf = ({ id }) => d.json(`/jobs/${id}`);
-const waitsFor = (job, what) =>
-  eventually(async () => expect((await jobOf(job)).progress.activity).toMatch(what));
-
-/** Resolves once its users have started. Each takes 10 ms or more for a transaction. */
-async function begin(settings) {
-  const step = mix('SELECT 1', settings);
-  step.mix.transactions[0].latency = { think: '10ms' };
-  const job = await d.json('/jobs', { job: { target: 'null://', steps: [step] } });
-  await eventually(async () => expect((await d.json('/agents'))[0].users).toBe(2));
-  return { ...job, runId: (await jobOf(job)).steps[0].runId };
-}
-
-async function ending(job) {
-  await eventually(async () => expect((await jobOf(job)).status).not.toBe('running'));
-  return jobOf(job);
-}
-
-const reportOf = ({ runId }) =>
-  eventually(async () => {
-    const run = await d.json(`/runs/${runId}`);
-    expect(run.status).not.toBe('running');
-    return run;
-  });
 
 beforeAll(async () => {
   await d.start();
@@ -51,36 +25,36 @@ beforeAll(async () => {
 afterAll(() => d.stop());
 
 test('a load goes on without NATS, and its iteration then waits for ClickHouse', async () => {
-  const job = await begin({ executions: 400 });
+  const job = await beginLoad(d, { executions: 400 });
   await Promise.all([d.parts['nats-1'].kill(), d.parts.clickhouse.kill()]);
-  await eventually(() => expect(spooled()).not.toEqual([]));
+  await seldom(() => expect(spooled()).not.toEqual([]));
   expect(await (await fetch(`${d.parts.agent.url}/metrics`)).text()).toMatch(
     /^benchyard_agent_spool_bytes\S* [1-9]/m,
   );
   await d.parts['nats-1'].start();
-  await waitsFor(job, /^waiting for ClickHouse at http.*ECONNREFUSED/);
+  await waitsFor(d, job, /^waiting for ClickHouse at http.*ECONNREFUSED/);
   await d.parts.clickhouse.start();
 
-  expect(await ending(job)).toMatchObject({ status: 'completed' });
-  const run = await reportOf(job);
+  expect(await endOf(d, job)).toMatchObject({ status: 'completed' });
+  const run = await reportOf(d, job);
   expect(run.iterations).toMatchObject([{ transactions: 800, lost: 0 }]);
   expect(run.warnings).toEqual([expect.stringMatching(/load spooled \d+ timings to disk/)]);
-  await eventually(() => expect(spooled()).toEqual([]));
+  await seldom(() => expect(spooled()).toEqual([]));
 });
 
 test('a stop ends the wait for ingest, and the report is whole once the rows arrive', async () => {
   await d.parts.ingest.kill('SIGTERM');
-  const job = await begin({ executions: 150 });
-  await waitsFor(job, 'waiting for ingest, which is not running');
+  const job = await beginLoad(d, { executions: 150 });
+  await waitsFor(d, job, 'waiting for ingest, which is not running');
   await d.json(`/jobs/${job.id}/stop`, {});
-  expect(await ending(job)).toMatchObject({
+  expect(await endOf(d, job)).toMatchObject({
     status: 'incomplete',
     message: '300 transactions had not reached ClickHouse when iteration 1 ended.',
   });
 
   await d.parts.ingest.start();
-  await eventually(async () =>
-    expect(await reportOf(job)).toMatchObject({
+  await seldom(async () =>
+    expect(await reportOf(d, job)).toMatchObject({
       iterations: [{ transactions: 300, lost: 0 }],
       warnings: expect.arrayContaining([expect.stringMatching(/has since arrived/)]),
     }),
@@ -88,19 +62,19 @@ test('a stop ends the wait for ingest, and the report is whole once the rows arr
 });
 
 test('a restarted agent sends what the killed one had spooled', async () => {
-  const job = await begin({ duration: '10m' });
+  const job = await beginLoad(d, { duration: '10m' }, { agentLostAfter: '3s' });
   await d.parts['nats-1'].kill();
-  await eventually(() => expect(spooled().length).toBeGreaterThan(1));
+  await seldom(() => expect(spooled().length).toBeGreaterThan(1));
   await d.parts.agent.kill();
   const left = spooled().reduce((sum, name) => sum + Number(/-(\d+)\.spool1$/.exec(name)[1]), 0);
   await d.parts['nats-1'].start();
   await d.json(`/jobs/${job.id}/stop`, {});
-  await ending(job);
-  const [before] = (await reportOf(job)).iterations;
+  await endOf(d, job);
+  const [before] = (await reportOf(d, job)).iterations;
 
   await d.parts.agent.start();
-  await eventually(async () =>
-    expect((await reportOf(job)).iterations[0].transactions).toBeGreaterThanOrEqual(
+  await seldom(async () =>
+    expect((await reportOf(d, job)).iterations[0].transactions).toBeGreaterThanOrEqual(
       before.transactions + left,
     ),
   );
@@ -122,7 +96,7 @@ test('bad messages are set aside and harm nothing else, and a retry stores what 
   };
   const garbage = Buffer.from('not protobuf');
   await alter('ADD CONSTRAINT picky CHECK batch != 1');
-  const job = await begin({ executions: 300 });
+  const job = await beginLoad(d, { executions: 300 });
   const { id: agentId } = (await d.json('/agents'))[0];
   for (const subject of [
     subjects.samples('x'),
@@ -135,11 +109,11 @@ test('bad messages are set aside and harm nothing else, and a retry stores what 
     for (const subject of [subjects.heartbeats(agentId), subjects.orders(agentId)])
       bus.nats.publish(subject, garbage);
 
-  expect(await ending(job)).toMatchObject({ status: 'incomplete' });
+  expect(await endOf(d, job)).toMatchObject({ status: 'incomplete' });
   const {
     iterations: [partial],
     warnings,
-  } = await reportOf(job);
+  } = await reportOf(d, job);
   expect([partial.lost > 0, partial.transactions > 0, partial.lost + partial.transactions]).toEqual([
     true,
     true,
@@ -155,14 +129,14 @@ test('bad messages are set aside and harm nothing else, and a retry stores what 
   await alter('DROP CONSTRAINT picky');
   const retried = await d.box.run(['set-aside', 'retry', '--all'], d.remote);
   expect(retried).toMatchObject({ code: 1, stdout: 'Stored 1 message.\n' });
-  expect((await reportOf(job)).iterations).toMatchObject([{ transactions: 600, lost: 0 }]);
+  expect((await reportOf(d, job)).iterations).toMatchObject([{ transactions: 600, lost: 0 }]);
   expect(await d.box.json(['set-aside', 'discard', '--all'], d.remote)).toHaveLength(4);
   expect(await kinds()).toEqual([]);
 
   const newer = Buffer.from([8, 99]);
-  await new EventLog(bus).append(subjects.jobEvents(job.id), newer, (await jobOf(job)).version);
+  await new EventLog(bus).append(subjects.jobEvents(job.id), newer, (await jobOf(d, job)).version);
   await d.parts.platform.kill();
   await d.parts.platform.start();
   expect((await d.json('/jobs')).map(({ id }) => id)).not.toContain(job.id);
-  await expect(jobOf(job)).rejects.toThrow(/Upgrade Benchyard/);
+  await expect(jobOf(d, job)).rejects.toThrow(/Upgrade Benchyard/);
 });

@@ -19,7 +19,8 @@ export class BusAway extends Error {
 }
 
 function mayPass(error: unknown): boolean {
-  if (error instanceof JetStreamApiError) return PASSING_CODES.includes(error.code);
+  if (error instanceof JetStreamApiError)
+    return PASSING_CODES.includes(error.code) || /no space left/.test(error.message);
   if (error instanceof errors.RequestError) return !(error.cause instanceof errors.PermissionViolationError);
   // The client has this name for any request that nobody answers, and does not export its class.
   return error instanceof errors.TimeoutError || (error as Error).name === 'JetStreamNotEnabled';
@@ -34,7 +35,7 @@ export async function patiently<Result>(nats: NatsConnection, ask: () => Promise
       if (nats.isClosed() || !mayPass(error)) throw error;
       if (performance.now() > deadline)
         throw new BusAway(
-          `NATS has not been available for ${PATIENCE_MS / 1000} s (${messageOf(error)}): check that most of its servers are up.`,
+          `NATS has not been available for ${PATIENCE_MS / 1000} s (${messageOf(error)}): check that most of its servers are up. One whose disk was full needs room and a restart.`,
         );
     }
   }

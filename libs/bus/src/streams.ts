@@ -59,8 +59,12 @@ function bytesAsked(): number | undefined {
   throw new InputError(`BENCHYARD_STREAM_SIZE is "${text}": write a size of 10MB or more, such as 4GB.`);
 }
 
+/** A cluster says it in the words of another code. */
+const lacksRoom = (error: unknown): boolean =>
+  error instanceof JetStreamApiError && /insufficient storage/.test(error.message);
+
 function explainRoom(error: unknown, streamBytes: number): never {
-  if (!(error instanceof JetStreamApiError && error.code === NO_STORAGE)) throw error;
+  if (!lacksRoom(error)) throw error;
   const total = Object.values(SHARES).reduce((sum, share) => sum + share * streamBytes, 0);
   throw new InputError(
     `NATS cannot reserve ${formatBytes(total)} for Benchyard's streams: give it more disk (max_file_store), or lower --stream-size (BENCHYARD_STREAM_SIZE).`,
@@ -68,7 +72,6 @@ function explainRoom(error: unknown, streamBytes: number): never {
 }
 
 const STREAM_NOT_FOUND = 10059;
-const NO_STORAGE = 10047;
 
 const MAX_REPLICAS = 5;
 const REPLICAS_ON_A_CLUSTER = 3;
@@ -91,8 +94,8 @@ export async function ensureStreams(nats: NatsConnection, manager: JetStreamMana
     );
   const replicas = { num_replicas: asked ?? (cluster ? REPLICAS_ON_A_CLUSTER : 1) };
   const sizeAsked = bytesAsked();
-  const streamBytes = sizeAsked ?? DEFAULT_STREAM_BYTES;
-  const ensure = async (configuration: Configuration): Promise<void> => {
+
+  const ensureOfSize = async (configuration: Configuration, streamBytes: number): Promise<void> => {
     const share = SHARES[configuration.name];
     const size = share ? { max_bytes: Math.floor(share * streamBytes) } : undefined;
     const { config, state } = await manager.streams.info(configuration.name).catch((error) => {
@@ -106,7 +109,15 @@ export async function ensureStreams(nats: NatsConnection, manager: JetStreamMana
       if (state.bytes <= size.max_bytes) await manager.streams.update(config.name, size);
     }
   };
-  await Promise.all(
-    CONFIGURATIONS.map((configuration) => patiently(nats, () => ensure(configuration))),
-  ).catch((error) => explainRoom(error, streamBytes));
+  // NATS reserves a stream's bound, so on a small server the default gives way.
+  const ensure = (
+    configuration: Configuration,
+    streamBytes = sizeAsked ?? DEFAULT_STREAM_BYTES,
+  ): Promise<void> =>
+    ensureOfSize(configuration, streamBytes).catch((error) =>
+      lacksRoom(error) && !sizeAsked && streamBytes / 4 >= LEAST_STREAM_BYTES
+        ? ensure(configuration, streamBytes / 4)
+        : explainRoom(error, streamBytes),
+    );
+  await Promise.all(CONFIGURATIONS.map((configuration) => patiently(nats, () => ensure(configuration))));
 }

@@ -36,6 +36,7 @@ export class VitalSigns {
     this.latest.memoryBytes = process.memoryUsage.rss() + (this.#helperUsage?.().memoryBytes ?? 0);
     this.latest.spoolBytes = outbox?.overdueBytes;
     this.latest.spoolLimitBytes = outbox?.spool.settings.maxBytes;
+    this.latest.spoolReason = outbox?.refusal || undefined;
     this.latest.lostRows = outbox?.lostRows;
     this.#before = now;
   }

@@ -55,7 +55,7 @@ export class Outage {
     this.cause = err;
     if (performance.now() - this.#loggedAtMs < LOG_EVERY_MS) return;
     this.#loggedAtMs = performance.now();
-    this.logger.error({ err }, 'Storing failed and will be tried again');
+    this.logger.error({ err }, 'Storing in ClickHouse failed and will be tried again');
   }
 
   /** Resolves when another attempt is worth its messages. */

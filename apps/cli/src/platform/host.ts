@@ -12,10 +12,12 @@ import { InputError, messageOf } from '@benchyard/text';
 import { secretKeyOf } from './data-folder.js';
 import { EVERYTHING } from './door.js';
 import { claimHost, type Grant, type Need } from './host-record.js';
+import { lackOfRoom } from './room.js';
 import type { Services } from './services.js';
 import { spoolIn } from './spool-settings.js';
 
 const STOP_PATIENCE_MS = 10_000;
+const ROOM_CHECK_MS = 500;
 
 const [folder = '', generation, need] = process.argv.slice(2);
 const [key, proof, token] = [randomUUID(), randomUUID(), randomUUID()];
@@ -34,6 +36,23 @@ async function close(): Promise<void> {
   process.exit(0);
 }
 
+/** Tells every command, and ends. The next one finds the data as after a crash. */
+function fail(error: string, detail = ''): void {
+  if (closing) return;
+  for (const lease of leases) lease.write(`${JSON.stringify({ proof, error })}\n`);
+  console.error(error, detail);
+  services = undefined;
+  void close();
+}
+
+async function watchRoom(): Promise<void> {
+  while (!closing) {
+    await sleep(ROOM_CHECK_MS);
+    const lack = await lackOfRoom(folder);
+    if (lack) fail(lack);
+  }
+}
+
 function closeIfUnused(): void {
   // The channel to the command that started the host stands for its lease until it has one.
   if (leases.size === 0 && !process.connected) void close();
@@ -48,14 +67,7 @@ async function urlOf(
   const starting = start(join(folder, name.toLowerCase()));
   engines.push(starting);
   const engine = await starting;
-  void engine.ended.then((output) => {
-    if (closing) return;
-    console.error(`${name} ended: ${output}`);
-    for (const lease of leases)
-      lease.write(`${JSON.stringify({ proof, error: `The embedded ${name} ended unexpectedly.` })}\n`);
-    services = undefined;
-    void close();
-  });
+  void engine.ended.then((output) => fail(`The embedded ${name} ended unexpectedly.`, output));
   return engine.url;
 }
 
@@ -87,6 +99,7 @@ async function open(): Promise<Grant> {
   const { url } = await services.open({ host: '127.0.0.1', port: 0, token, ...EVERYTHING });
   // After a crash, a report must not come before the rows. A shared NATS server may never be idle.
   if (!process.env.NATS_URL) await services.catchUp();
+  if (engines.length > 0) void watchRoom();
   return { proof, url, token, natsUrl };
 }
 

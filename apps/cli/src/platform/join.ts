@@ -8,6 +8,7 @@ import { InputError } from '@benchyard/text';
 import { Api } from './api.js';
 import { type DataSettings, platformFolder } from './data-folder.js';
 import { type Grant, type HostRecord, type Need, newestHost } from './host-record.js';
+import { lackOfRoom } from './room.js';
 
 export interface PlatformFlags extends DataSettings {
   url?: string;
@@ -77,9 +78,10 @@ async function takeLease(
     socket.end();
     throw grant.isInput ? new InputError(grant.error) : new Error(grant.error);
   }
-  const lost = nextGrant().then((last) => {
+  const lost = nextGrant().then(async (last) => {
+    const why = last && 'error' in last ? last.error : await lackOfRoom(folder);
     throw new Error(
-      `${last && 'error' in last ? last.error : 'The platform ended unexpectedly.'} What was stored is kept, and its log is ${logFile(folder)}.`,
+      `${why ?? 'The platform ended unexpectedly.'} What was stored is kept, and its log is ${logFile(folder)}.`,
     );
   });
   lost.catch(() => {});
@@ -133,6 +135,8 @@ export async function joinPlatform(flags: PlatformFlags, need?: Need): Promise<P
       const { generation, record } = await newestHost(folder);
       const platform = record && (await takeLease(folder, record, need));
       if (platform) return platform;
+      const lack = !(flags.natsUrl && flags.clickhouseUrl) && (await lackOfRoom(folder));
+      if (lack) throw new Error(lack);
       started.push(await startHost(folder, generation + 1, flags, need));
     }
     throw new Error(`The platform did not start. Its log is ${logFile(folder)}.`);

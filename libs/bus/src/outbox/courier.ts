@@ -13,13 +13,17 @@ const BREATH_MS = 1;
 /** NATS counts a message's headers towards its limit. */
 const HEADER_BYTES = 64;
 
-function explain(error: unknown): string {
+const NO_ANSWER = 'NATS does not answer';
+/** After a failed write, NATS leaves a stream's messages unanswered until it is started again. */
+const STUCK = 'JetStream takes no timings (if the disk of NATS was full, it needs room and a restart)';
+
+function explain(error: unknown, answersPings: boolean): string {
   const message = messageOf(error);
   if (/maximum bytes exceeded/.test(message))
     return 'The stream in NATS is full (BENCHYARD_STREAM_SIZE) because ingest is not emptying it';
-  if (/jetstream is not enabled|insufficient resources|no space left/i.test(message))
-    return 'JetStream takes no messages (it may be starting, or its disk may be full)';
-  return /timeout|disconnect/i.test(message) ? 'NATS does not answer' : `NATS refuses messages (${message})`;
+  if (/jetstream is not enabled|insufficient resources|no space left/i.test(message)) return STUCK;
+  if (/timeout/i.test(message) && answersPings) return STUCK;
+  return /timeout|disconnect/i.test(message) ? NO_ANSWER : `NATS refuses messages (${message})`;
 }
 
 /** Takes parcels to NATS, finds out when it is back after a refusal, and then empties the spool. */
@@ -30,6 +34,8 @@ export class Courier {
   #pauseMs = FIRST_PAUSE_MS;
   #isAwake = false;
   #isStopped = false;
+  /** Since the last parcel that was taken. */
+  #answersPings = false;
 
   constructor(
     readonly bus: Bus,
@@ -46,11 +52,12 @@ export class Courier {
     try {
       await this.bus.jetstream.publish(subject, bytes, { timeout: ACK_PATIENCE_MS });
       this.#pauseMs = FIRST_PAUSE_MS;
+      this.#answersPings = false;
       return true;
     } catch (error) {
-      this.refusal = explain(error);
+      this.refusal = explain(error, this.#answersPings);
       if (!this.#isStopped)
-        this.bus.sparingLog.warn('refused', {}, `${this.refusal}, so timings wait in the spool`);
+        this.bus.sparingLog.warn(this.refusal, {}, `${this.refusal}, so timings wait in the spool`);
       this.wake();
       return false;
     }
@@ -87,6 +94,8 @@ export class Courier {
       () => true,
       () => false,
     );
+    this.#answersPings = isAnswering;
+    if (!isAnswering) this.refusal = NO_ANSWER;
     await sleep(isAnswering ? this.#pauseMs * (0.1 + Math.random()) : FIRST_PAUSE_MS, 0, { ref: false });
     this.#pauseMs = Math.min(2 * this.#pauseMs, LONGEST_PAUSE_MS);
     return isAnswering;

@@ -160,7 +160,9 @@ export class Outbox {
       await spool.write(group).catch((error) => {
         isWritten = false;
         const why = error.code === 'ENOSPC' ? 'its disk is full' : messageOf(error);
-        this.#tellFull(`cannot be written (${why}): make room, or set --spool-dir (BENCHYARD_SPOOL_DIR)`);
+        this.#tellFull(
+          `cannot be written (${why}): make room, or move it with BENCHYARD_SPOOL_DIR (for local agents, BENCHYARD_DATA)`,
+        );
       });
     if (spool.bytes > NEARLY_FULL * maxBytes || (!isWritten && !spool.hasRoomFor(group)))
       this.#tellFull(

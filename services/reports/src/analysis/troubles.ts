@@ -108,7 +108,8 @@ function drops({ iterations }: RunFigures): Finding[] {
 }
 
 function unsteadiness(iteration: IterationReport): Finding[] {
-  const how = unsteadinessOf(iteration);
+  // Rows that are missing would look like a fall in throughput.
+  const how = iteration.lost === 0 && unsteadinessOf(iteration);
   return how
     ? [
         warning(

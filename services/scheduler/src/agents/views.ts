@@ -64,7 +64,7 @@ function toAgentView({ about, processes }: Agent<Listed>): AgentView {
   const [{ pool, benchyardVersion, runsPrograms, vitals: ofHost }] = heartbeats as [Heartbeat];
   const tasks = heartbeats.flatMap((heartbeat) => heartbeat.tasks);
   const vitals = heartbeats.flatMap((heartbeat) => heartbeat.vitals ?? []);
-  const total = (field: Exclude<keyof (typeof vitals)[number], 'host'>): number =>
+  const total = (field: Exclude<keyof (typeof vitals)[number], 'host' | 'spoolReason'>): number =>
     sum(vitals.map((own) => own[field]));
   const clock = clockOfAgent(heartbeats.map((heartbeat) => heartbeat.clock));
   const startedAtMs = vitals.length > 0 ? Math.min(...vitals.map((own) => own.startedAtMs)) : 0;

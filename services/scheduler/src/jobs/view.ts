@@ -60,7 +60,14 @@ function toStepView(step: StepState): StepView {
         rate: rate || null,
         transaction: transaction || null,
         ...{ test, status, startedAtMs, warmupMs, durationMs },
-        result: result ? { p50Ms: null, p95Ms: null, p99Ms: null, ...result } : null,
+        result: result
+          ? {
+              ...result,
+              p50Ms: result.p50Ms ?? null,
+              p95Ms: result.p95Ms ?? null,
+              p99Ms: result.p99Ms ?? null,
+            }
+          : null,
       }),
     ),
   };

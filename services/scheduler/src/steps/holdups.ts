@@ -6,6 +6,8 @@ import type { Crew } from '../crew.js';
 
 const ANSWER_PATIENCE_MS = 2000;
 
+/** It knows of no trouble. */
+const AT_WORK = 'ingest';
 const NO_NATS = 'NATS, which does not answer';
 
 /** An agent that was started again has its predecessor's spool, so the whole host counts. */
@@ -20,12 +22,13 @@ function inSpools({ hands, fleet }: Crew): string {
   if (spooling.length === 0) return '';
   const bytes = spooling.reduce((sum, { vitals }) => sum + (vitals?.spoolBytes ?? 0), 0);
   const whose = spooling.length === 1 ? spooling[0]?.name : count(spooling.length, 'agent');
-  return `${formatBytes(bytes)} spooled by ${whose}`;
+  const why = spooling.map(({ vitals }) => vitals?.spoolReason).find(Boolean);
+  return `${formatBytes(bytes)} spooled by ${whose}${why ? `. ${why}.` : ''}`;
 }
 
 function describeIngest({ nats }: Bus): Promise<string> {
   return nats.request(subjects.ingestTrouble, undefined, { timeout: ANSWER_PATIENCE_MS }).then(
-    (answer) => (answer.data.length > 0 ? `ingest. ${answer.string()}` : 'ingest'),
+    (answer) => (answer.data.length > 0 ? `ingest. ${answer.string()}` : AT_WORK),
     (error) => `ingest, which ${error.isNoResponders?.() ? 'is not running' : 'does not answer'}`,
   );
 }
@@ -47,7 +50,8 @@ async function inStreams(bus: Bus, runId: string): Promise<string> {
 /** What the rows wait for, or empty when nothing is known to have any. It looks in the order in which they travel. */
 export async function findHoldup(crew: Crew, runId: string): Promise<string> {
   const spooled = inSpools(crew);
-  return (await inStreams(crew.bus, runId)) || spooled;
+  const streamed = await inStreams(crew.bus, runId);
+  return streamed === AT_WORK ? spooled || streamed : streamed || spooled;
 }
 
 /** A sentence on why rows that nothing waits for are missing, or empty. */
