@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { messageOf, suggest } from '@benchyard/text';
 import type { Bench } from './bench.js';
+import { endurance } from './endurance.js';
 import { fleet } from './fleet.js';
 import { importLog } from './import.js';
 import { generate, load, memory } from './loader.js';
@@ -32,6 +33,7 @@ const BENCHES: Record<string, Bench> = {
   report,
   storage,
   fleet,
+  endurance,
 };
 
 const { values, positionals } = parseArgs({
