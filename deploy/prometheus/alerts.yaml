@@ -35,7 +35,7 @@ groups:
         expr: max(benchyard_fleet_spool_max_ratio) > 0.5
         labels: { severity: critical }
         annotations:
-          summary: "An agent's spool is {{ $value | humanizePercentage }} full. A full one drops rows."
+          summary: "An agent's spool is {{ $value | humanizePercentage }} full. A full one ends its load."
       - alert: BenchyardRowsLost
         expr: max(increase(benchyard_fleet_lost_rows_total[15m])) > 0
         labels: { severity: critical }

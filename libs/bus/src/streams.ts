@@ -26,9 +26,10 @@ const UNTIL_STORED = { retention: RetentionPolicy.Workqueue, discard: DiscardPol
 
 type Configuration = Partial<StreamConfig> & { name: string };
 
+const SAMPLES: Configuration = { name: STREAMS.samples, subjects: [subjects.samples('*')], ...UNTIL_STORED };
+
 const CONFIGURATIONS: Configuration[] = [
   { name: STREAMS.events, subjects: [subjects.allEvents], deny_delete: true, deny_purge: true },
-  { name: STREAMS.samples, subjects: [subjects.samples('*')], ...UNTIL_STORED },
   { name: STREAMS.counters, subjects: [subjects.counters('*')], ...UNTIL_STORED },
   { name: STREAMS.snapshots, subjects: [subjects.snapshot('*')], max_msgs_per_subject: 1 },
   { name: STREAMS.files, subjects: [subjects.file('*', '*')], discard: DiscardPolicy.New },
@@ -104,20 +105,21 @@ export async function ensureStreams(nats: NatsConnection, manager: JetStreamMana
       throw error;
     });
     if (asked && config.num_replicas !== asked) await manager.streams.update(config.name, replicas);
-    if (size && config.max_bytes !== size.max_bytes && (sizeAsked || config.max_bytes < 0)) {
+    if (size && sizeAsked && config.max_bytes !== size.max_bytes) {
       // NATS would make the stream fit by removing its oldest messages.
       if (state.bytes <= size.max_bytes) await manager.streams.update(config.name, size);
     }
   };
   // NATS reserves a stream's bound, so on a small server the default gives way.
-  const ensure = (
-    configuration: Configuration,
-    streamBytes = sizeAsked ?? DEFAULT_STREAM_BYTES,
-  ): Promise<void> =>
-    ensureOfSize(configuration, streamBytes).catch((error) =>
-      lacksRoom(error) && !sizeAsked && streamBytes / 4 >= LEAST_STREAM_BYTES
-        ? ensure(configuration, streamBytes / 4)
-        : explainRoom(error, streamBytes),
+  const ensure = (configuration: Configuration, streamBytes: number): Promise<number> =>
+    patiently(nats, () => ensureOfSize(configuration, streamBytes)).then(
+      () => streamBytes,
+      (error) =>
+        lacksRoom(error) && !sizeAsked && streamBytes > LEAST_STREAM_BYTES
+          ? ensure(configuration, Math.max(LEAST_STREAM_BYTES, streamBytes / 4))
+          : explainRoom(error, streamBytes),
     );
-  await Promise.all(CONFIGURATIONS.map((configuration) => patiently(nats, () => ensure(configuration))));
+  // The largest goes first, or the others could take its room.
+  const streamBytes = await ensure(SAMPLES, sizeAsked ?? DEFAULT_STREAM_BYTES);
+  await Promise.all(CONFIGURATIONS.map((configuration) => ensure(configuration, streamBytes)));
 }
