@@ -15,6 +15,7 @@ import type {
   Iteration,
   JobCommit,
   JobFileCommit,
+  JobProgress,
   Order,
   ProfileCommit,
   QueueCommit,
@@ -90,6 +91,7 @@ export const codecs = {
   agentOutput: codec<AgentOutput>('AgentOutput'),
   globalWrites: codec<GlobalWrites>('GlobalWrites'),
   commitNews: codec<CommitNews>('CommitNews'),
+  jobProgress: codec<JobProgress>('JobProgress'),
   order: codec<Order>('Order'),
   reply: codec<Reply>('Reply'),
 };

@@ -38,5 +38,6 @@ export const subjects = {
   /** Every process with a service other than an agent answers. */
   servicePing: 'benchyard.services',
   rollCall: 'benchyard.roll-call',
+  progress: 'benchyard.progress',
   schedulerPing: (schedulerId: string): string => `benchyard.schedulers.${schedulerId}`,
 };

@@ -203,6 +203,13 @@ export class Fleet {
     );
   }
 
+  /** An agent lets go of a job when it has heard no scheduler for as long as that allows. */
+  anyoneHas(jobId: string): boolean {
+    return [...this.#members.values()].some(({ heartbeat }) =>
+      heartbeat.jobs.some((job) => job.jobId === jobId),
+    );
+  }
+
   tasksOf(jobId: string, agentIds: string[]): TaskBeat[] {
     const tasks = agentIds.flatMap((agentId) => this.#members.get(agentId)?.heartbeat.tasks ?? []);
     return tasks.filter((task) => task.jobId === jobId);

@@ -8,6 +8,7 @@ import { Crew } from './crew.js';
 import { hasEnded, type JobAggregate, type JobCommand } from './jobs/job.js';
 import { Logbook } from './jobs/logbook.js';
 import { type Glance, glanceAt } from './live/glance.js';
+import { TELL_PROGRESS_MS } from './live/keepers-progress.js';
 import { Losses } from './losses.js';
 import { canBeTakenOver } from './queue/decider.js';
 import type { Scheduler } from './scheduler.js';
@@ -79,8 +80,7 @@ export class Runner implements JobContext {
   }
 
   get glance(): Glance {
-    const glance = glanceAt(this.crew.tasks);
-    return { ...glance, progress: this.ownProgress?.() ?? glance.progress };
+    return glanceAt(this.crew.tasks, this.ownProgress?.());
   }
 
   get stepsStarted(): number {
@@ -138,14 +138,22 @@ export class Runner implements JobContext {
     const stopTelling = tellTime(this.scheduler.bus, this.jobId);
     // An outage of NATS loses messages.
     const looking = setInterval(() => this.#look(), LOOK_MS);
+    const telling = setInterval(() => this.#tellProgress(), TELL_PROGRESS_MS);
     try {
       return await Promise.race([left, this.#runToEnd()]);
     } finally {
       stopListening();
       stopTelling();
       clearInterval(looking);
+      clearInterval(telling);
       this.stepDown();
     }
+  }
+
+  #tellProgress(): void {
+    const [{ nats }, progress] = [this.scheduler.bus, this.ownProgress?.()];
+    if (progress && !nats.isClosed())
+      nats.publish(subjects.progress, codecs.jobProgress.encode({ jobId: this.jobId, progress }));
   }
 
   /** Finds out whether the job was asked to stop, or is another's now. */

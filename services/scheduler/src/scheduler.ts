@@ -17,6 +17,7 @@ import { Vault } from './jobs/vault.js';
 import { toJobListing, toJobView } from './jobs/view.js';
 import { Feeds } from './live/feeds.js';
 import { type Glance, glanceAt } from './live/glance.js';
+import { KeepersProgress } from './live/keepers-progress.js';
 import { Profiles } from './profiles/profiles.js';
 import { Dispatcher } from './queue/dispatcher.js';
 import { Orphans } from './queue/orphans.js';
@@ -49,6 +50,7 @@ export class Scheduler {
   readonly #courier = new Courier(this);
   readonly #rounds: Rounds;
   #stopTelling: () => void = () => {};
+  readonly #keepersProgress: KeepersProgress;
   readonly #duties = new Set<Duty>();
 
   /** With `takeoverMs` it is a deployed one, which takes over the jobs of another that is silent for that long. */
@@ -62,6 +64,7 @@ export class Scheduler {
     this.#rounds = new Rounds(() => this.#goRound(), bus.logger);
     this.fleet = new Fleet(bus, this.#rounds.wake);
     this.feeds = new Feeds(bus);
+    this.#keepersProgress = new KeepersProgress(bus);
     this.profiles = new Profiles(log, secretKey);
     this.queue = new Queue(log);
     this.vault = new Vault(bus, secretKey);
@@ -188,7 +191,8 @@ export class Scheduler {
   /** Every scheduler hears the agents, and the job's keeper may know more. */
   #glanceAt(jobId: string): Glance {
     const agentIds = this.queue.state.open.find((entry) => entry.jobId === jobId)?.agentIds ?? [];
-    return this.dispatcher.runnerOf(jobId)?.glance ?? glanceAt(this.fleet.tasksOf(jobId, agentIds));
+    const told = agentIds.length > 0 ? this.#keepersProgress.of(jobId) : undefined;
+    return this.dispatcher.runnerOf(jobId)?.glance ?? glanceAt(this.fleet.tasksOf(jobId, agentIds), told);
   }
 
   async stop(): Promise<void> {
@@ -199,5 +203,6 @@ export class Scheduler {
     this.#stopTelling();
     this.fleet.close();
     this.feeds.close();
+    this.#keepersProgress.close();
   }
 }

@@ -20,11 +20,14 @@ import {
 import type { Api } from '../platform/api.js';
 
 import { clearStatus, showStatus, statusPauseMs, stderrColors, warn } from '../terminal/output.js';
+import { rideOut } from './ride-out.js';
 
 /** A little after the agents have told of each second. */
 const LIVE_OFFSET_MS = 200;
 
 const QUIET_WAIT_MS = 10_000;
+/** Then a proxy may choose another scheduler. */
+const ANSWER_LIMIT_MS = 10_000;
 
 function figuresText({ tps, p95Ms, errors, dropped = 0 }: LiveFigures & { dropped?: number }): string {
   const p95 = p95Ms === null ? 'no data' : `${formatMs(p95Ms)} ms`;
@@ -96,7 +99,8 @@ function showProgress({ steps, progress, live, nodesDown }: JobView): number {
 }
 
 export async function followJob(api: Api, submitted: JobView, interrupt: AbortSignal): Promise<JobView> {
-  const stop = (): void => void api.post(`/jobs/${submitted.id}/stop`, {}).catch(() => {});
+  const { id } = submitted;
+  const stop = (): void => void api.post(`/jobs/${id}/stop`, {}).catch(() => {});
   if (interrupt.aborted) stop();
   interrupt.addEventListener('abort', stop);
   const told = new Set<string>();
@@ -109,7 +113,12 @@ export async function followJob(api: Api, submitted: JobView, interrupt: AbortSi
       }
       if (phaseOf(job.status) === 'ended') return job;
       const waitMs = showProgress(job);
-      job = await api.get<JobView>(`/jobs/${job.id}?after=${job.version}&waitMs=${waitMs}`);
+      const path = `/jobs/${id}?after=${job.version}&waitMs=${waitMs}`;
+      job = await rideOut(api, id, () =>
+        api.isEmbedded ? api.get<JobView>(path) : api.getWithin<JobView>(path, waitMs + ANSWER_LIMIT_MS),
+      );
+      // The request may have met a scheduler that was away.
+      if (interrupt.aborted && !job.stopRequested && phaseOf(job.status) !== 'ended') stop();
     }
   } finally {
     clearStatus();

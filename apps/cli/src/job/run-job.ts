@@ -11,6 +11,7 @@ import { fail, print, printJson, stdoutColors, warn } from '../terminal/output.j
 import { type ChoiceFlags, choiceOfFlags, localAgentCount, requireStandingAgents } from './agent-choice.js';
 import { followJob } from './follow.js';
 import { catchInterrupts } from './interrupts.js';
+import { rideOut } from './ride-out.js';
 import { withWorkloads } from './workloads.js';
 
 export interface JobFlags extends ChoiceFlags {
@@ -94,7 +95,7 @@ export async function seeThrough(
   const runs: RunReport[] = [];
   const shared = job.steps.reduce((sum, { runId, messages }) => sum + (runId ? 0 : messages), 0);
   for (const { runId, messages } of job.steps)
-    if (runId) runs.push(await finalReport(api, runId, shared + messages));
+    if (runId) runs.push(await rideOut(api, job.id, () => finalReport(api, runId, shared + messages)));
   await show(job, runs, json);
   process.exitCode = exitCodeOf(job, interrupt.aborted);
 }

@@ -7,6 +7,7 @@ import { explainTls, readTls } from '@benchyard/text/certificates';
 
 /** Longer than any query may run. */
 const TIMEOUT_MS = 150_000;
+const GATEWAY_STATUSES = [502, 503, 504];
 
 type Chunks = AsyncIterable<Buffer> | Iterable<Buffer>;
 
@@ -20,8 +21,13 @@ export class Rejected extends InputError {
   }
 }
 
+/** The platform, or a proxy before it, gave no answer, or said that it cannot give one now. */
+export class Unavailable extends Error {}
+
 /** A client of /api/v1. It avoids `fetch`, whose start-up would take CPU from the first second of a run. */
 export class Api {
+  isEmbedded = false;
+
   constructor(
     readonly url: string,
     readonly token: string,
@@ -42,6 +48,11 @@ export class Api {
   /** `isLong` is for a request that takes as long as the user's own SQL or data. */
   get<Answer>(path: string, isLong = false): Promise<Answer> {
     return this.#request('GET', path, undefined, isLong);
+  }
+
+  /** For a request that is repeated, so that a paused server does not hold it for long. */
+  async getWithin<Answer>(path: string, limitMs: number): Promise<Answer> {
+    return this.#answerOf(await this.#send('GET', path, undefined, false, limitMs));
   }
 
   /** Every page of a list. */
@@ -92,7 +103,7 @@ export class Api {
     if (ofTls) return new Error(`Cannot use the platform at ${origin}: ${ofTls}.`);
     // A TLS server hangs up on a plain request.
     const mayBeTls = protocol === 'http:' && messageOf(error) === 'socket hang up';
-    return new Error(
+    return new Unavailable(
       `The platform at ${origin} does not answer (${messageOf(error)}): check that it is running${mayBeTls ? ', and write https:// in BENCHYARD_URL if it has a certificate' : ''}.`,
     );
   }
@@ -102,6 +113,7 @@ export class Api {
     path: string,
     body: string | Chunks | undefined,
     isLong: boolean,
+    limitMs = TIMEOUT_MS,
   ): Promise<IncomingMessage> {
     const { request } = await (this.url.startsWith('https:') ? import('node:https') : import('node:http'));
     const headers = {
@@ -111,7 +123,7 @@ export class Api {
       }),
     };
     const url = `${this.url.replace(/\/+$/, '')}/api/v1${path}`;
-    const signal = isLong ? undefined : AbortSignal.timeout(TIMEOUT_MS);
+    const signal = isLong ? undefined : AbortSignal.timeout(limitMs);
     return new Promise((resolve, reject) => {
       // NODE_TLS_REJECT_UNAUTHORIZED has no say.
       const options = { method, headers, signal, ca: this.ca, rejectUnauthorized: true };
@@ -133,6 +145,7 @@ export class Api {
     if (status < 300) return answer as Answer;
     const message =
       (answer as Partial<ErrorBody>).error?.message ?? `The platform answered with status ${status}.`;
-    throw status < 500 ? new Rejected(status, message) : new Error(message);
+    if (status < 500) throw new Rejected(status, message);
+    throw GATEWAY_STATUSES.includes(status) ? new Unavailable(message) : new Error(message);
   }
 }

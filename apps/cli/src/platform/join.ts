@@ -86,7 +86,7 @@ async function takeLease(
   });
   lost.catch(() => {});
   return {
-    api: new Api(grant.url, grant.token),
+    api: Object.assign(new Api(grant.url, grant.token), { isEmbedded: true }),
     natsUrl: grant.natsUrl,
     clickhouseUrl: grant.clickhouseUrl,
     doorUrl: grant.doorUrl,

@@ -5,8 +5,9 @@ import { decideStep, type StepState } from './steps.js';
 
 export interface Keeping {
   epoch: number;
-  /** Of the keeper's latest commit. */
+  /** These two are of a keeper's latest commit. */
   serial: number;
+  markedAtMs: number;
   /** Oldest first. The note of a piece of work replaces those of its parts. */
   notes: NoteFile[];
   /** Keepers that have gone silent since a piece of work last ended. */
@@ -15,7 +16,14 @@ export interface Keeping {
   untold: TakenOver[];
 }
 
-export const NEVER_TAKEN_OVER: Keeping = { epoch: 0, serial: 0, notes: [], silentKeepers: 0, untold: [] };
+export const NEVER_TAKEN_OVER: Keeping = {
+  epoch: 0,
+  serial: 0,
+  markedAtMs: 0,
+  notes: [],
+  silentKeepers: 0,
+  untold: [],
+};
 
 export function describeTakeover({ handedOver }: TakenOver, when = ''): string {
   return `A scheduler took the job over${when} from one that ${handedOver ? 'was shutting down' : 'had gone silent'}.`;
@@ -64,7 +72,8 @@ export function evolveKeeping(
     return { ...keeping, epoch, serial: 0, silentKeepers, untold };
   }
   const { serial, note } = event.marked;
-  if (!note) return { ...keeping, serial };
+  const marked = { ...keeping, serial, markedAtMs: event.atMs };
+  if (!note) return marked;
   const others = keeping.notes.filter(({ place }) => !place.startsWith(`${note.place}/`));
-  return { ...keeping, serial, notes: [...others, note], silentKeepers: 0 };
+  return { ...marked, notes: [...others, note], silentKeepers: 0 };
 }

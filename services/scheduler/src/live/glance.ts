@@ -12,10 +12,10 @@ function addUp(parts: Progress[]): Progress | null {
   return { activity: first.activity, done: sumOf('done'), total: sumOf('total'), inBytes: first.inBytes };
 }
 
-/** From what the agents say of the job's tasks. One that has not spoken yet is undefined. */
-export function glanceAt(tasks: (TaskBeat | undefined)[]): Glance {
+/** From what the agents say of the job's tasks. One that has not spoken yet is undefined. The keeper may know better. */
+export function glanceAt(tasks: (TaskBeat | undefined)[], keepers?: Progress): Glance {
   return {
-    progress: addUp(tasks.flatMap((task) => task?.progress ?? [])),
+    progress: keepers ?? addUp(tasks.flatMap((task) => task?.progress ?? [])),
     live: latestFigures(tasks.map((task) => task?.load)),
     nodesDown: [...new Set(tasks.flatMap((task) => task?.nodesDown ?? []))],
   };

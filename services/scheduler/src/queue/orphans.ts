@@ -1,7 +1,8 @@
 import { Bundles, Handouts, HttpError, Refusal, refuseUnless } from '@benchyard/bus';
 import type { QueueEntry } from '@benchyard/contracts';
-import { InputError, messageOf } from '@benchyard/text';
+import { formatDuration, InputError, messageOf } from '@benchyard/text';
 import { hasEnded, type JobAggregate } from '../jobs/job.js';
+import type { Keeping } from '../jobs/keeping.js';
 import type { Note } from '../jobs/logbook.js';
 import type { Order } from '../jobs/orders.js';
 import { attendTo } from '../rounds.js';
@@ -67,12 +68,13 @@ export class Orphans {
   }
 
   /** Ends it with what it has stored. */
-  async abandon(entry: QueueEntry, reason = ''): Promise<void> {
+  async abandon(entry: QueueEntry, obstacle = ''): Promise<void> {
     const { bus, jobs, fleet } = this.scheduler;
     const { jobId } = entry;
+    const why = obstacle && `, and no other could take it over. ${obstacle}`;
     const message = isRunning(entry)
-      ? `The scheduler ended while the job was running${reason}. The figures are those stored until then.`
-      : `The scheduler ended before the job had its turn${reason}.`;
+      ? `The scheduler ended while the job was running${why}. The figures are those stored until then.`
+      : `The scheduler ended before the job had its turn${why}.`;
     const job = await jobs.open(jobId);
     // The agents of an embedded platform end with it.
     if (entry.deployed && !hasEnded(job.snapshot.state.status)) await this.#noteStrays(entry, job);
@@ -83,15 +85,26 @@ export class Orphans {
     await this.clearUp(jobId, job);
   }
 
+  #requireResumable(entry: QueueEntry, { silentKeepers, markedAtMs }: Keeping): void {
+    refuseUnless(canBeTakenOver(entry), 'Its secrets were not stored, for want of BENCHYARD_SECRET_KEY');
+    refuseUnless(
+      silentKeepers < MAX_SILENT_KEEPERS,
+      `${MAX_SILENT_KEEPERS} schedulers in a row have ended at the same place in it`,
+    );
+    // A load for the night must not go on in the morning.
+    refuseUnless(
+      markedAtMs === 0 ||
+        Date.now() - markedAtMs <= entry.graceMs ||
+        this.scheduler.fleet.anyoneHas(entry.jobId),
+      `None came within its grace of ${formatDuration(entry.graceMs)}`,
+    );
+  }
+
   /** Throws a `Refusal` or an `InputError` when it cannot. */
   async #goOn(entry: QueueEntry, job: JobAggregate): Promise<void> {
     const { orders, vault, dispatcher } = this.scheduler;
     const { jobId, orderId, orderFile } = entry;
-    refuseUnless(canBeTakenOver(entry), 'Without BENCHYARD_SECRET_KEY, its secrets were in that one alone');
-    refuseUnless(
-      job.snapshot.state.keeping.silentKeepers < MAX_SILENT_KEEPERS,
-      `${MAX_SILENT_KEEPERS} schedulers in a row have ended at the same place in it`,
-    );
+    this.#requireResumable(entry, job.snapshot.state.keeping);
     const order = await (orderFile ? vault.get<Order>(jobId, orderFile) : orders.get(orderId));
     if (!isRunning(entry)) return dispatcher.inherit(jobId, order);
     const plan = await readSubmission(order.source, this.scheduler, 'checked');
@@ -118,10 +131,7 @@ export class Orphans {
       } catch (error) {
         if (!(error instanceof Refusal || error instanceof InputError || error instanceof HttpError))
           throw error;
-        await this.abandon(
-          entry,
-          `, and no other could take it over (${messageOf(error).replace(/\.$/, '')})`,
-        );
+        await this.abandon(entry, messageOf(error).replace(/\.$/, ''));
       }
     } else if (hasEnded(job.snapshot.state.status)) {
       await this.abandon(entry);

@@ -1,0 +1,301 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { EventLog, FileStore } from '@benchyard/bus';
+import { codecs, subjects } from '@benchyard/contracts';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { openJob } from '../services/scheduler/dist/jobs/job.js';
+import { Deployment } from './support/deployment.js';
+import { Relay } from './support/relay.js';
+import { eventually, LIVE } from './support/sandbox.js';
+import { useStack } from './support/stack.js';
+
+const stack = useStack();
+const deployment = new Deployment();
+const relay = new Relay(deployment);
+const secretKey = deployment.env.BENCHYARD_SECRET_KEY;
+const NEVER_MS = 600_000;
+
+beforeAll(async () => {
+  await deployment.start();
+  await relay.start();
+  await Promise.all(['one', 'two'].map((name) => relay.addAgent(name)));
+  await stack.query('CREATE TABLE made (job text, step text, load int, user_id int, value text)');
+});
+afterAll(async () => {
+  await relay.stop();
+  await deployment.stop();
+});
+
+/** For the length of a test. */
+function schedulers(...settings) {
+  onTestFinished(async () => {
+    relay.intercept = (_commit, append) => append();
+    await Promise.all(relay.schedulers.map((scheduler) => relay.retire(scheduler)));
+  });
+  return Promise.all(settings.map((own) => relay.addScheduler({ secretKey, takeoverMs: NEVER_MS, ...own })));
+}
+
+const linesOf = (job) => readFileSync(join(stack.box.folder, job), 'utf8').trim().split('\n');
+const tell = (job, text, rest = '') => ({
+  command: ['sh', '-c', `echo "$1" >> "$0"; ${rest}`, join(stack.box.folder, job), text],
+});
+const insert = (job, step, value = '$BFRand(999999)') => ({
+  name: step,
+  sql: `INSERT INTO made VALUES ('${job}', '${step}', $BFUserLoad(), $BFUserID(), '${value}')`,
+});
+const rowsOf = (job) =>
+  stack.query(`SELECT step, load, user_id, value FROM made WHERE job = '${job}' ORDER BY 1, 2, 3, 4`);
+const noticesOf = ({ steps }) => steps.flatMap(({ notices }) => notices);
+const isOfTakeover = (notice) => notice.includes('took the job over');
+
+/** Holds up the keeper as a pause would, lets the others compete for its job, and then wakes it. */
+async function depose({ scheduler, jobId }) {
+  let stopListening;
+  const taken = new Promise((resolve) => {
+    stopListening = relay.bus.listen(
+      subjects.jobEvents(jobId),
+      codecs.jobCommit,
+      ({ events }) => events[0].type === 'takenOver' && resolve(),
+    );
+  });
+  await relay.bus.nats.flush();
+  await scheduler.queue.execute({ type: 'handOver', jobId, keeperId: scheduler.id });
+  await taken.finally(stopListening);
+}
+
+describe('a job with every kind of step', () => {
+  async function run(job) {
+    const workload = new FileStore(relay.bus).create(`capture-${job}`, 'workload');
+    const events = ['a', 'b'].map((session) => ({
+      ...{ session, atUs: 0, kind: 'sql' },
+      sql: `INSERT INTO made VALUES ('${job}', 'replay', 0, 0, '${session}')`,
+    }));
+    const lines = [{ benchyardWorkload: 1, dialect: 'postgres' }, ...events];
+    await workload.write(lines.map((line) => `${JSON.stringify(line)}\n`).join(''));
+    await workload.end();
+    const steps = [
+      { execute: tell(job, 'set $BFSetGlobalVarRtn(learnt, $BFGetGlobalVar(given))') },
+      { create: { benchmark: 'tpcb', scale: 1 } },
+      {
+        mix: {
+          ...{ users: [2, 3], executions: 3, thresholds: ['tps < 0'] },
+          beforeIteration: tell(job, 'before $BFUserLoad()'),
+          afterIteration: tell(job, 'after $BFUserLoad()'),
+          transactions: [insert(job, 'mix', '$BFURandRange(1, 15) $BFGetGlobalVar(learnt)')],
+        },
+      },
+      { execute: { ...tell(job, 'first failure', 'exit 3'), onError: 'stop-step' } },
+      {
+        goal: {
+          ...{ users: [1, 2, 4], executions: 2, search: 'bisect', until: 'errors > 0' },
+          transactions: [insert(job, 'goal')],
+        },
+      },
+      { replay: { workload: 'w.jsonl' } },
+      { execute: { ...tell(job, 'second failure', 'exit 4'), onError: 'stop-step' } },
+      { mix: { benchmark: 'tpcb', users: 2, executions: 2 } },
+      { check: { benchmark: 'tpcb' } },
+      { drop: { benchmark: 'tpcb' } },
+    ];
+    const id = await relay.submit(relay.schedulers[0], {
+      job: { target: stack.url, variables: { given: 's3cr3t' }, steps },
+      secrets: ['given'],
+      workloads: { 'w.jsonl': `capture-${job}` },
+      agents: { count: 2 },
+    });
+    const view = await relay.end(id);
+    const outcome = {
+      status: view.status,
+      message: view.message,
+      steps: view.steps.map(({ kind, status, messages, notices, checks, thresholds, iterations }) => ({
+        ...{ kind, status, messages, checks },
+        notices: notices.filter((notice) => !isOfTakeover(notice)),
+        thresholds: thresholds.map(({ failedIterations }) => failedIterations),
+        iterations: iterations.map(({ users, status }) => [users, status]),
+      })),
+      programs: linesOf(job),
+      rows: await rowsOf(job),
+    };
+    return { view, outcome };
+  }
+
+  let undisturbed;
+  const commits = [];
+  const keyOf = ({ events }) => events.at(-1).marked.note?.place ?? events[0].type;
+
+  test('runs undisturbed, and leaves no file or secret', async () => {
+    await schedulers({});
+    relay.intercept = (commit, append) => commits.push(keyOf(commit)) && append();
+    const { view, outcome } = await run('undisturbed');
+    undisturbed = outcome;
+    expect(outcome).toMatchObject({ status: 'failed', message: expect.stringContaining('code 3') });
+    expect(outcome.programs).toEqual([
+      ...['set s3cr3t', 'before 2', 'after 2', 'before 3', 'after 3'],
+      ...['first failure', 'second failure'],
+    ]);
+    expect([outcome.steps.length, outcome.rows.length]).toEqual([10, 15 + 12 + 2]);
+    expect(await relay.filesOf(view.id)).toEqual([]);
+    for await (const { bytes } of new EventLog(relay.bus).read(subjects.jobEvents(view.id), 0))
+      expect(Buffer.from(bytes).includes('s3cr3t')).toBe(false);
+  });
+
+  test.each(['before', 'after'])('does the same when it is taken over %s each append', async (when) => {
+    await schedulers({}, {}, {});
+    const cuts = [];
+    const appended = [];
+    relay.intercept = async (commit, append) => {
+      const key = keyOf(commit);
+      const isPuttingOff = key === 'iterationStarted' && appended.at(-1) === key;
+      if (when === 'before' && !isPuttingOff && cuts.length === appended.length) {
+        cuts.push(key);
+        await depose(commit);
+      }
+      const sequence = await append();
+      if (sequence === undefined || isPuttingOff) return sequence;
+      appended.push(key);
+      if (when === 'after') cuts.push(key);
+      // Once a job has ended, there is no other epoch to wait for.
+      if (when === 'after' && key !== 'jobEnded') await depose(commit);
+      return sequence;
+    };
+    const { view, outcome } = await run(when);
+    expect(outcome).toEqual(undisturbed);
+    expect([cuts, appended]).toEqual([commits, commits]);
+    expect(view.steps.every(({ notices }) => notices.some(isOfTakeover))).toBe(true);
+    await eventually(async () => expect(await relay.filesOf(view.id)).toEqual([]));
+  });
+});
+
+/** It inserts until it is stopped. */
+const endless = (job) => ({
+  mix: { users: 2, rate: 20, duration: '1h', transactions: [insert(job, 'mix')] },
+});
+const submit = (scheduler, steps, more = {}) =>
+  relay.submit(scheduler, { job: { target: stack.url, steps }, agents: { count: 2 }, ...more });
+const isLoading = (scheduler, id) =>
+  eventually(async () => expect((await scheduler.view(id)).live?.tps).toBeGreaterThan(0));
+const agentsAreIdle = (scheduler) =>
+  eventually(() => expect(scheduler.fleet.list().map(({ heartbeat }) => heartbeat.tasks)).toEqual([[], []]));
+const PATIENT = { takeoverMs: 1000 };
+
+test('an outage of NATS causes no takeover, and a stop that the dead keeper never heard is carried out', async () => {
+  const [keeper, standby] = await schedulers({}, { takeoverMs: 2000 });
+  const id = await submit(keeper, [endless('stopped'), { execute: tell('stopped', 'later') }]);
+  await isLoading(standby, id);
+  deployment.parts['nats-1'].pause();
+  await sleep(4000);
+  deployment.parts['nats-1'].resume();
+  await sleep(1500);
+  expect((await standby.queue.current()).open).toMatchObject([{ keeperId: keeper.id }]);
+
+  await relay.kill(keeper);
+  await standby.jobs.stop(id);
+  const { status, steps } = await relay.end(id);
+  expect([status, steps.length, steps[0].iterations[0].status]).toEqual(['stopped', 1, 'stopped']);
+  expect(steps[0].iterations[0].result.tps).toBeGreaterThan(0);
+  await agentsAreIdle(standby);
+});
+
+test('a program whose agent is gone too is not run again', async () => {
+  const [keeper] = await schedulers({}, PATIENT);
+  const agent = await relay.addAgent('a-doomed-one');
+  await eventually(() => expect(keeper.fleet.list()).toHaveLength(3));
+  const steps = [{ execute: tell('unknown', 'once', 'sleep 600') }];
+  const id = await submit(keeper, steps, { agents: { count: 3 } });
+  await eventually(() => linesOf('unknown'));
+  await relay.kill(keeper);
+  await agent.stop();
+  expect(await relay.end(id)).toMatchObject({
+    status: 'incomplete',
+    message: expect.stringContaining('it is not known whether sh ran'),
+  });
+  expect(linesOf('unknown')).toEqual(['once']);
+});
+
+test.each([
+  ['a scheduler without a key', { secretKey: undefined }, /BENCHYARD_SECRET_KEY/],
+  ['a scheduler with another key', { secretKey: 'x'.repeat(20) }, /stored with another key/],
+  ['an embedded platform', { takeoverMs: undefined }, /^The scheduler ended [\w ]+\./],
+])('the jobs of %s are ended by another, and their agents are stopped', async (name, settings, reason) => {
+  const [keeper, standby] = await schedulers(settings, PATIENT);
+  const job = { target: stack.url, variables: { v: 's3cr3t' }, steps: [endless(name)] };
+  const running = await submit(keeper, [], { job, secrets: ['v'] });
+  const waiting = await submit(keeper, [], { job, secrets: ['v'] });
+  await isLoading(standby, running);
+  await relay.kill(keeper);
+  const ends = [await relay.end(running), await relay.end(waiting)];
+  const ended = { status: 'incomplete', message: expect.stringMatching(reason) };
+  expect(ends).toMatchObject([ended, { ...ended, startedAt: null }]);
+  await agentsAreIdle(standby);
+  expect([await relay.filesOf(running), await relay.filesOf(waiting)]).toEqual([[], []]);
+});
+
+test("an embedded platform leaves a deployment's jobs, which the next scheduler runs or clears", async () => {
+  const [keeper] = await schedulers({});
+  const running = await submit(keeper, [endless('left')]);
+  const waiting = await submit(keeper, [{ execute: tell('waited', 'ran') }]);
+  const straggler = await submit(keeper, [{ execute: tell('waited', 'was stopped') }], {
+    attached: false,
+    at: '2999-01-01T00:00:00Z',
+  });
+  await isLoading(keeper, running);
+  await relay.retire(keeper);
+  // The first of the two appends that a stop makes.
+  const job = openJob(new EventLog(relay.bus), straggler);
+  await job.refresh();
+  await job.execute({ type: 'requestStop' });
+
+  const [embedded] = await schedulers({ takeoverMs: undefined });
+  expect(await relay.end(straggler)).toMatchObject({ status: 'stopped' });
+  await isLoading(embedded, running);
+  expect(embedded.queue.state.open).toMatchObject([{ keeperId: keeper.id }, { keeperId: keeper.id }]);
+  await schedulers({});
+  await eventually(async () =>
+    expect(noticesOf(await embedded.view(running))).toEqual([expect.stringContaining('was shutting down')]),
+  );
+  await embedded.jobs.stop(running);
+  expect([(await relay.end(waiting)).status, linesOf('waited')]).toEqual(['completed', ['ran']]);
+});
+
+test('"run" follows its job through a kill, a pause and a stop of real schedulers, and the figures are whole', async () => {
+  const args = ['scheduler', 'reports', '--allow-programs', '--takeover-after', '3s'];
+  const first = await deployment.serve('first', args);
+  await deployment.agentsJoined(2);
+  const gate = join(stack.box.folder, 'gate');
+  const steps = [
+    { mix: { users: 2, rate: 20, duration: '6s', transactions: [insert('real', 'mix')] } },
+    { execute: tell('real', 'once', `until [ -e '${gate}' ]; do sleep 0.1; done`) },
+  ];
+  const command = deployment.box.start(
+    ['run', deployment.box.job(stack.url, ...steps), '--json'],
+    deployment.remote,
+  );
+  const takeovers = (count) => command.says(new RegExp(`(took the job over.*){${count}}`, 's'));
+  await command.says(LIVE);
+  await first.kill();
+  await command.says(/does not answer/);
+  const second = await deployment.serve('second', args);
+  await first.start();
+  await eventually(() => linesOf('real'));
+
+  const keeper = /was taken over/.test(second.output.stderr) ? second : first;
+  const other = keeper === second ? first : second;
+  keeper.pause();
+  await eventually(() => expect(other.output.stderr).toMatch(/was taken over/));
+  keeper.resume();
+  await takeovers(2);
+  await other.kill('SIGTERM');
+  await takeovers(3);
+  writeFileSync(gate, '');
+
+  const { code, stderr, json } = await command.done;
+  await keeper.kill('SIGTERM');
+  expect(code, stderr).toBe(0);
+  expect(stderr).toMatch(/gone silent.*gone silent.*shutting down/s);
+  const [{ iterations, warnings }] = json().runs;
+  const { status, transactions, dropped, lost } = iterations[0];
+  expect([status, transactions + dropped, lost]).toEqual(['completed', 120, 0]);
+  expect([(await rowsOf('real')).length, linesOf('real')]).toEqual([transactions, ['once']]);
+  expect(warnings).toContainEqual(expect.stringContaining('took the job over during iteration 1'));
+});
