@@ -1,7 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { EventLog, FileStore } from '@benchyard/bus';
+import { BusAway, EventLog, FileStore } from '@benchyard/bus';
 import { codecs, subjects } from '@benchyard/contracts';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { openJob } from '../services/scheduler/dist/jobs/job.js';
@@ -126,7 +127,15 @@ describe('a job with every kind of step', () => {
 
   test('runs undisturbed, and leaves no file or secret', async () => {
     await schedulers({});
-    relay.intercept = (commit, append) => commits.push(keyOf(commit)) && append();
+    const [files, stored] = [new FileStore(relay.bus), []];
+    relay.intercept = async (commit, append) => {
+      commits.push(keyOf(commit));
+      if (keyOf(commit) === 'jobEnded')
+        for (const subject of await relay.filesOf(commit.jobId))
+          if (subject.startsWith(subjects.file(commit.jobId, '')))
+            stored.push(await buffer(files.read(commit.jobId, subject.split('.').at(-1))));
+      return append();
+    };
     const { view, outcome } = await run('undisturbed');
     undisturbed = outcome;
     expect(outcome).toMatchObject({ status: 'failed', message: expect.stringContaining('code 3') });
@@ -136,6 +145,7 @@ describe('a job with every kind of step', () => {
     ]);
     expect([outcome.steps.length, outcome.rows.length]).toEqual([10, 15 + 12 + 2]);
     expect(await relay.filesOf(view.id)).toEqual([]);
+    expect([stored.length > 20, stored.some((file) => file.includes('s3cr3t'))]).toEqual([true, false]);
     for await (const { bytes } of new EventLog(relay.bus).read(subjects.jobEvents(view.id), 0))
       expect(Buffer.from(bytes).includes('s3cr3t')).toBe(false);
   });
@@ -195,6 +205,46 @@ test('an outage of NATS causes no takeover, and a stop that the dead keeper neve
   expect([status, steps.length, steps[0].iterations[0].status]).toEqual(['stopped', 1, 'stopped']);
   expect(steps[0].iterations[0].result.tps).toBeGreaterThan(0);
   await agentsAreIdle(standby);
+});
+
+test('a keeper that cannot tell whether an append was stored repeats nothing', async () => {
+  const [keeper] = await schedulers({});
+  let appends = 0;
+  // Of every three, one is lost, and one is stored without an answer.
+  relay.intercept = async (_commit, append) => {
+    const fate = appends++ % 3;
+    const sequence = fate > 0 && (await append());
+    if (fate < 2) throw new BusAway();
+    return sequence;
+  };
+  const mix = {
+    users: 2,
+    executions: 1,
+    afterIteration: tell('away', 'once'),
+    transactions: [insert('away', 'mix')],
+  };
+  const { status, steps } = await relay.end(await submit(keeper, [{ mix }]));
+  expect([status, steps[0].messages, linesOf('away')]).toEqual(['completed', 1, ['once']]);
+  expect(await rowsOf('away')).toHaveLength(2);
+});
+
+test('a job that stood still for longer than its grace is not taken up again', async () => {
+  const [keeper] = await schedulers({});
+  const held = new Promise((resolve) => {
+    relay.intercept = (commit, append) =>
+      commit.events[0].type === 'stepStarted' ? new Promise(resolve) : append();
+  });
+  const job = { target: stack.url, agentStopsAfter: '5s', steps: [{ execute: tell('late', 'ran') }] };
+  const id = await submit(keeper, [], { job, graceMs: 1000 });
+  await held;
+  await relay.retire(keeper);
+  await sleep(5000);
+  await schedulers({});
+  expect(await relay.end(id)).toMatchObject({
+    status: 'incomplete',
+    message: expect.stringContaining('None came within its grace of 1'),
+    steps: [],
+  });
 });
 
 test('a program whose agent is gone too is not run again', async () => {

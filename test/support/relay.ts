@@ -66,9 +66,12 @@ export class Relay {
   }
 
   /** As SIGKILL would: it says nothing more to anyone. */
-  async kill(scheduler) {
-    await scheduler.bus.nats.close();
-    await this.retire(scheduler);
+  kill(scheduler) {
+    const { dispatcher, queue } = scheduler;
+    dispatcher.stop = async () => {
+      for (const { jobId } of queue.state.open) dispatcher.runnerOf(jobId)?.stepDown();
+    };
+    return this.retire(scheduler);
   }
 
   async retire(scheduler) {

@@ -58,7 +58,7 @@ export interface JobOrder extends JobSource {
 export interface JobSubmission extends JobOrder {
   /** An ISO time with its offset, at which it enters the queue. */
   at?: string;
-  /** True for a command that waits for the job. Its secrets then stay in memory, and it ends with its scheduler. */
+  /** True for a command that waits for the job. Its files and secrets are then not kept beyond its end. */
   attached?: boolean;
 }
 

@@ -55,7 +55,9 @@ export class Dispatcher {
   /** A deployed scheduler leaves a copy for the next one, unless that would show a secret. */
   async hold(entry: QueueEntry, order: Order): Promise<void> {
     const { queue, vault, isDeployed } = this.scheduler;
-    const isCopied = isDeployed && (vault.isLocked || !hasSecrets(order));
+    // Data files may hold logins.
+    const isPublic = !hasSecrets(order) && Object.keys(order.source.files ?? {}).length === 0;
+    const isCopied = isDeployed && (vault.isLocked || isPublic);
     const orderFile = isCopied ? `order-${newId()}` : undefined;
     if (orderFile) await vault.put(entry.jobId, orderFile, order);
     const held = { order, hadAgentsAtMs: Date.now(), hasEntered: false };

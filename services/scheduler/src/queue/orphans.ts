@@ -86,7 +86,10 @@ export class Orphans {
   }
 
   #requireResumable(entry: QueueEntry, { silentKeepers, markedAtMs }: Keeping): void {
-    refuseUnless(canBeTakenOver(entry), 'Its secrets were not stored, for want of BENCHYARD_SECRET_KEY');
+    refuseUnless(
+      canBeTakenOver(entry),
+      'Its secrets and files were not stored, for want of BENCHYARD_SECRET_KEY',
+    );
     refuseUnless(
       silentKeepers < MAX_SILENT_KEEPERS,
       `${MAX_SILENT_KEEPERS} schedulers in a row have ended at the same place in it`,
@@ -119,10 +122,11 @@ export class Orphans {
   async #takeOver(orphan: QueueEntry): Promise<void> {
     const { queue, jobs, bus, id: keeperId } = this.scheduler;
     const { jobId, handedOver = false } = orphan;
+    // First, so that one which cannot read the log does not claim the job.
+    const job = await jobs.open(jobId);
     const epoch = (orphan.epoch ?? 0) + 1;
     if (!(await queue.execute({ type: 'takeOver', jobId, from: orphan.keeperId, keeperId, epoch }))) return;
     const entry = { ...orphan, keeperId, epoch };
-    const job = await jobs.open(jobId);
     if (!canBeTakenOver(entry) || (await job.execute({ type: 'takeOver', epoch, handedOver }))) {
       try {
         await this.#goOn(entry, job);
@@ -144,10 +148,11 @@ export class Orphans {
       const { keeperId, deployed, handedOver } = entry;
       const isDropped = keeperId === id && !dispatcher.attendsTo(entry);
       // An embedded platform that is only paused, as by Ctrl-Z, keeps its jobs.
-      if (!deployed && (isDropped || this.#keepers.isGone(keeperId))) await this.abandon(entry);
+      if (!deployed && (isDropped || this.#keepers.isGone(keeperId)))
+        await this.abandon(entry).catch(this.scheduler.passOverNewer);
       const isOrphan = isDropped || handedOver || this.#keepers.isSilent(keeperId);
       if (deployed && isOrphan && isDeployed && fleet.hasHeardAll && !dispatcher.runnerOf(entry.jobId))
-        await this.#takeOver(entry);
+        await this.#takeOver(entry).catch(this.scheduler.passOverNewer);
     });
   }
 }

@@ -26,7 +26,7 @@ export class Stragglers {
     for (const jobId of [...this.#suspects].slice(0, CHECKS_IN_A_ROUND)) {
       if (queue.state.open.some((entry) => entry.jobId === jobId && !isRunning(entry))) {
         const job = openJob(jobs.log, jobId);
-        await job.refresh();
+        await job.refresh().catch(this.scheduler.passOverNewer);
         const { status, removed, submitted } = job.snapshot.state;
         if (removed) await this.scheduler.forget(jobId, submitted?.orderId ?? '');
         else if (hasEnded(status)) await this.scheduler.leaveQueue(jobId);

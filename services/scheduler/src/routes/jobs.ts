@@ -12,7 +12,10 @@ type ById = { Params: { id: string } };
 const submission = fields({
   ...jobOrder,
   at: { type: 'string', format: 'date-time', description: 'When it enters the queue' },
-  attached: { ...flag, description: 'Keeps its secrets in memory only, for a caller that waits for it' },
+  attached: {
+    ...flag,
+    description: 'Keeps no files or secrets beyond its end, for a caller that waits for it',
+  },
 });
 
 const waiting = fields({
