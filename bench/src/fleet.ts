@@ -9,8 +9,10 @@ import type { JobView, LiveSecond } from '@benchyard/contracts';
 import { type ClickHouse, openRepository, readIterations } from '@benchyard/repository';
 import type { Bench, Settings } from './bench.js';
 
-const RATE_PER_AGENT = 100;
+/** Low, because the agents share the platform's cores. Each still sends its timings, counters and heartbeats every second. */
+const RATE_PER_AGENT = 20;
 const AGENTS_PER_PROCESS = 100;
+const WARMUP_SECONDS = 2;
 const POOL = 'fleet';
 /** Parts pile up slowly, so a round is longer than another benchmark's. */
 const LONGER = 6;
@@ -90,7 +92,7 @@ async function measure(
   const mix = {
     users: 2 * agents,
     rate: RATE_PER_AGENT * agents,
-    warmup: '2s',
+    warmup: `${WARMUP_SECONDS}s`,
     duration: `${seconds}s`,
     transactions,
   };
@@ -127,6 +129,7 @@ async function measure(
     parts,
     inserts,
     recorded,
+    achieved: (100 * recorded) / (mix.rate * (seconds + WARMUP_SECONDS)),
     unequal: Math.abs(stored - recorded),
   };
 }
@@ -144,7 +147,7 @@ export const fleet: Bench = {
       processes = await startAgents(settings, platform.natsUrl);
       while (rounds.length < settings.rounds) rounds.push(await measure(settings, platform, clickhouse));
     } finally {
-      for (const child of processes) child.kill();
+      for (const child of processes) if (child.connected) child.disconnect();
       await Promise.all([clickhouse.close(), servers.leave()]);
       await platform.leave();
     }
@@ -159,6 +162,7 @@ export const fleet: Bench = {
       { label: 'active parts of all tables, at the peak', samples: worst('parts'), atMost: 150 },
       { label: 'inserts/s into all tables', samples: each('inserts'), atMost: 2 },
       { label: 'rows recorded', samples: each('recorded') },
+      { label: 'rows recorded, % of those planned', samples: each('achieved'), atLeast: 99 },
       { label: 'rows stored, off by at worst', samples: worst('unequal'), atMost: 0 },
     ];
   },
