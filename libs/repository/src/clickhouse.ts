@@ -131,7 +131,7 @@ export class ClickHouse {
   async insertBytes(
     table: string,
     format: 'Native' | 'Parquet' | 'JSONEachRow',
-    blocks: Iterable<Uint8Array>,
+    blocks: Iterable<Uint8Array> | AsyncIterable<Uint8Array>,
   ): Promise<void> {
     const { stream } = await this.client.exec({
       query: `INSERT INTO ${table} FORMAT ${format}`,

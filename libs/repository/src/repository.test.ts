@@ -243,6 +243,26 @@ test('a shortfall is reported as a number', async () => {
   expect(await report('short', { agents })).toMatchObject({ lost: 12, status: 'incomplete' });
 });
 
+test('a summary that is being made while another process removes the raw rows keeps its users', async () => {
+  await storeSamples(clickhouse, [batch('raced', timed(100, 200))]);
+  let pruning;
+  const prune = async () => {
+    await report('raced');
+    await clickhouse.deleteRows('transaction_rows', "run_id = 'raced'", {});
+  };
+  const overtaken = {
+    async select(query, parameters) {
+      if (query.includes('transaction_rows')) pruning ??= prune();
+      await pruning;
+      return clickhouse.select(query, parameters);
+    },
+    insertRows: (table, rows) => clickhouse.insertRows(table, rows),
+  };
+  await readSummaries(overtaken, [iterationOf('raced')]);
+  const [{ users, slowest }] = await readSummaries(clickhouse, [iterationOf('raced')]);
+  expect([users[0].transactions, slowest.length]).toEqual([2, 2]);
+});
+
 describe('migrations', () => {
   test('each runs once, and an older Benchyard refuses newer tables', async () => {
     const url = `${engine.url}/migrating`;

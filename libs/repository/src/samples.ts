@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import type { Samples } from '@benchyard/contracts';
 import type { ClickHouse } from './clickhouse.js';
 import { nativeBlock } from './native.js';
@@ -14,7 +15,7 @@ const rollupLines = (batch: Samples): Buffer =>
   );
 
 /** As the socket takes them, so that a large group is never in memory twice. */
-function* encoded(batches: Samples[], encode: (batch: Samples) => Buffer): Generator<Buffer> {
+async function* encoded(batches: Samples[], encode: (batch: Samples) => Buffer): AsyncGenerator<Buffer> {
   let [parts, bytes]: [Buffer[], number] = [[], 0];
   for (const [index, batch] of batches.entries()) {
     const part = encode(batch);
@@ -23,6 +24,8 @@ function* encoded(batches: Samples[], encode: (batch: Samples) => Buffer): Gener
     if (bytes < CHUNK_BYTES && index < batches.length - 1) continue;
     yield parts.length === 1 ? part : Buffer.concat(parts);
     [parts, bytes] = [[], 0];
+    // The process may also be serving live figures.
+    await setImmediate();
   }
 }
 

@@ -4,7 +4,7 @@ import type { ClickHouse } from '../clickhouse.js';
 import { isDiskFull } from '../failures.js';
 import { untilCaughtUp } from '../replication.js';
 import { readCounters } from './counters.js';
-import { type Holdings, type Select, selectIn, selectWhereHeld } from './scope.js';
+import { type Holdings, OF_ITERATION, type Select, selectIn, selectWhereHeld } from './scope.js';
 import { readTimeline } from './timeline.js';
 import {
   type AgentFigures,
@@ -44,7 +44,7 @@ function secondsOf({ measuredMs, durationMs, agents: shares }: Iteration, agents
   return Math.max(measuredMs / 1000, Math.min(ofRows, durationMs / 1000 || Infinity));
 }
 
-async function summarise(select: Select, iteration: Iteration, outdated?: Summary): Promise<Summary> {
+async function summarise(select: Select, iteration: Iteration): Promise<Summary> {
   const overTime = async () => {
     const agents = await readAgents(select);
     const seconds = secondsOf(iteration, agents);
@@ -59,7 +59,14 @@ async function summarise(select: Select, iteration: Iteration, outdated?: Summar
     readUsers(select),
     readSlowest(select, iteration),
   ]);
-  const ofRawRows = users.length === 0 && outdated ? outdated : { users, slowest };
+  // Read only now, since another process may have summarised and removed the raw rows meanwhile.
+  const [kept] =
+    users.length > 0
+      ? []
+      : await select<{ summary: string }>(
+          `SELECT summary FROM iteration_summaries FINAL WHERE ${OF_ITERATION}`,
+        );
+  const ofRawRows: Pick<Summary, 'users' | 'slowest'> = kept ? JSON.parse(kept.summary) : { users, slowest };
   return { ...figures, ...course, errors, users: ofRawRows.users, slowest: ofRawRows.slowest };
 }
 
@@ -123,7 +130,7 @@ export async function readSummaries(
         isKept && clickhouse.isReplicated
           ? selectWhereHeld(clickhouse, iteration, held)
           : selectIn(clickhouse, iteration, held.rows);
-      summary = await summarise(select, iteration, summary);
+      summary = await summarise(select, iteration);
       if (isKept)
         await clickhouse
           .insertRows('iteration_summaries', [
