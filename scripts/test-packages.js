@@ -19,6 +19,9 @@ const PACKAGES = [
   'sysbench',
   // It opens the console and the HTML report, with less CPU than the whole browser.
   'chromium-headless-shell',
+  // Agents get hosts of their own, with clocks that are wrong.
+  'iproute2',
+  'faketime',
   // They judge the SQL of the databases that do not run here.
   'sqlfluff',
   'libh2-java',

@@ -37,14 +37,15 @@ export class Sandbox {
     return this.file(`job-${randomUUID().slice(0, 8)}.yaml`, { target, steps });
   }
 
-  start(args, { env = {}, root = ROOT, ...options } = {}) {
-    const child = spawn(process.execPath, [join(root, 'bin/benchyard.js'), ...args], {
+  start(args, { env = {}, root = ROOT, prefix = [], ...options } = {}) {
+    const [program, ...words] = [...prefix, process.execPath, join(root, 'bin/benchyard.js'), ...args];
+    const child = spawn(program, words, {
       cwd: this.folder,
       env: {
         PATH: `${process.env.PATH}:${this.#mark}`,
         HOME: this.folder,
         BENCHYARD_DATA: this.data,
-        // The same on every machine. A test of the default sets it to ''.
+        // The same on every machine.
         BENCHYARD_AGENT_PROCESSES: '1',
         ...env,
       },

@@ -13,7 +13,8 @@ const histogram = (name: string): string => `
 
 const rowsView = (view: string, names: string, condition: string): string => `
   CREATE VIEW IF NOT EXISTS ${view} AS
-  SELECT run_id, iteration, agent, user_id, ${names}, node + 1 AS node, phase, outcome,
+  SELECT run_id, iteration, splitByChar('/', transaction_rows.agent)[1] AS agent,
+    greatest(toUInt16OrZero(splitByChar('/', transaction_rows.agent)[2]), 1) AS process, user_id, ${names}, node + 1 AS node, phase, outcome,
     subtractMicroseconds(started_at, wait_us) AS planned_at, started_at,
     transaction_us, response_us, retrieval_us, wait_us + transaction_us AS latency_us,
     rows, bytes, retries, deadlocks, error_code
