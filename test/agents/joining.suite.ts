@@ -73,7 +73,8 @@ export function joiningSuite(deployment) {
     expect((await deployment.json(`/agents/${big.id}/output`)).map(({ process }) => process).sort()).toEqual([
       1, 2,
     ]);
-    expect(box.processes().filter(({ command }) => command.includes('fast'))).toHaveLength(1);
+    const childrenOf = ({ pid }) => box.processes().filter(({ parent }) => parent === pid).length;
+    expect([parts.big, small.child].map(childrenOf)).toEqual([2, 0]);
   });
 
   test('users are shared by capacity, and the report and SQL add up the processes of an agent', async () => {

@@ -84,7 +84,8 @@ export class Sandbox {
         try {
           if (!readFileSync(`/proc/${pid}/environ`).includes(this.#mark)) return [];
           const command = readFileSync(`/proc/${pid}/cmdline`, 'utf8').replaceAll('\0', ' ').trim();
-          return [{ pid: Number(pid), command }];
+          const parent = Number(/^PPid:\s*(\d+)/m.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1]);
+          return [{ pid: Number(pid), parent, command }];
         } catch {
           return [];
         }

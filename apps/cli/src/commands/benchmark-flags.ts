@@ -28,7 +28,11 @@ function withCreation(command: Command): Command {
   return command
     .optionsGroup('Data:')
     .option('--recreate', 'drop the data that is there first')
-    .option('--loaders <n>', 'connections that each agent loads through (default: 4)', positive)
+    .option(
+      '--loaders <n>',
+      'connections that each agent loads through (default: 4, or one for each process)',
+      positive,
+    )
     .option('--tablespace <[table=]name>', 'the tablespace or filegroup of every table, or of one', addPlace)
     .option('--index-tablespace <[table=]name>', 'the same for keys and indexes', addPlace)
     .option('--foreign-keys', 'tpcc, tpcd, tpce, tpch: add foreign keys')
