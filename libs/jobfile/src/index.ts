@@ -12,6 +12,7 @@ export {
   type LoadKind,
   loadStepsOf,
   loadsOf,
+  mostUsersOf,
   peakUsersOf,
   replayGroups,
   runOptionsOf,

@@ -170,15 +170,15 @@ export function usersAfter({ steps }: Job, step: CreateStep): number {
   return Math.max(0, ...loads.map(([kind, load]) => peakUsersOf(kind, load)));
 }
 
-export function agentsNeeded(job: Job): number {
+export function mostUsersOf(job: Job): number {
   const largestScale = ({ benchmark }: LoadStep): number | undefined =>
     Math.max(0, ...job.steps.map(({ create }) => (create?.benchmark === benchmark && create?.scale) || 0)) ||
     undefined;
-  const peak = Math.max(
-    0,
-    ...loadStepsOf(job).map(([kind, step]) => peakUsersOf(kind, step, largestScale(step))),
-  );
-  return Math.max(1, Math.ceil(peak / (job.maxUsersPerAgent ?? Infinity)));
+  return Math.max(0, ...loadStepsOf(job).map(([kind, step]) => peakUsersOf(kind, step, largestScale(step))));
+}
+
+export function agentsNeeded(job: Job): number {
+  return Math.max(1, Math.ceil(mostUsersOf(job) / (job.maxUsersPerAgent ?? Infinity)));
 }
 
 export function runsPrograms(job: Job): boolean {

@@ -111,6 +111,7 @@ export class PlatformClock {
     // The scheduler's wall clock may have stepped since it answered.
     const estimate =
       found && namedBy?.clockId === found.reading.clockId ? { ...found, reading: namedBy } : found;
+    this.#latest = estimate ?? this.#latest;
     const correction = estimate
       ? correctionOf(estimate, readClock())
       : { ...this.#correction, offset: undefined };

@@ -18,9 +18,10 @@ export function partTable<Part>(
 }
 
 export function agentTable(run: RunReport): Table {
+  const hasSeveral = run.iterations.some(({ agents }) => agents.some(({ processes }) => processes > 1));
   return partTable({ name: 'agents', title: 'Agents', note: IN_MS }, run, ({ agents }) => agents, {
     agent: column('Agent', 'text', ({ name }) => name),
-    processes: column('Processes', 'count', ({ processes }) => (processes > 1 ? processes : null), 'used'),
+    processes: column('Processes', 'count', ({ processes }) => processes, hasSeveral ? 'always' : 'data'),
     users: column('Users', 'count', ({ users }) => users),
     tps: column('TPS', 'rate', ({ tps }) => tps),
     mean_ms: column('Mean', 'ms', ({ latencyMs }) => latencyMs.mean),

@@ -88,6 +88,6 @@ test('a late start or an uncertain clock is told, and missing much of the measur
   ]);
   expect(judgeTiming(beside({ lateMs: 8000, missedMs: 3000 }))).toMatchObject({
     status: 'incomplete',
-    message: expect.stringContaining('first 3.0 s'),
+    message: expect.stringContaining('Agent b heard of the start late'),
   });
 });

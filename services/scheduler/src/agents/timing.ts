@@ -27,7 +27,7 @@ function describeLateness(timings: Timing[]): string | undefined {
   const seconds = (ms: number): string => `${(ms / 1000).toFixed(1)} s`;
   const effect =
     missedMs > 0
-      ? `the load was lighter than asked in the first ${seconds(missedMs)} of the measured phase`
+      ? `the load was lighter than asked in the first ${seconds(missedMs)} of the measured phase, and any starts planned for then count as late or dropped`
       : 'the load did not begin all at once';
   return `${named(late)} started ${late.length > 1 ? 'up to ' : ''}${seconds(lateMs)} late, so ${effect}.`;
 }
@@ -46,8 +46,10 @@ export function timingWarnings(timings: Timing[]): string[] {
 }
 
 export function judgeTiming(timings: Timing[]): Ending | undefined {
-  const isShort = timings.some(({ missedMs = 0, measuredMs }) => missedMs > TOLERATED_SHARE * measuredMs);
-  return isShort
-    ? new Ending('incomplete', `${describeLateness(timings)} A longer "warmup" absorbs that.`)
-    : undefined;
+  const absent = timings.filter(({ missedMs = 0, measuredMs }) => missedMs > TOLERATED_SHARE * measuredMs);
+  if (absent.length === 0) return undefined;
+  return new Ending(
+    'incomplete',
+    `${named(absent)} heard of the start late, and missed part of the measured phase: a longer "warmup" absorbs that.`,
+  );
 }

@@ -14,7 +14,7 @@ import { within } from '../waiting.js';
 import { canBeTakenOver } from './decider.js';
 import { targetsOf } from './queue.js';
 import { heedStrays, warningsOfStrays } from './strays.js';
-import { isRunning, type Turn, turnsOf, warningsOfSharing } from './turns.js';
+import { isQueued, isRunning, type Turn, turnsOf, warningsOfSharing } from './turns.js';
 
 const STOP_PATIENCE_MS = 6000;
 const FAREWELL_PATIENCE_MS = 2000;
@@ -45,6 +45,8 @@ export class Dispatcher {
 
   turns(): Map<string, Turn> {
     const { queue, fleet } = this.scheduler;
+    // Every view of a job asks, and listing a large fleet takes a while.
+    if (!queue.state.open.some(isQueued)) return new Map();
     return heedStrays(
       turnsOf(queue.state.open, fleet.slots(), fleet.refused.list()),
       queue.state.open,

@@ -1,9 +1,9 @@
 // The course of a job, from gathering its agents to its last step.
 import type { StepEnded } from '@benchyard/contracts';
 import type { Cluster } from '@benchyard/drivers';
-import { agentsNeeded, runsPrograms, type Step } from '@benchyard/jobfile';
+import { agentsNeeded, mostUsersOf, runsPrograms, type Step } from '@benchyard/jobfile';
 import { count } from '@benchyard/text';
-import { agentsAmong } from '../agents/shares.js';
+import { agentsAmong, divideUsers } from '../agents/shares.js';
 import { describeLosses } from '../jobs/lost-agents.js';
 import type { Runner } from '../runner.js';
 import { bundleOf } from '../submission.js';
@@ -33,6 +33,8 @@ export async function setOut(agentIds: string[], { crew, plan, signal }: JobCont
       'failed',
       `The job needs ${count(needed, 'agent')} and has ${present}: start more, or raise "maxUsersPerAgent".`,
     );
+  // It refuses a load on too many processes.
+  divideUsers(mostUsersOf(plan.job), crew.hands, plan.job.maxUsersPerAgent);
   if (runsPrograms(plan.job)) crew.findProgramRunner();
   await outlast(() => crew.share(bundleOf(plan)), signal);
   return { target: plan.target, agents: crew.hands.map(({ agentId, name }) => ({ agentId, name })) };

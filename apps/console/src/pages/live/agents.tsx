@@ -40,17 +40,21 @@ function Task({ task: { jobId, progress, iteration } }: { task: AgentTask }): Re
   );
 }
 
+function describe({ host, pool, labels, processes: { length }, missingProcesses }: AgentView): string {
+  const all = length + missingProcesses;
+  const processes = all > 1 && `${length < all ? `${length} of ` : ''}${all} processes`;
+  return [host, processes, pool && `pool ${pool}`, formatLabels(labels).replaceAll(',', ', ')]
+    .filter(Boolean)
+    .join(' · ');
+}
+
 const COLUMNS: Column<AgentView>[] = [
   {
     heading: 'Agent',
-    cell: ({ name, host, pool, labels }) => (
+    cell: (agent) => (
       <>
-        <strong>{name}</strong>
-        <p className="hint live-text">
-          {[host, pool && `pool ${pool}`, formatLabels(labels).replaceAll(',', ', ')]
-            .filter(Boolean)
-            .join(' · ')}
-        </p>
+        <strong>{agent.name}</strong>
+        <p className="hint live-text">{describe(agent)}</p>
       </>
     ),
   },
@@ -71,25 +75,35 @@ const COLUMNS: Column<AgentView>[] = [
       </>
     ),
   },
-  {
-    heading: 'Processes',
-    kind: 'number',
-    cell: ({ processes: { length }, missingProcesses: missing }) =>
-      missing > 0 ? `${length} of ${length + missing}` : length,
-  },
   { heading: 'Users', kind: 'number', cell: ({ users }) => formatCount(users) },
-  { heading: 'Transactions/s', kind: 'number', cell: ({ tps }) => (tps === null ? '-' : formatCount(tps)) },
+  { heading: 'Per second', kind: 'number', cell: ({ tps }) => (tps === null ? '-' : formatCount(tps)) },
   { heading: 'Transactions', kind: 'number', cell: ({ transactions }) => formatCount(transactions) },
   { heading: 'Errors', kind: 'number', cell: ({ errors }) => formatCount(errors) },
   { heading: 'CPU', kind: 'number', cell: ({ cpuPercent }) => `${formatCount(cpuPercent)}%` },
-  { heading: 'Memory', kind: 'number', cell: ({ memoryBytes }) => formatBytes(memoryBytes) },
   {
-    heading: 'Spool',
+    heading: 'Memory',
     kind: 'number',
-    cell: ({ spoolBytes, lostRows }) =>
-      `${formatBytes(spoolBytes)}${lostRows > 0 ? `, ${count(lostRows, 'row')} lost` : ''}`,
+    cell: ({ memoryBytes, spoolBytes, lostRows }) => (
+      <>
+        {formatBytes(memoryBytes)}
+        {spoolBytes > 0 && <p className="hint">{formatBytes(spoolBytes)} spooled</p>}
+        {lostRows > 0 && <p className="hint">{count(lostRows, 'row')} lost</p>}
+      </>
+    ),
   },
-  { heading: 'Clock', kind: 'number', cell: ({ clock }) => (clock ? formatClockOffset(clock) : '-') },
+  {
+    heading: 'Clock',
+    kind: 'number',
+    cell: ({ clock }) => {
+      const [offset, uncertainty] = clock ? formatClockOffset(clock).split(' ±') : ['-'];
+      return (
+        <>
+          {offset}
+          {uncertainty && <p className="hint">±{uncertainty}</p>}
+        </>
+      );
+    },
+  },
 ];
 
 /** Each process numbers its own lines. */
