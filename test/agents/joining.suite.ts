@@ -122,7 +122,7 @@ export function joiningSuite(deployment) {
     });
     expect(metrics).toContain('benchyard_agent_processes_replaced_total 1');
     expect(processesOf()).toHaveLength(2);
-    parts.big.signal('SIGKILL');
+    await parts.big.kill();
     await eventually(() => expect(processesOf()).toEqual([]));
   });
 }
