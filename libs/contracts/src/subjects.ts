@@ -37,6 +37,8 @@ export const subjects = {
   clock: (jobId: string): string => `benchyard.clock.${jobId}`,
   /** Every process with a service other than an agent answers. */
   servicePing: 'benchyard.services',
+  /** Answered for as long as a service of that name runs. */
+  service: (name: string): string => `benchyard.services.${name}`,
   rollCall: 'benchyard.roll-call',
   progress: 'benchyard.progress',
   schedulerPing: (schedulerId: string): string => `benchyard.schedulers.${schedulerId}`,

@@ -6,6 +6,7 @@ export { dialectNamed, dialects } from './dialects.js';
 export { dialectOf, driverFor, drivers } from './drivers.js';
 export { batchesOf, insertOf } from './insert-sql.js';
 export { isTransactSql } from './odbc/dialects.js';
+export { whyNoOdbc } from './odbc/presence.js';
 export { type AllowedPasswords, isAllowedSource, readPassword } from './password.js';
 export { placeOf } from './place.js';
 export { expandEnvironment, formatTarget, parseTarget, resolveTarget, UnsetVariable } from './target.js';

@@ -63,11 +63,14 @@ async function fetchBinary(destination: string): Promise<string> {
   }
 }
 
-/**
- * The package asks for Node 22 although it holds only a binary, and npm silently skips an optional
- * dependency whose engine does not match. On Node 20 it is therefore fetched here, once.
- */
-export async function findNatsServer(): Promise<string> {
+function cachePaths(): [inInstall: string, inUserCache: string] {
+  const file = `nats-server-${VERSION}`;
+  const inInstall = fileURLToPath(new URL(`../node_modules/.cache/${file}`, import.meta.url));
+  const inUserCache = join(envPaths('benchyard', { suffix: '' }).cache, file);
+  return [inInstall, inUserCache];
+}
+
+function presentBinary(): string | undefined {
   if (process.env.BENCHYARD_NATS_SERVER) return process.env.BENCHYARD_NATS_SERVER;
   const onPath = (process.env.PATH ?? '')
     .split(delimiter)
@@ -78,11 +81,27 @@ export async function findNatsServer(): Promise<string> {
   if (onPath && (!isPackaged || isCurrent(onPath))) return onPath;
   if (!isPackaged)
     throw new Error(`Benchyard has no NATS server for ${process.platform} on ${process.arch}. ${REMEDY}`);
-  const file = `nats-server-${VERSION}`;
-  const inInstall = fileURLToPath(new URL(`../node_modules/.cache/${file}`, import.meta.url));
-  const inUserCache = join(envPaths('benchyard', { suffix: '' }).cache, file);
-  const found = [installedBinary(), inInstall, inUserCache].find((path) => path && existsSync(path));
+  return [installedBinary(), ...cachePaths()].find((path) => path && existsSync(path));
+}
+
+/** Undefined when it has yet to be fetched. Rejects when it does not run. */
+export async function natsServerVersion(): Promise<string | undefined> {
+  const binary = presentBinary();
+  if (!binary) return undefined;
+  const { stdout } = await promisify(execFile)(binary, ['--version'], { timeout: 10_000 });
+  const [, version] = /nats-server: v(\S+)/.exec(stdout) ?? [];
+  if (!version) throw new Error(`${binary} is not a NATS server`);
+  return version;
+}
+
+/**
+ * The package asks for Node 22 although it holds only a binary, and npm silently skips an optional
+ * dependency whose engine does not match. On Node 20 it is therefore fetched here, once.
+ */
+export async function findNatsServer(): Promise<string> {
+  const found = presentBinary();
   if (found) return found;
+  const [inInstall, inUserCache] = cachePaths();
   return fetchBinary(inInstall)
     .catch((error) =>
       ['EACCES', 'EROFS'].includes(error.code) ? fetchBinary(inUserCache) : Promise.reject(error),

@@ -3,6 +3,7 @@ export { countObserved, storeCounters } from './counters.js';
 export { type Course, readCourses } from './course.js';
 export { explainFailure, isBadData, isDiskFull } from './failures.js';
 export { runFreeSql } from './free-sql.js';
+export { inspectRepository } from './inspect.js';
 export { changeLabels } from './labels.js';
 export { mayPass } from './may-pass.js';
 export { openRepository, openTables, repairTables, TABLES_VERSION } from './migrate.js';

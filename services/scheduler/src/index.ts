@@ -10,6 +10,8 @@ import { addScheduleRoutes } from './routes/schedules.js';
 import { addSetAsideRoutes } from './routes/set-aside.js';
 import { Scheduler } from './scheduler.js';
 
+export { overhearAgents } from './agents/overhear.js';
+
 /** Without its parts, a route can be described and not called. */
 export function addRoutes(app: FastifyInstance, scheduler = {} as Scheduler): void {
   for (const add of [

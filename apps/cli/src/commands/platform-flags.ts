@@ -8,6 +8,7 @@ import {
   SPOOL_DIR,
   SPOOL_SIZE,
   STREAM_SIZE,
+  withPlatform,
   withServers,
 } from './common-flags.js';
 import { withDoorCredentials } from './connection-flags.js';
@@ -36,7 +37,22 @@ function withDoor(command: Command): Command {
     .option('--allow-sql', 'let callers query the results with SQL of their own');
 }
 
+function addDoctorCommand(program: Command): void {
+  withDoorCredentials(
+    withPlatform(
+      program
+        .command('doctor')
+        .description('check this installation, and change nothing')
+        .option('--bundle <file>', 'also write a zip for support, without secrets')
+        .option('--log <file>', "put the end of this log into it, such as a service's", gather)
+        .option('--metrics <url>', 'put the metrics of the service at this address into it', gather)
+        .addOption(SPOOL_DIR()),
+    ),
+  ).action(async (flags) => (await import('./doctor.js')).doctor(flags));
+}
+
 export function addPlatformCommands(program: Command): void {
+  addDoctorCommand(program);
   withDoor(
     program
       .command('up')

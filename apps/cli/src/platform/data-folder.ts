@@ -30,10 +30,10 @@ async function readOrCreate(file: string, initial: string, mode?: number): Promi
   }
 }
 
-async function checkFormat(root: string): Promise<void> {
-  const stored = await readOrCreate(
-    join(root, 'benchyard.json'),
-    JSON.stringify({ formatVersion: FORMAT_VERSION }),
+/** A folder without its mark is a new one. */
+export async function requireKnownFormat(root: string): Promise<void> {
+  const stored = await readFile(join(root, 'benchyard.json'), 'utf8').catch((error) =>
+    error.code === 'ENOENT' ? '{}' : Promise.reject(error),
   );
   if (JSON.parse(stored).formatVersion > FORMAT_VERSION) throw new Error('a newer Benchyard wrote it');
 }
@@ -78,7 +78,8 @@ export async function platformFolder(settings: DataSettings): Promise<string> {
   const root = dirname(folder);
   try {
     await mkdir(folder, { recursive: true, mode: 0o700 });
-    await checkFormat(root);
+    await readOrCreate(join(root, 'benchyard.json'), JSON.stringify({ formatVersion: FORMAT_VERSION }));
+    await requireKnownFormat(root);
     return folder;
   } catch (error) {
     throw new InputError(

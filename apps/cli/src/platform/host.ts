@@ -26,6 +26,8 @@ const engines: Promise<Engine>[] = [];
 let services: Services | undefined;
 let servers: Promise<[natsUrl: string, clickhouseUrl: string]> | undefined;
 let granted: Promise<Grant> | undefined;
+/** Empty until the services have started. */
+let api = { url: '', token: '' };
 let closing = false;
 
 async function close(): Promise<void> {
@@ -100,7 +102,8 @@ async function open(): Promise<Grant> {
   // After a crash, a report must not come before the rows. A shared NATS server may never be idle.
   if (!process.env.NATS_URL) await services.catchUp();
   if (engines.length > 0) void watchRoom();
-  return { proof, url, token, natsUrl };
+  api = { url, token };
+  return { proof, ...api, natsUrl };
 }
 
 /** The services start with the first command that needs them, since a restore must do without. */
@@ -109,7 +112,7 @@ async function grantFor(need: Need | undefined): Promise<Grant> {
   if (!(await claimed)) process.exit(0);
   if (need === 'servers')
     return startServers().then(
-      ([natsUrl, clickhouseUrl]) => ({ proof, url: '', token: '', natsUrl, clickhouseUrl }),
+      ([natsUrl, clickhouseUrl]) => ({ proof, ...api, natsUrl, clickhouseUrl }),
       failure,
     );
   granted ??= open().catch(failure);

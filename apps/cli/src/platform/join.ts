@@ -44,7 +44,7 @@ function isAlive(pid: number): boolean {
 }
 
 /** Undefined when the host is gone. A host that is ending is waited for. */
-async function takeLease(
+export async function takeLease(
   folder: string,
   { pid, port, key, proof }: HostRecord,
   need: Need | undefined,

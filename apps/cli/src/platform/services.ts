@@ -154,6 +154,8 @@ export class Services {
       this.#started.push(await SERVICES[name](needs));
     const { leftoverFolder } = this.settings;
     if (leftoverFolder) this.#started.push(await sendLeftovers(await needs.bus(), leftoverFolder));
+    // An agent is known by its heartbeats.
+    for (const name of this.names) if (name !== 'agent') this.#bus?.answer(subjects.service(name));
     return this;
   }
 

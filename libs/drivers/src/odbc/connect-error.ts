@@ -61,10 +61,7 @@ const PACKAGES: Record<string, string> = {
 function whatToInstall({ state, message }: Diagnostic, target: Target): string | undefined {
   if (state === HELPER_ENDED)
     return `Cannot connect, because ${message}: check the driver with "isql", and the agent's limits on memory and processes.`;
-  if (state === NO_ADDON)
-    return /libodbc/.test(message)
-      ? 'The agent has no ODBC driver manager (libodbc): install unixODBC, such as with "apt-get install unixodbc".'
-      : 'The agent lacks the optional package "odbc": install a C++ compiler and unixODBC with its headers, such as with "apt-get install g++ make unixodbc-dev", and run "npm install" again.';
+  if (state === NO_ADDON) return explainNoAddon(message);
   if (!/^IM00[23]/.test(state) && !/Can't open lib/.test(message)) return undefined;
   if (state === 'IM002' && attribute(target, 'DSN'))
     return 'The agent has no such DSN: define it in odbc.ini, or name one that "odbcinst -q -s" lists.';
@@ -99,4 +96,10 @@ export function toConnectError(diagnostics: Diagnostic[], target: Target): Conne
 
 export function loginTimeout(target: Target): ConnectError {
   return toConnectError([{ state: 'HYT00', code: 0, message: 'it did not answer in time' }], target);
+}
+
+export function explainNoAddon(message: string): string {
+  return /libodbc/.test(message)
+    ? 'The agent has no ODBC driver manager (libodbc): install unixODBC, such as with "apt-get install unixodbc".'
+    : 'The agent lacks the optional package "odbc": install a C++ compiler and unixODBC with its headers, such as with "apt-get install g++ make unixodbc-dev", and run "npm install" again.';
 }

@@ -1,4 +1,5 @@
 // A target can name secrets and files of the machine that connects, which the caller may have no right to.
+// This is stricter than the scheduler's rule for agents, since capture connects from the platform's own host.
 import { HttpError, type Rights, requireAllowed } from '@benchyard/bus';
 import { isAllowedSource, type Target } from '@benchyard/drivers';
 
@@ -9,7 +10,7 @@ const PATH_OPTIONS = [
   'wallet_location', 'config_dir',
 ];
 
-export function requireRightsFor({ scheme, options }: Target, { allows, allowPasswords }: Rights): void {
+export function requireHostRights({ scheme, options }: Target, { allows, allowPasswords }: Rights): void {
   // A connection string chooses the library to load, and the files that it opens.
   if (scheme === 'odbc' && !allows.programs)
     throw new HttpError(

@@ -8,7 +8,7 @@ import {
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { READING, TABLE_READING, TEXT, TEXTS } from '../schemas.js';
 import type { ServerTasks } from './apart.js';
-import { requireRightsFor } from './host-rights.js';
+import { requireHostRights } from './host-rights.js';
 import type { Restorer } from './restorer.js';
 import type { Workshop } from './workshop.js';
 
@@ -35,7 +35,7 @@ export function addServerRoutes(
 ): void {
   const preHandler = async ({ body, session }: FastifyRequest): Promise<void> => {
     const { target } = body as { target?: string };
-    if (target !== undefined) requireRightsFor((await restorer.logins.open(target)).target, session);
+    if (target !== undefined) requireHostRights((await restorer.logins.open(target)).target, session);
   };
   const withTarget: typeof route = (declared) => ({ ...route(declared), preHandler });
   app.post<{ Body: LiveRequest }>(

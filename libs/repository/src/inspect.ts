@@ -1,0 +1,67 @@
+// How the database stands, for doctor. Nothing here makes or changes a table.
+import { ClickHouseError } from '@clickhouse/client';
+import { ClickHouse } from './clickhouse.js';
+import { explainClickHouse } from './connection.js';
+
+/** A list is undefined when the user may not read it. */
+export interface RepositoryState {
+  address: string;
+  database: string;
+  version: string;
+  /** 0 when there are no tables. */
+  tablesVersion: number;
+  /** `mostParts` are those of the fullest partition. */
+  tables?: { table: string; rows: number; bytes: number; parts: number; mostParts: number }[];
+  disks?: { name: string; freeBytes: number; totalBytes: number }[];
+  replicas?: { table: string; isReadOnly: number; delaySeconds: number }[];
+  jobs?: object[];
+}
+
+const TABLES = `
+  SELECT table, sum(own_rows) AS rows, sum(own_bytes) AS bytes, sum(own_parts) AS parts, max(own_parts) AS mostParts
+  FROM (
+    SELECT table, sum(rows) AS own_rows, sum(bytes_on_disk) AS own_bytes, count() AS own_parts
+    FROM system.parts WHERE active AND database = {database:String} GROUP BY table, partition_id
+  ) GROUP BY table ORDER BY table`;
+const DISKS = 'SELECT name, free_space AS freeBytes, total_space AS totalBytes FROM system.disks';
+const REPLICAS = `
+  SELECT table, is_readonly AS isReadOnly, absolute_delay AS delaySeconds
+  FROM system.replicas WHERE database = {database:String}`;
+const JOBS = `
+  SELECT job_id AS id, status, message, started_at AS startedAt, ended_at AS endedAt
+  FROM jobs ORDER BY started_at DESC LIMIT 20`;
+
+const unless =
+  (types: RegExp) =>
+  (error: unknown): undefined => {
+    if (error instanceof ClickHouseError && types.test(error.type ?? '')) return undefined;
+    throw error;
+  };
+
+export async function inspectRepository(url: string): Promise<RepositoryState> {
+  const [own, server] = [new ClickHouse(url), new ClickHouse(url, 'system')];
+  const { address, database } = own;
+  const ofServer = <Row>(query: string): Promise<Row[] | undefined> =>
+    server.select<Row>(query, { database }).catch(unless(/ACCESS_DENIED/));
+  const ofOwn = <Row>(query: string): Promise<Row[] | undefined> =>
+    own.select<Row>(query).catch(unless(/UNKNOWN_(DATABASE|TABLE)/));
+  try {
+    const [about] = await server.select<{ version: string }>('SELECT version() AS version');
+    const [stored] = (await ofOwn<{ newest: number }>('SELECT max(version) AS newest FROM migrations')) ?? [];
+    return {
+      address,
+      database,
+      version: about?.version ?? '',
+      tablesVersion: stored?.newest ?? 0,
+      tables: await ofServer(TABLES),
+      disks: await ofServer(DISKS),
+      replicas: await ofServer(REPLICAS),
+      // Tables of another version may have other columns.
+      jobs: await ofOwn<object>(JOBS).catch(unless(/./)),
+    };
+  } catch (error) {
+    throw explainClickHouse(address, error);
+  } finally {
+    await Promise.all([own.close(), server.close()]);
+  }
+}
