@@ -27,9 +27,13 @@ const DISKS = 'SELECT name, free_space AS freeBytes, total_space AS totalBytes F
 const REPLICAS = `
   SELECT table, is_readonly AS isReadOnly, absolute_delay AS delaySeconds
   FROM system.replicas WHERE database = {database:String}`;
+/** Only a job that has made a run has a time here. */
 const JOBS = `
-  SELECT job_id AS id, status, message, started_at AS startedAt, ended_at AS endedAt
-  FROM jobs ORDER BY started_at DESC LIMIT 20`;
+  SELECT job_id AS id, if(record = '', 'running', JSONExtractString(record, 'status')) AS status,
+    JSONExtractString(record, 'message') AS message, startedAt
+  FROM (SELECT job_id, min(started_at) AS startedAt FROM runs GROUP BY job_id ORDER BY startedAt DESC LIMIT 20) AS latest
+  ANY LEFT JOIN (SELECT job_id, record FROM job_records WHERE event = 'ended') AS ended USING job_id
+  ORDER BY startedAt DESC`;
 
 const unless =
   (types: RegExp) =>

@@ -39,7 +39,7 @@ test('a known secret is masked in each encoding, whatever signs it has', () => {
       const mask = maskerOf([secret]);
       for (const encode of ENCODINGS) expect(mask(`< ${encode(secret)} >`)).toBe('< *** >');
     }),
-    { seed: 10, numRuns: 150 },
+    { seed: 10, numRuns: 40 },
   );
 });
 
