@@ -1,9 +1,10 @@
-import { Bus, createLogger, denialOf, Handouts, STREAMS } from '@benchyard/bus';
+import { join } from 'node:path';
+import { Bus, createLogger, denialOf, Handouts, Outbox, STREAMS } from '@benchyard/bus';
 import { subjects } from '@benchyard/contracts';
 import { expect, onTestFinished, test } from 'vitest';
 import { eventually } from '../support/sandbox.js';
 import { platform } from './platform.js';
-import { natsSettings, newHost, startShippedNats, withSettings } from './servers.js';
+import { box, natsSettings, newHost, startShippedNats, withSettings } from './servers.js';
 
 async function connect(user, addresses, role = user) {
   const settings = natsSettings(user, ...addresses);
@@ -98,13 +99,23 @@ test('cluster.conf joins three servers, through any of which an agent works with
     ),
   );
   onTestFinished(() => Promise.all(nodes.map((node) => node.stop())));
+  // There is no stream yet, so the rows must wait.
+  const spool = { folder: join(box.folder, 'spool'), maxBytes: 1e7 };
+  const outbox = new Outbox(await connect('agent', [nodes[1].url]), spool);
+  expect(await outbox.send({ subject: subjects.counters('run'), bytes: Buffer.from('rows'), rows: 1 })).toBe(
+    'spooled',
+  );
   const owner = await connect('platform', [nodes[0].url]);
+  await eventually(async () =>
+    expect((await owner.last(STREAMS.counters, subjects.counters('run'))).string()).toBe('rows'),
+  );
+  await outbox.close();
   expect((await owner.manager.streams.info(STREAMS.events)).config.num_replicas).toBe(3);
   const writer = new Handouts(owner).create('job', 'share');
   await writer.write('a share');
   await writer.end();
   const heard = new Set();
-  for (const subject of [subjects.replies('*', 'job'), subjects.globals('job')])
+  for (const subject of [subjects.replies('*', 'job'), subjects.globals('job'), subjects.deaths('*')])
     owner.nats.subscribe(subject, { callback: (_, message) => heard.add(message.string()) });
 
   for (const [index, { url }] of nodes.entries()) {
@@ -113,13 +124,16 @@ test('cluster.conf joins three servers, through any of which an agent works with
       callback() {
         agent.nats.publish(subjects.replies(`a${index}`, 'job'), `reply ${index}`);
         agent.nats.publish(subjects.globals('job'), `global ${index}`);
+        agent.nats.publish(subjects.deaths(`a${index}`), `death ${index}`);
       },
     });
     agent.answer(subjects.agentOutput(`a${index}`));
     await eventually(async () => {
       owner.nats.publish(subjects.orders(`a${index}`));
       await owner.nats.request(subjects.agentOutput(`a${index}`));
-      expect([...heard]).toEqual(expect.arrayContaining([`reply ${index}`, `global ${index}`]));
+      expect([...heard]).toEqual(
+        expect.arrayContaining(['reply', 'global', 'death'].map((what) => `${what} ${index}`)),
+      );
     });
     await agent.store(subjects.samples('run'), Buffer.from('rows'));
     expect(`${(await new Handouts(agent).read('job', 'share').next()).value}`).toBe('a share');

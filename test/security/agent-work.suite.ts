@@ -90,3 +90,31 @@ test("the command checks the platform's certificate, and names the setting", asy
     /does not speak TLS.*BENCHYARD_URL/,
   );
 });
+
+test("the settings reach capture's threads, and the host and local agents of `up`", async () => {
+  const { env, certificate, remote } = platform;
+  await box.json(['capture', 'add', box.file('kept.jsonl', chainOfCommits())], remote);
+  const [{ id }] = (await ask('/api/v1/captures')).body;
+  expect((await ask(`/api/v1/captures/${id}/activity`)).body).not.toHaveProperty('error');
+
+  // By flags, which no child process is given.
+  const { NATS_CA_FILE, NATS_PASSWORD_FILE, CLICKHOUSE_CA_FILE, ...rest } = env;
+  const files = {
+    'nats-ca': NATS_CA_FILE,
+    'nats-password': NATS_PASSWORD_FILE,
+    'clickhouse-ca': CLICKHOUSE_CA_FILE,
+    'tls-cert': certificate.certFile,
+    'tls-key': certificate.keyFile,
+  };
+  const flags = Object.entries(files).map(([name, path]) => `--${name}-file=${path}`);
+  const up = box.start(['up', '--port', '0', '--json', ...flags], {
+    env: { ...rest, NATS_PASSWORD: 'overruled' },
+  });
+  platform.served.push(up);
+  await up.says(/Ctrl-C|error/);
+  const { url } = JSON.parse(up.output.stdout);
+  expect(url, up.output.stderr).toMatch(/^https:/);
+  await eventually(async () => expect((await ask('/api/v1/agents', url)).body).toHaveLength(3));
+  up.child.kill();
+  expect((await up.done).code).toBe(0);
+});

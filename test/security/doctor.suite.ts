@@ -52,6 +52,7 @@ describe('doctor', () => {
     const { code, kind, said, output } = await doctor(
       {
         ...env,
+        BENCHYARD_DATA: join(box.folder, 'service'),
         BENCHYARD_READ_TOKEN: others.read,
         BENCHYARD_SMTP_URL: `smtp://me:${encodeURIComponent(others.smtp)}@mail`,
         PGPASSWORD: others.database,

@@ -24,10 +24,10 @@ export async function serve(args, env) {
 }
 
 /** On a new connection. */
-export function ask(path) {
+export function ask(path, url = platform.url) {
   const options = { ca: authority.cert, agent: false, headers: { authorization: `Bearer ${TOKEN}` } };
   return new Promise((resolve, reject) => {
-    get(`${platform.url}${path}`, options, (response) => {
+    get(`${url}${path}`, options, (response) => {
       const certificate = response.socket.getPeerCertificate();
       resolve(json(response).then((body) => ({ body, certificate })));
     }).on('error', reject);
@@ -61,7 +61,7 @@ export async function startPlatform() {
   const tls = ['--tls-cert-file', certificate.certFile, '--tls-key-file', certificate.keyFile];
   const agentEnv = natsSettings('agent', nats.url);
   // The agent comes first: it must not need streams to exist. The other one has the platform's login.
-  const agent = await serve(['agent', '--name', 'confined'], agentEnv);
+  const agent = await serve(['agent', '--name', 'confined', '--processes', '2', '--capacity', '1'], agentEnv);
   const main = await serve(
     ['scheduler', 'ingest', 'reports', 'capture', 'agent', '--name', 'inside', ...tls],
     env,
