@@ -14,14 +14,14 @@ function spooling({ number, agents }: Iteration): string[] {
   ];
 }
 
-function missing({ number, shortfall }: Iteration, lost: number): string[] {
+function missing({ number, shortfall, agents }: Iteration, lost: number): string[] {
   if (lost > 0)
     return [
       `The figures of iteration ${number} leave out ${count(lost, 'transaction')} that ClickHouse does not have. ${shortfall?.cause ?? ''}`.trim(),
     ];
-  return shortfall
-    ? [`What iteration ${number} lacked when it ended has since arrived, and its figures are whole.`]
-    : [];
+  // A lost agent may have run more than it ever told.
+  const whole = agents.some((agent) => agent.lost) ? '' : ', and its figures are whole';
+  return shortfall ? [`What iteration ${number} lacked when it ended has since arrived${whole}.`] : [];
 }
 
 export const deliveryWarnings = (iteration: Iteration, lost: number): string[] => [

@@ -81,6 +81,13 @@ function historyOf(job: JobView): [key: string, line: string][] {
   });
 }
 
+/** Each reason is told once for an iteration, whatever its figures, and in full, which a status line may not be. */
+function holdupOf({ progress, steps }: JobView): [key: string, line: string][] {
+  if (!progress?.isHoldup) return [];
+  const key = `${steps.length} ${steps.at(-1)?.iterations.length} ${progress.activity.replace(/[\d.]+ \w?B/, '')}`;
+  return [[key, `  The load has ended, and is ${inert(progress.activity).replace(/\.$/, '')}.`]];
+}
+
 /** Shows what the job is doing, and returns how long that will stay current. */
 function showProgress({ steps, progress, live, nodesDown }: JobView): number {
   const iteration = steps.at(-1)?.iterations.at(-1);
@@ -106,7 +113,7 @@ export async function followJob(api: Api, submitted: JobView, interrupt: AbortSi
   const told = new Set<string>();
   try {
     for (let job = submitted; ; ) {
-      for (const [key, line] of historyOf(job)) {
+      for (const [key, line] of [...historyOf(job), ...holdupOf(job)]) {
         if (line === '' || told.has(key)) continue;
         warn(line);
         told.add(key);

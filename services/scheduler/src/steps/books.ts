@@ -13,8 +13,10 @@ const LOSS_PATIENCE_MS = 5000;
 /** Someone who stops a job does not want to wait. */
 const STOP_PATIENCE_MS = 3000;
 const LONGEST_WAIT_AFTER_STOP_MS = 10_000;
-/** A shorter wait is usual, and is neither looked into nor told. */
+/** A shorter wait is usual, and is not looked into. */
 const USUAL_WAIT_MS = 1000;
+/** A busy machine can take nearly this long with nothing wrong. */
+const NEWSWORTHY_WAIT_MS = 8000;
 const MAX_QUOTED = 200;
 
 const NO_ANSWER = new Error('it does not answer');
@@ -149,9 +151,10 @@ export async function settleBooks(
 ): Promise<[IterationReport, number]> {
   const books = new Books(iteration, observed, context);
   const { ownProgress, crew } = context;
+  const newsAtMs = performance.now() + NEWSWORTHY_WAIT_MS;
   context.ownProgress = () =>
     books.holdup
-      ? { activity: `waiting for ${books.holdup}`, done: 0, total: 0, isHoldup: true }
+      ? { activity: `waiting for ${books.holdup}`, done: 0, total: 0, isHoldup: performance.now() > newsAtMs }
       : ownProgress?.();
   try {
     const report = await books.settle();
