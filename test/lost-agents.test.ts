@@ -8,14 +8,16 @@ const d = new Deployment({ env: { BENCHYARD_AGENT_PROCESSES: '1' } });
 const eventually = (check) => vi.waitFor(check, { timeout: 60_000, interval: 300 });
 const jobOf = ({ id }) => d.json(`/jobs/${id}`);
 const agentNamed = async (name) => (await d.json('/agents')).find((agent) => agent.name === name);
-/** The process, which the command that the test started has forked. */
-const signal = (name, which) => d.box.signal(new RegExp(`^benchyard.* ${name}$`), which);
 
 /** Resolves once agent `two` has sent rows. */
 async function begin(settings, keys = {}) {
   const step = mix('SELECT 1', settings);
-  step.mix.transactions[0].latency = { think: '20ms' };
-  const { transactions } = await agentNamed('two');
+  step.mix.transactions[0].latency = { think: '100ms' };
+  const { transactions } = await eventually(async () => {
+    const agent = await agentNamed('two');
+    expect(agent.busy).toBe(false);
+    return agent;
+  });
   const job = await d.json('/jobs', { job: { target: 'null://', ...keys, steps: [step] } });
   await eventually(async () => expect((await agentNamed('two')).transactions).toBeGreaterThan(transactions));
   return job;
@@ -41,25 +43,27 @@ beforeAll(async () => {
 afterAll(() => d.stop());
 
 test('a short pause costs no row, and the report tells of it', async () => {
-  const job = await begin({ executions: 200 });
-  signal('two', 'SIGSTOP');
+  const job = await begin({ executions: 40 });
+  d.parts.two.pause();
   // It is offered to no other job meanwhile.
   await d.agentsJoined(1);
-  signal('two', 'SIGCONT');
+  d.parts.two.resume();
   expect(await reportOf(job)).toMatchObject({
     status: 'completed',
-    warnings: expect.arrayContaining([expect.stringMatching(/^Agent two stood still for [\d.]+ s in iteration 1/)]),
-    iterations: [{ transactions: 400, losses: [] }],
+    warnings: expect.arrayContaining([
+      expect.stringMatching(/^Agent two stood still for [\d.]+ s in iteration 1/),
+    ]),
+    iterations: [{ transactions: 80, losses: [] }],
   });
 });
 
 test('a job goes on without a lost agent, whose iteration counts for no threshold', async () => {
   const job = await begin(
-    { users: [4, 6], executions: 200, thresholds: ['transactions > 1000'] },
+    { users: [4, 6], executions: 40, thresholds: ['transactions > 200'] },
     { onAgentLoss: 'continue', agentLostAfter: '5s' },
   );
-  signal('two', 'SIGSTOP');
-  const run = await reportOf(job).finally(() => signal('two', 'SIGCONT'));
+  d.parts.two.pause();
+  const run = await reportOf(job).finally(() => d.parts.two.resume());
   expect(run).toMatchObject({
     status: 'incomplete',
     message: 'Agent two was lost: it went silent.',
@@ -67,17 +71,16 @@ test('a job goes on without a lost agent, whose iteration counts for no threshol
     iterations: [
       {
         status: 'incomplete',
-        agents: [{ transactions: 400 }, { lost: true }],
+        agents: [{ transactions: 80 }, { lost: true }],
         losses: [{ agent: 'two', cause: 'silent', firstUser: 3, lastUser: 4 }],
       },
-      { status: 'completed', transactions: 1200, agents: [{ name: 'one', users: 6 }] },
+      { status: 'completed', transactions: 240, agents: [{ name: 'one', users: 6 }] },
     ],
   });
   expect(run.findings.find(({ kind }) => kind === 'agent-lost').text).toMatch(/users 3 to 4/);
 });
 
 test('an agent that is back works for the next job, and its shutdown ends that with exact books', async () => {
-  await d.agentsJoined(2);
   const job = await begin({ duration: '1h' });
   await d.parts.two.kill('SIGTERM');
   expect(await reportOf(job)).toMatchObject({

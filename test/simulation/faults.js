@@ -2,15 +2,16 @@ import { codecs, subjects } from '@benchyard/contracts';
 import { between, later, oneOf, time } from './time.js';
 
 /** Shorter than any limit of a job, around those, and longer. */
-const spell = () => oneOf([between(500, 3000), between(3000, 20_000), between(20_000, 50_000)]);
+const spell = ({ isBrief }) =>
+  isBrief ? between(500, 8000) : oneOf([between(500, 3000), between(3000, 20_000), between(20_000, 50_000)]);
 
-function cutOff(process, lengthMs = spell()) {
+function cutOff(process, world, lengthMs = spell(world)) {
   process.cutUntilMs = Math.max(process.cutUntilMs, time.nowMs + lengthMs);
   process.awayMs += process.cutUntilMs - time.nowMs;
 }
 
-function pause(process) {
-  process.pausedUntilMs = Math.max(process.pausedUntilMs, time.nowMs + spell());
+function pause(process, world) {
+  process.pausedUntilMs = Math.max(process.pausedUntilMs, time.nowMs + spell(world));
   process.awayMs += process.pausedUntilMs - time.nowMs;
 }
 
@@ -45,7 +46,7 @@ const ofAgent = (befall) => (world) => {
 const ofScheduler = (befall) => (world) => {
   const all = standing(world.schedulers);
   const process = oneOf(oneOf([all, all.filter(({ service }) => service.dispatcher.runningJobs > 0)]));
-  if (process) befall(process);
+  if (process) befall(process, world);
   if (process?.isDead || process?.isLeaving) world.addScheduler(between(0, 10_000));
   return process;
 };
@@ -54,8 +55,8 @@ export const AGENT_FAULTS = {
   'is killed': ofAgent(kill),
   'dies, and its command tells': ofAgent(killAndTell),
   'is shut down': ofAgent(shutDown),
-  'is cut off': ofAgent((process) => cutOff(process)),
-  'is cut off for long': ofAgent((process) => cutOff(process, between(25_000, 60_000))),
+  'is cut off': ofAgent(cutOff),
+  'is cut off for long': ofAgent((process, world) => cutOff(process, world, between(25_000, 60_000))),
   'is paused': ofAgent(pause),
 };
 
@@ -64,8 +65,8 @@ export const PLATFORM_FAULTS = {
   'is shut down': ofScheduler(shutDown),
   'is cut off': ofScheduler(cutOff),
   'is paused': ofScheduler(pause),
-  'is down': ({ network }) => {
-    network.downUntilMs = Math.max(network.downUntilMs, time.nowMs + spell());
+  'is down': (world) => {
+    world.network.downUntilMs = Math.max(world.network.downUntilMs, time.nowMs + spell(world));
     return { name: 'NATS' };
   },
 };

@@ -5,7 +5,7 @@ import { time } from './time.js';
 const ALONE_SLACK_MS = 2000;
 /** Lost and late messages lengthen a silence by up to this. */
 const SILENCE_SLACK_MS = 9000;
-/** Heartbeats, and a third as much again for everything else, beside what each task needs. */
+/** For each process, of which one is its heartbeat. */
 const MESSAGES_EACH_SECOND = 2;
 const MESSAGES_EACH_TASK = 30;
 
@@ -116,7 +116,7 @@ function* loadsAreBounded({ busySeconds, deeds, network }) {
     if (aloneMs > deed.aloneMs + ALONE_SLACK_MS) yield `${deed.process.name} went on for ${deed.jobId} alone`;
   for (const { process, taskId, hasEnded } of deeds) {
     const isBack =
-      time.nowMs > Math.max(process.cutUntilMs, process.pausedUntilMs, network.downUntilMs) + 6000;
+      time.nowMs > Math.max(process.cutUntilMs, process.pausedUntilMs, network.downUntilMs) + 5000;
     if (!hasEnded && !process.isDead && isBack) yield `${process.name} is still at ${taskId}`;
   }
 }

@@ -10,13 +10,18 @@ const FAULTS_UNTIL_MS = 90_000;
 const PATIENCE_MS = 1_800_000;
 const BRIEF_PATIENCE_MS = 200_000;
 /** For the last orders to be repeated. */
-const AFTERMATH_MS = 8000;
+const AFTERMATH_MS = 6000;
 
 function makeStep(agents, number, isBrief) {
   const transactions = [{ name: 'one', sql: 'SELECT 1' }];
   const users = () => between(Math.ceil(0.8 * agents), 4 * agents);
-  const load = { duration: `${between(2, isBrief ? 4 : oneOf([10, 50]))}s`, grace: '1s', transactions };
-  const mix = { mix: { ...load, users: [...new Set([users(), users()])] } };
+  const load = {
+    duration: `${between(2, isBrief ? 4 : oneOf([10, 50]))}s`,
+    warmup: isBrief ? '3s' : oneOf([0, '6s']),
+    grace: '1s',
+    transactions,
+  };
+  const mix = { mix: { ...load, users: [...new Set([users(), ...(isBrief ? [] : [users()])])] } };
   if (isBrief) return mix;
   return oneOf([
     mix,
@@ -78,8 +83,8 @@ function hasSettled({ histories, schedulers }, jobs) {
 /** A large fleet gets brief jobs, since its every second costs much. */
 export async function tellStory(fleetSize) {
   const isBrief = fleetSize > 100;
-  const share = () => (isBrief ? 0.02 : oneOf([0, 0.01, 0.05]));
-  const world = new World({ lost: share(), late: share(), repeated: share() });
+  const share = () => (isBrief ? 0.01 : oneOf([0, 0.01, 0.05]));
+  const world = new World({ lost: share(), late: share(), repeated: share() }, isBrief);
   for (let count = isBrief ? 2 : between(1, 3); count > 0; count--) world.addScheduler(0);
   for (let count = 0; count < fleetSize; count++) world.addAgent(between(0, 1000));
 
@@ -95,7 +100,11 @@ export async function tellStory(fleetSize) {
     for (let count = isBrief ? 2 : oneOf([0, 2, 6]); count > 0; count--)
       later(time.running, between(3000, faultsUntilMs), () => strike(world, faults));
 
-  while (time.nowMs < (isBrief ? BRIEF_PATIENCE_MS : PATIENCE_MS) && world.complaints.length === 0 && !hasSettled(world, jobs))
+  while (
+    time.nowMs < (isBrief ? BRIEF_PATIENCE_MS : PATIENCE_MS) &&
+    world.complaints.length === 0 &&
+    !hasSettled(world, jobs)
+  )
     await sleep(2000);
   await sleep(AFTERMATH_MS);
   return { world, breaches: [...world.complaints, ...findBreaches(world, jobs)] };

@@ -23,7 +23,8 @@ export class World {
   complaints = [];
   faults = [];
 
-  constructor(weather) {
+  constructor(weather, isBrief) {
+    this.isBrief = isBrief;
     this.network = new Network(weather);
     this.network.onDelivery = (process, subject, data) => {
       if (subject === subjects.orders(process.id))

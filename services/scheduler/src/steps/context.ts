@@ -57,7 +57,7 @@ export function lossOf({ loss }: Sender, reply: Reply | undefined): LossCause | 
 export class Ending extends Error {
   /** What the step had found out by then. */
   findings: Partial<StepEnded> = {};
-  /** True when a lost agent is the only reason, so that a job which asks to can go on. */
+  /** True when an agent that was lost or late is the only reason, so that a job which asks to can go on. */
   byLoss = false;
 
   constructor(

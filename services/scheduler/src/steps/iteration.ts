@@ -21,6 +21,9 @@ import {
 
 export type Workload = WorkloadPlan & Pick<LoadTask, 'dataSet'>;
 
+/** `shortcoming` says why one that the job goes on after is incomplete. */
+export type Result = IterationReport & { shortcoming?: string };
+
 /** Resolves once all have ended. When one goes wrong, the others are stopped. */
 function collect(assignments: Assignment[], outlivesLoss: boolean, { crew }: JobContext): Promise<Outcome[]> {
   return Promise.all(
@@ -50,7 +53,7 @@ export async function runIteration(
   number: number,
   round: Round,
   context: JobContext,
-): Promise<IterationReport> {
+): Promise<Result> {
   const { crew } = context;
   const { runId } = crew.briefing;
   const { users: totalUsers, rate, transaction = '' } = round;
@@ -172,5 +175,5 @@ export async function runIteration(
     workload.dataSet && benchmarkNamed(workload.dataSet.benchmark).measure?.({ ...report, status });
   context.recordWithResult({ type: 'endIteration', iteration: { ...closed, ...measured, status, result } });
   if (ending && !(ending.byLoss && outlivesLoss)) throw ending;
-  return { ...report, status };
+  return { ...report, status, shortcoming: ending?.message };
 }

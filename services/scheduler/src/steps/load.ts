@@ -6,13 +6,12 @@ import type { DataSet, IterationReport } from '@benchyard/contracts';
 import { describeCluster } from '@benchyard/drivers';
 import { type LoadKind, type LoadStep, peakUsersOf, runOptionsOf, withUsers } from '@benchyard/jobfile';
 import { messageOf } from '@benchyard/text';
-import { describeLosses } from '../jobs/lost-agents.js';
 import type { Scenario } from '../scenarios/scenario.js';
 import { workloadOf } from '../submission.js';
 import { Ending, type JobContext, type StepKind } from './context.js';
 import { actOnData } from './data.js';
 import { runProgram } from './execute.js';
-import { runIteration } from './iteration.js';
+import { type Result, runIteration } from './iteration.js';
 import { MAX_TRIES, onceWithAnyAgents } from './muster.js';
 import { withoutSuccess } from './outcome.js';
 import { judgeThresholds } from './thresholds.js';
@@ -63,7 +62,7 @@ async function runIterations(
   const runId = await context.once('run', () => startRun(kind, entry, dataSet, context));
   const workload = { ...workloadOf(entry, plan), dataSet };
   crew.briefing.beginRun(runId, scenario.iterations);
-  const all: IterationReport[] = [];
+  const all: Result[] = [];
   // A goal cannot go on without a load's result, and so has that load again.
   const passed = scenario.conclude ? done : all;
   for (let round = scenario.next(passed); round; round = scenario.next(passed)) {
@@ -92,8 +91,8 @@ async function runIterations(
     }
     await around('afterIteration');
   }
-  const losses = all.flatMap(({ losses: own }) => own.map(({ agent: name, cause }) => ({ name, cause })));
-  if (losses.length > 0) throw Ending.byLoss(describeLosses(losses));
+  const shortcomings = all.flatMap(({ shortcoming }) => shortcoming ?? []);
+  if (shortcomings[0]) throw Ending.byLoss(shortcomings[0]);
   if (done.every(({ transactions }) => transactions === 0))
     throw withoutSuccess(done.splice(0)[0] as IterationReport);
 }

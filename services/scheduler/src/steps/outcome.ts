@@ -200,7 +200,7 @@ export function judgeIteration(
   if (undelivered.length > 0 || outcomes.some((outcome) => doneOf(outcome)?.stopped)) return Ending.stopped();
 
   const lateness = judgeTiming(timingsOf(outcomes));
-  if (lateness) return lateness;
+  if (lateness) return Ending.byLoss(lateness.message);
   const abandoned = total(outcomes, 'abandoned');
   if (abandoned > 0) {
     return new Ending(
