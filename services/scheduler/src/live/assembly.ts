@@ -2,7 +2,7 @@
 import type { LiveSecond, LoadBeat, Second } from '@benchyard/contracts';
 import { mergeSecond } from './seconds.js';
 
-/** How far the others may be ahead before a second is given up. An agent that is silent for as long is lost. */
+/** How far the others may be ahead before a second is given up. */
 const PATIENCE_SECONDS = 10;
 
 interface Teller {
