@@ -37,8 +37,15 @@ export interface Codec<Message> {
   decode(bytes: Uint8Array): Message;
 }
 
-const root = protobuf.Root.fromJSON(descriptor as protobuf.INamespace);
 const PLAIN: protobuf.IConversionOptions = { longs: Number, enums: String, defaults: true, oneofs: true };
+
+let root: protobuf.Root | undefined;
+
+/** Most commands encode nothing, so the descriptor is read at its first use. */
+function typeNamed(name: string): protobuf.Type {
+  root ??= protobuf.Root.fromJSON(descriptor as protobuf.INamespace);
+  return root.lookupType(name);
+}
 
 /** protobufjs gives null for an absent message, where the generated types say undefined. */
 function dropNulls(value: Record<string, unknown>): void {
@@ -50,10 +57,14 @@ function dropNulls(value: Record<string, unknown>): void {
 }
 
 function codec<Message extends object>(name: string, newestVersion?: number): Codec<Message> {
-  const type = root.lookupType(name);
+  let type: protobuf.Type | undefined;
   return {
-    encode: (message) => type.encode(type.fromObject(message)).finish(),
+    encode(message) {
+      type ??= typeNamed(name);
+      return type.encode(type.fromObject(message)).finish();
+    },
     decode(bytes) {
+      type ??= typeNamed(name);
       const message = type.toObject(type.decode(bytes), PLAIN);
       if (newestVersion !== undefined && message.formatVersion > newestVersion) {
         throw new NewerFormatError(

@@ -48,7 +48,10 @@ export function describeLoad({
 
 /** "1 user", "1,500 users". */
 export function count(amount: number, noun: string): string {
-  return `${amount.toLocaleString('en-US')} ${noun}${amount === 1 ? '' : 's'}`;
+  // A locale's first use costs a process some 20 ms.
+  const digits =
+    Number.isInteger(amount) && amount >= 0 && amount < 1000 ? amount : amount.toLocaleString('en-US');
+  return `${digits} ${noun}${amount === 1 ? '' : 's'}`;
 }
 
 const LOSSES = {
