@@ -8,7 +8,7 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vit
 import { openJob } from '../services/scheduler/dist/jobs/job.js';
 import { Deployment } from './support/deployment.js';
 import { Relay } from './support/relay.js';
-import { eventually, LIVE } from './support/sandbox.js';
+import { eventually, LIVE, TESTS_ALL } from './support/sandbox.js';
 import { useStack } from './support/stack.js';
 
 const stack = useStack();
@@ -66,6 +66,19 @@ async function depose({ scheduler, jobId }) {
 }
 
 describe('a job with every kind of step', () => {
+  const SLOW_STEPS = [
+    {
+      scalability: {
+        users: [1, 2],
+        executions: 1,
+        transactions: ['a', 'b'].map((name) => ({ name, sql: 'SELECT 1' })),
+      },
+    },
+    { create: { benchmark: 'tpch', scale: 0.01 } },
+    { standard: { benchmark: 'tpch' } },
+    { drop: { benchmark: 'tpch' } },
+  ];
+
   async function run(job) {
     const workload = new FileStore(relay.bus).create(`capture-${job}`, 'workload');
     const events = ['a', 'b'].map((session) => ({
@@ -98,6 +111,7 @@ describe('a job with every kind of step', () => {
       { mix: { benchmark: 'tpcb', users: 2, executions: 2 } },
       { check: { benchmark: 'tpcb' } },
       { drop: { benchmark: 'tpcb' } },
+      ...(TESTS_ALL ? SLOW_STEPS : []),
     ];
     const id = await relay.submit(relay.schedulers[0], {
       job: { target: stack.url, variables: { given: 's3cr3t' }, steps },
@@ -143,7 +157,7 @@ describe('a job with every kind of step', () => {
       ...['set s3cr3t', 'before 2', 'after 2', 'before 3', 'after 3'],
       ...['first failure', 'second failure'],
     ]);
-    expect([outcome.steps.length, outcome.rows.length]).toEqual([10, 15 + 12 + 2]);
+    expect([outcome.steps.length, outcome.rows.length]).toEqual([TESTS_ALL ? 14 : 10, 15 + 12 + 2]);
     expect(await relay.filesOf(view.id)).toEqual([]);
     expect([stored.length > 20, stored.some((file) => file.includes('s3cr3t'))]).toEqual([true, false]);
     for await (const { bytes } of new EventLog(relay.bus).read(subjects.jobEvents(view.id), 0))
@@ -258,7 +272,7 @@ test('a program whose agent is gone too is not run again', async () => {
   await agent.stop();
   expect(await relay.end(id)).toMatchObject({
     status: 'incomplete',
-    message: expect.stringContaining('it is not known whether sh ran'),
+    message: expect.stringContaining('not known whether sh ran'),
   });
   expect(linesOf('unknown')).toEqual(['once']);
 });

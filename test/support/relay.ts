@@ -5,9 +5,8 @@ import { Bus, createLogger } from '@benchyard/bus';
 import { codecs, subjects } from '@benchyard/contracts';
 import { startIngest } from '@benchyard/ingest';
 import { openRepository } from '@benchyard/repository';
-import { expect } from 'vitest';
+import { vi } from 'vitest';
 import { Scheduler } from '../../services/scheduler/dist/scheduler.js';
-import { eventually } from './sandbox.js';
 
 const RIGHTS = { allows: { programs: true, sql: true }, allowPasswords: 'any' };
 const logger = createLogger('error');
@@ -89,7 +88,8 @@ export class Relay {
   /** Resolves with the job's view once it has left the queue. */
   async end(jobId) {
     const [scheduler] = this.schedulers;
-    await eventually(() => expect(scheduler.queue.state.ended.map((job) => job.jobId)).toContain(jobId));
+    const hasLeft = () => scheduler.queue.state.ended.some((job) => job.jobId === jobId);
+    await vi.waitUntil(hasLeft, { timeout: 200_000 });
     return scheduler.view(jobId);
   }
 

@@ -23,7 +23,7 @@ export async function rideOut<Answer>(api: Api, jobId: string, ask: () => Promis
       if (!(error instanceof Unavailable) || api.isEmbedded) throw error;
       const awayMs = performance.now() - startMs;
       if (awayMs > PATIENCE_MS)
-        throw new Error(`${error.message} The job may still be running: see "benchyard jobs ${jobId}".`);
+        throw new Error(`${error.message} The job may still be running: see "benchyard jobs show ${jobId}".`);
       if (!hasTold && awayMs > TELL_AFTER_MS) {
         warn(
           `The platform does not answer. Waiting up to ${formatDuration(PATIENCE_MS)} for news of job ${jobId}.`,
