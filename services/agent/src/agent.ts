@@ -138,7 +138,13 @@ class Agent implements Workplace {
   }
 }
 
-export async function startAgent(bus: Bus, options: AgentOptions): Promise<Service & { id: string }> {
+export interface AgentService extends Service {
+  id: string;
+  /** For an agent that ends with its user's command. Its jobs count as stopped, and not as having lost it. */
+  stopJobs(): void;
+}
+
+export async function startAgent(bus: Bus, options: AgentOptions): Promise<AgentService> {
   const agent = new Agent(bus, options);
   const stopOrders = bus.listen(subjects.orders(agent.id), codecs.order, (order) => agent.orders.obey(order));
   const rollCall = bus.nats.subscribe(subjects.rollCall, { callback: () => agent.beat() });
@@ -158,6 +164,9 @@ export async function startAgent(bus: Bus, options: AgentOptions): Promise<Servi
   void agent.clock.keepFresh();
   return {
     id: agent.id,
+    stopJobs() {
+      for (const task of agent.orders.tasks) task.stop();
+    },
     checks: agent.clock.checks,
     metrics: () => [
       ...agent.clock.metrics(),

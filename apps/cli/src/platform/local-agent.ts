@@ -21,6 +21,7 @@ if (place) {
     process.send?.('registered', () => {});
     process.send?.({ agentId: agent.id }, () => {});
     await dismissed;
+    if (!process.connected) agent.stopJobs();
     await agent.stop();
     await bus.close();
   } catch (error) {
