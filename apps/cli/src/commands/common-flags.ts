@@ -41,27 +41,21 @@ export const SPOOL_SIZE = (): Option =>
     'BENCHYARD_SPOOL_SIZE',
   ).argParser(bytes);
 
-/** Whichever process makes the streams reads it from the environment. */
-export const STREAM_SIZE = (): Option =>
-  setting(
-    '--stream-size <size>',
-    'how much may wait in NATS for ingest (default: 2GB)',
-    'BENCHYARD_STREAM_SIZE',
-  ).argParser((text) => {
-    process.env.BENCHYARD_STREAM_SIZE = text;
-    return text;
-  });
-
-/** Whichever process makes the database reads it from the environment. */
-export const CLUSTER = (): Option =>
-  setting(
-    '--clickhouse-cluster <name>',
-    'replicate a new database on this cluster',
-    'CLICKHOUSE_CLUSTER',
-  ).argParser((name) => {
-    process.env.CLICKHOUSE_CLUSTER = name;
-    return name;
-  });
+/** Whichever process makes the streams or the database reads these from the environment. */
+export function withStorage(command: Command): Command {
+  for (const [flags, description, variable] of [
+    ['--stream-size <size>', 'how much may wait in NATS for ingest (default: 2GB)', 'BENCHYARD_STREAM_SIZE'],
+    ['--nats-replicas <n>', 'copies of each stream (default: 3 on a cluster)', 'BENCHYARD_NATS_REPLICAS'],
+    ['--clickhouse-cluster <name>', 'replicate a new database on this cluster', 'CLICKHOUSE_CLUSTER'],
+  ] as const)
+    command.addOption(
+      setting(flags, description, variable).argParser((text) => {
+        process.env[variable] = text;
+        return text;
+      }),
+    );
+  return command;
+}
 
 export function withServers(command: Command): Command {
   return withCredentials(command)

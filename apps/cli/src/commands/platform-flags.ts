@@ -2,14 +2,13 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { MAX_LOCAL_AGENTS } from '../platform/local-agents.js';
 import { withAgentIdentity } from './agent-flags.js';
 import {
-  CLUSTER,
   DATA,
   JSON_OUTPUT,
   SPOOL_DIR,
   SPOOL_SIZE,
-  STREAM_SIZE,
   withPlatform,
   withServers,
+  withStorage,
 } from './common-flags.js';
 import { withDoorCredentials } from './connection-flags.js';
 import { duration, gather, whole } from './flag-values.js';
@@ -21,9 +20,7 @@ function takeoverPatience(text: string): number {
 }
 
 function withDoor(command: Command): Command {
-  return withDoorCredentials(withServers(command))
-    .addOption(CLUSTER())
-    .addOption(STREAM_SIZE())
+  return withStorage(withDoorCredentials(withServers(command)))
     .addOption(SPOOL_SIZE())
     .option('--port <n>', 'the HTTP port, or 0 for any', whole(0, 65_535), 7480)
     .option('--host <address>', 'the address to listen on', '127.0.0.1')

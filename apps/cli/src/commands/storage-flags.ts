@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { CLUSTER, DATA, JSON_OUTPUT, STREAM_SIZE, withServers } from './common-flags.js';
+import { DATA, JSON_OUTPUT, withServers, withStorage } from './common-flags.js';
 
 const storage = () => import('./storage.js');
 
@@ -16,10 +16,9 @@ export function addStorageCommands(program: Command): void {
     .requiredOption('--out <file>', 'the file to write')
     .option('--with-key', 'include the secret key, so that the file alone opens stored passwords')
     .action(async (flags) => (await storage()).backup(flags));
-  command('restore <file>', 'fill an empty data folder or deployment from a backup')
-    .addOption(CLUSTER())
-    .addOption(STREAM_SIZE())
-    .action(async (file, flags) => (await storage()).restore(file, flags));
+  withStorage(command('restore <file>', 'fill an empty data folder or deployment from a backup')).action(
+    async (file, flags) => (await storage()).restore(file, flags),
+  );
   command('rebuild', "make ClickHouse's jobs, runs and iterations agree with the event log").action(
     async (flags) => (await storage()).rebuild(flags),
   );
