@@ -14,6 +14,7 @@ import { selectOnly, tpcbLike } from './pgbench.js';
 import { rate } from './rate.js';
 import { replaySums, replayTransfers } from './replay.js';
 import { report, storage } from './report.js';
+import { sizing } from './sizing.js';
 import { pointSelect } from './sysbench.js';
 import { template } from './template.js';
 
@@ -32,6 +33,7 @@ const BENCHES: Record<string, Bench> = {
   import: importLog,
   report,
   storage,
+  sizing,
   fleet,
   endurance,
 };

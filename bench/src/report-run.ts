@@ -39,8 +39,8 @@ const CHOICES = TRANSACTIONS.flatMap(({ share }, index) => Array<number>(share).
 
 const columns = allocateColumns(MAX_BATCH_ROWS);
 
-function secondOf(
-  { number: iteration, users, startedAtMs }: Iteration,
+export function secondOf(
+  { number: iteration, users, startedAtMs }: Pick<Iteration, 'number' | 'users' | 'startedAtMs'>,
   agent: number,
   second: number,
   random: Random,

@@ -1,0 +1,141 @@
+// What a row and a heartbeat cost each process of a deployment. They are made up, and sent through a real NATS.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Bus, createLogger, STREAMS } from '@benchyard/bus';
+import { codecs, type Heartbeat, type Samples, subjects, Tally } from '@benchyard/contracts';
+import { startClickHouse, startNats } from '@benchyard/embedded';
+import { Random } from '@benchyard/latency';
+import { BENCHYARD, type Bench } from './bench.js';
+import { RUN_ID, secondOf } from './report-run.js';
+
+const BATCHES = 500;
+/** Enough that no compressed block holds a batch twice. */
+const DIFFERENT_BATCHES = 50;
+const PROCESSES = 500;
+const HEARTBEAT_SECONDS = 10;
+const TPS_OF_A_PROCESS = 20_000;
+const TICK_US = 10_000;
+const MERGING_MS = 3000;
+
+const childrenOf = (pid: string): string[] =>
+  readdirSync(`/proc/${pid}/task`)
+    .flatMap((task) => readFileSync(`/proc/${pid}/task/${task}/children`, 'utf8').match(/\d+/g) ?? [])
+    .flatMap((child) => [child, ...childrenOf(child)]);
+
+/** Starts a process, and returns the function that reads its CPU time and its children's, in µs. */
+async function metered(start: () => Promise<void>): Promise<() => number> {
+  const before = childrenOf('self');
+  await start();
+  const own = childrenOf('self').filter((pid) => !before.includes(pid));
+  const ticksOf = (pid: string): number => {
+    const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1]?.split(' ') ?? [];
+    return Number(fields[11]) + Number(fields[12]);
+  };
+  return () => own.reduce((sum, pid) => sum + TICK_US * ticksOf(pid), 0);
+}
+
+function encodeBatch({ columns, ...batch }: Samples): Uint8Array {
+  const packed = Object.entries(columns)
+    .filter(([, column]) => column.some(Boolean))
+    .map(([name, { buffer, byteOffset, byteLength }]) => [
+      name,
+      new Uint8Array(buffer, byteOffset, byteLength),
+    ]);
+  return codecs.sampleBatch.encode({ ...batch, columns: Object.fromEntries(packed) });
+}
+
+/** Returns the bytes that it sent. */
+async function sendRows(bus: Bus, seconds: Samples[], iteration: number): Promise<number> {
+  let bytes = 0;
+  for (let index = 0; index < BATCHES; index++) {
+    const batch = encodeBatch({
+      ...(seconds[index % seconds.length] as Samples),
+      iteration,
+      agent: `a${index}`,
+    });
+    await bus.jetstream.publish(subjects.samples(RUN_ID), batch);
+    bytes += batch.length;
+  }
+  while ((await bus.manager.streams.info(STREAMS.samples)).state.messages > 0) await sleep(500);
+  await sleep(MERGING_MS);
+  return bytes;
+}
+
+/** Returns the bytes that it sent. */
+async function sendHeartbeats(bus: Bus, seconds: Samples[], iteration: number): Promise<number> {
+  const tally = new Tally();
+  const times = seconds.slice(0, 3).flatMap(({ columns }) => [...columns.transaction_us]);
+  for (const timeUs of times.slice(0, TPS_OF_A_PROCESS)) tally.add(timeUs);
+  const latencyUs = tally.take();
+  let bytes = 0;
+  for (let second = 0; second < HEARTBEAT_SECONDS; second++) {
+    const latest = [second, second + 1, second + 2].map((number) => ({ number, latencyUs }));
+    const load = { runId: RUN_ID, iteration, agents: PROCESSES, measureStartMs: 1, seconds: latest };
+    for (let index = 0; index < PROCESSES; index++) {
+      const agentId = `a${index}`;
+      const beat = { agentId, name: agentId, uptimeMs: Date.now(), tasks: [{ jobId: RUN_ID, load }] };
+      const heartbeat = codecs.heartbeat.encode(beat as unknown as Heartbeat);
+      bus.nats.publish(subjects.heartbeats(agentId), heartbeat);
+      bytes += heartbeat.length;
+    }
+    // The scheduler answers when it has read what came before.
+    await bus.nats.request(subjects.clock('any'), undefined, { timeout: 60_000 });
+  }
+  return bytes;
+}
+
+export const sizing: Bench = {
+  title: 'what a row and a heartbeat cost NATS, ingest, ClickHouse and the scheduler',
+  async run({ folder, rounds }) {
+    const env: NodeJS.ProcessEnv = { BENCHYARD_TOKEN: crypto.randomUUID() };
+    const stops: (() => Promise<unknown>)[] = [];
+    const engine = (variable: string, start: typeof startNats) =>
+      metered(async () => {
+        const { url, stop } = await start(join(folder, variable));
+        env[variable] = url;
+        stops.unshift(stop);
+      });
+    const service = (name: string) =>
+      metered(async () => {
+        const child = spawn(process.execPath, [BENCHYARD, 'serve', name, '--port', '0'], { env });
+        const ended = once(child, 'exit');
+        stops.unshift(() => (child.kill() ? ended : Promise.resolve()));
+        for await (const line of child.stderr.iterator({ destroyOnReturn: false }))
+          if (line.includes('"Serving"')) break;
+        child.stderr.resume();
+      });
+    try {
+      const NATS = await engine('NATS_URL', startNats);
+      const ClickHouse = await engine('CLICKHOUSE_URL', startClickHouse);
+      const [ingest, scheduler] = [await service('ingest'), await service('scheduler')];
+      const bus = await Bus.connect(env.NATS_URL ?? '', createLogger('error'));
+      stops.unshift(() => bus.close());
+      const [random, iteration] = [new Random(1), { number: 1, users: 32, startedAtMs: Date.now() }];
+      const seconds = Array.from({ length: DIFFERENT_BATCHES }, (_, at) =>
+        secondOf(iteration, 0, at, random),
+      );
+      const rows = BATCHES * (seconds[0]?.rowCount ?? 0);
+
+      const figures = new Map<string, number[]>();
+      const note = (label: string, value: number) =>
+        figures.set(label, [...(figures.get(label) ?? []), value]);
+      for (const [unit, count, send, meters] of [
+        ['row', rows, sendRows, { NATS, ingest, ClickHouse }],
+        ['heartbeat', PROCESSES * HEARTBEAT_SECONDS, sendHeartbeats, { NATS, scheduler }],
+      ] as const) {
+        for (let round = 1; round <= rounds; round++) {
+          const before = Object.entries(meters).map(([name, read]) => ({ name, read, cpuUs: read() }));
+          note(`a ${unit}: bytes on the wire`, (await send(bus, seconds, round)) / count);
+          for (const { name, read, cpuUs } of before)
+            note(`a ${unit}: CPU of ${name}, µs`, (read() - cpuUs) / count);
+        }
+      }
+      return [...figures].map(([label, samples]) => ({ label, samples }));
+    } finally {
+      for (const stop of stops) await stop();
+    }
+  },
+};
