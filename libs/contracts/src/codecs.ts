@@ -37,6 +37,10 @@ export interface Codec<Message> {
   decode(bytes: Uint8Array): Message;
 }
 
+// Every integer ends as a number, and an object for each bucket of a histogram would be most of a scheduler's work.
+Object.assign(protobuf.util, { Long: undefined });
+protobuf.configure();
+
 const PLAIN: protobuf.IConversionOptions = { longs: Number, enums: String, defaults: true, oneofs: true };
 
 let root: protobuf.Root | undefined;
@@ -47,12 +51,14 @@ function typeNamed(name: string): protobuf.Type {
   return root.lookupType(name);
 }
 
+const holdsNumbers = (value: object): boolean =>
+  ArrayBuffer.isView(value) || (Array.isArray(value) && typeof value[0] === 'number');
+
 /** protobufjs gives null for an absent message, where the generated types say undefined. */
 function dropNulls(value: Record<string, unknown>): void {
   for (const [key, child] of Object.entries(value)) {
     if (child === null) delete value[key];
-    else if (typeof child === 'object' && !ArrayBuffer.isView(child))
-      dropNulls(child as Record<string, unknown>);
+    else if (typeof child === 'object' && !holdsNumbers(child)) dropNulls(child as Record<string, unknown>);
   }
 }
 

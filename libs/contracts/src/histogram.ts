@@ -47,23 +47,26 @@ export class Tally {
 }
 
 export function countOf(histograms: Histogram[]): number {
-  return histograms.flatMap(({ counts }) => counts).reduce((sum, count) => sum + count, 0);
+  return histograms.reduce((total, { counts }) => counts.reduce((sum, count) => sum + count, total), 0);
 }
 
 export function mergeHistograms(histograms: Histogram[]): Histogram {
   const filled = histograms.filter(({ counts }) => counts.length > 0);
-  const totals = new Map<number, number>();
+  // An array by bucket, since a scheduler merges a million of them each second for a large fleet.
+  const last = Math.max(0, ...filled.map(({ values }) => bucketOf(values.at(-1) ?? 0)));
+  const totals = new Float64Array(last + 1);
   for (const { values, counts } of filled)
-    for (const [index, value] of values.entries())
-      totals.set(value, (totals.get(value) ?? 0) + (counts[index] ?? 0));
-  const values = [...totals.keys()].sort((a, b) => a - b);
+    for (let index = 0; index < values.length; index++)
+      (totals[bucketOf(values[index] as number)] as number) += counts[index] ?? 0;
+  const buckets: number[] = [];
+  for (let bucket = 0; bucket <= last; bucket++) if (totals[bucket] !== 0) buckets.push(bucket);
   const max = Math.max(0, ...filled.map((histogram) => histogram.max));
   return {
     min: Math.min(max, ...filled.map(({ min }) => min)),
     max,
     sum: filled.reduce((total, { sum }) => total + sum, 0),
-    values,
-    counts: values.map((value) => totals.get(value) as number),
+    values: buckets.map(valueOfBucket),
+    counts: buckets.map((bucket) => totals[bucket] as number),
   };
 }
 

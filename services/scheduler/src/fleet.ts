@@ -71,13 +71,14 @@ export class Fleet {
   constructor(
     readonly bus: Bus,
     readonly onChange: () => void,
+    onHeartbeat?: (heartbeat: Heartbeat) => void,
   ) {
     this.refused = new RefusedAgents(bus.logger);
-    const stopListening = bus.listen(
-      subjects.heartbeats('*'),
-      this.refused.codec,
-      (heartbeat) => heartbeat && this.#hear(heartbeat),
-    );
+    const stopListening = bus.listen(subjects.heartbeats('*'), this.refused.codec, (heartbeat) => {
+      if (!heartbeat) return;
+      this.#hear(heartbeat);
+      onHeartbeat?.(heartbeat);
+    });
     const stopMourning = bus.listen(subjects.deaths('*'), codecs.death, ({ agentId }) => {
       const member = this.#members.get(agentId);
       if (member) member.end ??= 'died';

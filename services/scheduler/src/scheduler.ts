@@ -62,7 +62,7 @@ export class Scheduler {
   ) {
     const log = new EventLog(bus);
     this.#rounds = new Rounds(() => this.#goRound(), bus.logger);
-    this.fleet = new Fleet(bus, this.#rounds.wake);
+    this.fleet = new Fleet(bus, this.#rounds.wake, (heartbeat) => this.feeds.hearAgent(heartbeat));
     this.feeds = new Feeds(bus);
     this.#keepersProgress = new KeepersProgress(bus);
     this.profiles = new Profiles(log, secretKey);

@@ -7,7 +7,7 @@ import {
   type Heartbeat,
   type TaskBeat,
 } from '@benchyard/contracts';
-import { latestFigures } from '../live/seconds.js';
+import { latestTps } from '../live/seconds.js';
 import { type Agent, agentsOf, membershipOf } from './membership.js';
 import type { RefusedAgent } from './refused.js';
 
@@ -22,7 +22,7 @@ const usersOf = (tasks: TaskBeat[]): number =>
   sum(tasks.map(({ load }) => (load && !load.ended ? load.users : 0)));
 
 function tpsOf(tasks: TaskBeat[]): number | null {
-  const rates = tasks.flatMap(({ load }) => latestFigures([load])?.tps ?? []);
+  const rates = tasks.flatMap(({ load }) => latestTps(load) ?? []);
   return rates.length > 0 ? sum(rates) : null;
 }
 

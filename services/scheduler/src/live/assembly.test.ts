@@ -65,10 +65,9 @@ test('a backlog keeps the latest that fit', () => {
 
 test('a long job keeps its latest seconds, and jobs of long ago are forgotten', () => {
   vi.useFakeTimers();
-  const handlers = [];
-  const feeds = new Feeds({ listen: (_subject, _codec, handle) => handlers.push(handle) });
+  const feeds = new Feeds({ listen: () => {} });
   const tell = (jobId, number) =>
-    handlers[0]({ agentId: 'a', tasks: [{ jobId, load: beat(1, [second(number, 1)]) }] });
+    feeds.hearAgent({ agentId: 'a', tasks: [{ jobId, load: beat(1, [second(number, 1)]) }] });
   for (let number = 0; number < MAX_PAST_SECONDS + 7; number++) tell('long', number);
   const kept = feeds.after('long', 0);
   expect([kept.length, JSON.parse(kept[0].json).second]).toEqual([MAX_PAST_SECONDS, 7]);

@@ -37,13 +37,9 @@ export class Feeds {
   #count = 0;
 
   constructor(bus: Pick<Bus, 'listen'>) {
-    const stops = [
-      bus.listen(subjects.heartbeats('*'), codecs.heartbeat, (heartbeat) => this.#hearAgent(heartbeat)),
-      bus.listen(subjects.counters('*'), codecs.counterBatch, (batch) => this.#hearCounters(batch)),
-    ];
-    this.close = () => {
-      for (const stop of stops) stop();
-    };
+    this.close = bus.listen(subjects.counters('*'), codecs.counterBatch, (batch) =>
+      this.#hearCounters(batch),
+    );
   }
 
   /** Oldest first. */
@@ -76,7 +72,8 @@ export class Feeds {
     this.#news.emit(jobId);
   }
 
-  #hearAgent({ agentId, tasks }: Heartbeat): void {
+  /** The fleet passes each heartbeat on, since decoding it is most of its cost. */
+  hearAgent({ agentId, tasks }: Heartbeat): void {
     for (const { jobId, load } of tasks) {
       const feed = this.#feeds.get(jobId) ?? (load && this.#open(jobId));
       if (!feed) continue;

@@ -40,13 +40,24 @@ export function mergeSecond(parts: Second[]): SecondFigures {
 }
 
 /** The latest whole second that every agent has told of, while any is still at its load. */
-export function latestFigures(loads: (LoadBeat | undefined)[]): LiveFigures | null {
+function latestParts(loads: (LoadBeat | undefined)[]): Second[] | null {
   const running = loads.filter((load) => !load?.ended);
   const latest = Math.min(...running.map((load) => load?.seconds.at(-1)?.number ?? Number.NaN));
   const partOf = (load?: LoadBeat): Second | undefined =>
     load?.seconds.find(({ number }) => number === latest);
   const parts = loads.flatMap((load) => partOf(load) ?? []);
-  if (!running.every(partOf) || parts.every(({ partial }) => partial)) return null;
+  return !running.every(partOf) || parts.every(({ partial }) => partial) ? null : parts;
+}
+
+/** Without the percentiles, which a list of every process cannot afford. */
+export function latestTps(load: LoadBeat | undefined): number | null {
+  const parts = latestParts([load]);
+  return parts && countOf(parts.flatMap(({ latencyUs }) => latencyUs ?? []));
+}
+
+export function latestFigures(loads: (LoadBeat | undefined)[]): LiveFigures | null {
+  const parts = latestParts(loads);
+  if (!parts) return null;
   const { tps, p95Ms, errors } = mergeSecond(parts);
   return { tps, p95Ms, errors };
 }
