@@ -5,7 +5,8 @@ RUN apt-get update && apt-get install -y --no-install-recommends unixodbc-dev &&
 ENV npm_config_nodedir=/usr/local
 WORKDIR /source
 COPY . .
-RUN npm ci && npm run build && node scripts/pack.js /opt/benchyard
+RUN npm ci --ignore-scripts && npm_config_build_from_source=true npm rebuild odbc
+RUN npm run build && node scripts/pack.js /opt/benchyard
 
 FROM node:22-bookworm-slim
 # tini reaps what a job's programs leave behind.

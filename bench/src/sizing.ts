@@ -56,10 +56,11 @@ async function sendRows(bus: Bus, seconds: Samples[], iteration: number): Promis
       iteration,
       agent: `a${index}`,
     });
-    await bus.jetstream.publish(subjects.samples(RUN_ID), batch);
+    await bus.patiently(() => bus.jetstream.publish(subjects.samples(RUN_ID), batch));
     bytes += batch.length;
   }
-  while ((await bus.manager.streams.info(STREAMS.samples)).state.messages > 0) await sleep(500);
+  const info = () => bus.manager.streams.info(STREAMS.samples);
+  while ((await bus.patiently(info)).state.messages > 0) await sleep(500);
   await sleep(MERGING_MS);
   return bytes;
 }
