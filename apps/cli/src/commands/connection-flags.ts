@@ -1,5 +1,5 @@
 // Certificates and credentials. A flag is put into the environment, where every process and thread that connects reads it.
-import { type SecretSetting, secretSetting } from '@benchyard/text/settings';
+import { type Environment, type SecretSetting, secretSetting } from '@benchyard/text/settings';
 import { type Command, Option } from 'commander';
 
 const OF_SERVERS = {
@@ -60,6 +60,9 @@ function add(command: Command, settings: Record<string, string>): Command {
   return command;
 }
 
+/** The variables that flags have replaced. They are still secrets. */
+export const overruled: Environment = {};
+
 /** A flag takes the place of the variable and of its twin, with or without `_FILE`. */
 function exportFlags(command: Command): void {
   const given = command.options.filter(
@@ -67,8 +70,13 @@ function exportFlags(command: Command): void {
       command.getOptionValueSource(option.attributeName()) === 'cli' &&
       [FLAGS, OF_SERVERS, OF_CLIENT, OF_DOOR].some((settings) => (option.envVar ?? '') in settings),
   );
-  for (const { envVar = '' } of given)
-    delete process.env[envVar.endsWith('_FILE') ? envVar.replace(/_FILE$/, '') : `${envVar}_FILE`];
+  for (const { envVar = '' } of given) {
+    const plain = envVar.replace(/_FILE$/, '');
+    for (const name of [plain, `${plain}_FILE`]) {
+      if (process.env[name]) overruled[name] = process.env[name];
+      delete process.env[name];
+    }
+  }
   for (const option of given)
     process.env[option.envVar as string] = command.getOptionValue(option.attributeName());
 }

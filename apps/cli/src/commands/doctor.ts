@@ -14,6 +14,7 @@ import { EXIT } from '../exit.js';
 import { folderOf } from '../platform/data-folder.js';
 import type { PlatformFlags } from '../platform/join.js';
 import { stdoutColors as colors, print, printJson, warn } from '../terminal/output.js';
+import { overruled } from './connection-flags.js';
 
 type Flags = PlatformFlags & {
   json?: boolean;
@@ -90,7 +91,7 @@ export async function doctor(flags: Flags): Promise<void> {
     gatherMetrics(exam, flags.metrics ?? []),
   ]);
 
-  const mask = maskerOf([...secretsOf(process.env), ...exam.secrets]);
+  const mask = maskerOf([...[process.env, overruled].flatMap(secretsOf), ...exam.secrets]);
   const findings = AREAS.flatMap((area) => exam.findings.filter((finding) => finding.area === area)).map(
     ({ text, remedy, ...rest }) => ({ ...rest, text: mask(text), remedy: remedy && mask(remedy) }),
   );
