@@ -243,6 +243,25 @@ test('a shortfall is reported as a number', async () => {
   expect(await report('short', { agents })).toMatchObject({ lost: 12, status: 'incomplete' });
 });
 
+test("a lost agent's late rows are no longer called missing, and do not raise the rate", async () => {
+  const seconds = (first, last) =>
+    Array.from({ length: 10 * (last - first) }, (_, row) => ({ start_us: 1e6 * first + 1e5 * row, transaction_us: 1 }));
+  const agents = [
+    { name: 'a', firstUser: 1, users: 1, recorded: 40 },
+    { name: 'b', firstUser: 2, users: 1, recorded: 10, lost: true, loss: 'silent' },
+  ];
+  const stopped = { agents, status: 'incomplete', durationMs: 60_000 };
+  await storeSamples(clickhouse, [batch('stray', seconds(0, 4)), batch('stray', seconds(0, 1), { agent: 'b' })]);
+  expect((await report('stray', stopped)).losses).toEqual([
+    { agent: 'b', cause: 'silent', firstUser: 2, lastUser: 2, fromSecond: 1, missingTransactions: 30 },
+  ]);
+  await storeSamples(clickhouse, [batch('stray', seconds(1, 20), { agent: 'b', number: 1 })]);
+  expect(await report('stray', stopped)).toMatchObject({
+    ...{ transactions: 240, seconds: 20, tps: 12 },
+    losses: [{ fromSecond: 20, missingTransactions: 0 }],
+  });
+});
+
 test('a summary that is being made while another process removes the raw rows keeps its users', async () => {
   await storeSamples(clickhouse, [batch('raced', timed(100, 200))]);
   let pruning;
