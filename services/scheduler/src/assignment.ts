@@ -1,5 +1,5 @@
 import type { ClockReading, LoadPlan, Order, Reply, TaskBeat } from '@benchyard/contracts';
-import type { Hand } from './crew.js';
+import type { Hand } from './hand.js';
 
 type WithoutEnvelope<Message> = Message extends unknown
   ? Omit<Message, 'jobId' | 'taskId' | 'epoch' | 'heardUptimeMs' | 'aloneMs'>

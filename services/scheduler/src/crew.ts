@@ -4,36 +4,14 @@ import { messageOf } from '@benchyard/text';
 import { Assignment, type Instruction } from './assignment.js';
 import type { Briefing } from './briefing.js';
 import type { Fleet, Holder, Member } from './fleet.js';
-import { aloneUntilMs, type Terms, USUAL_TERMS } from './terms.js';
+import { busyUntilMs, type Hand, type Post } from './hand.js';
+import { type Terms, USUAL_TERMS } from './terms.js';
 
-export type { Assignment };
-
-export interface Hand {
-  agentId: string;
-  /** Unique in the job, because an agent's rows are keyed by it. */
-  name: string;
-  member: Member;
-  lost: boolean;
-  loss?: Loss;
-}
-
-export interface Loss {
-  cause: LossCause;
-  /** Until then it may still be at work on the target. */
-  busyUntilMs: number;
-}
+export type { Assignment, Hand };
 
 /** An agent that has had no other order is told this often that the job has a scheduler, or oftener for a short limit. */
 const KEEP_MS = 5000;
 const KEEPS_IN_LIMIT = 10;
-
-interface Post {
-  hand: Hand;
-  assignments: Map<string, Assignment>;
-  sentAtMs: number;
-  /** Once the hand is lost, resolves when that may be acted on. */
-  settled: Promise<void>;
-}
 
 /** The agents of one job, and the tasks that they have in hand. */
 export class Crew {
@@ -157,21 +135,10 @@ export class Crew {
     if (reply.quit === 'shutdown') this.#lose(reply.agentId, 'shutdown');
   }
 
-  #busyUntilMs({ hand: { member }, assignments }: Post): number {
-    // What an earlier scheduler ordered is not known.
-    const isTakenOver = this.terms.epoch > 1;
-    const ends = [...assignments.values()].map((assignment) => assignment.busyUntilMs(isTakenOver));
-    const isUnaccounted =
-      !member.isHeard ||
-      member.heartbeat.tasks.some(({ jobId, taskId }) => jobId === this.jobId && !assignments.has(taskId));
-    const byPlanMs = isTakenOver && isUnaccounted ? Infinity : Math.max(0, ...ends);
-    return Math.min(byPlanMs, aloneUntilMs(member.heardAtMs, this.terms));
-  }
-
   #lose(agentId: string, cause: LossCause): void {
     const post = this.#posts.get(agentId);
     if (!post || post.hand.lost) return;
-    const loss = { cause, busyUntilMs: cause === 'silent' ? this.#busyUntilMs(post) : 0 };
+    const loss = { cause, busyUntilMs: cause === 'silent' ? busyUntilMs(post, this.jobId, this.terms) : 0 };
     Object.assign(post.hand, { lost: true, loss });
     post.settled = this.onLoss(post.hand).then(() => {
       // It may only be slow, and must not go on loading when it wakes.

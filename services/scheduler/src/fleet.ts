@@ -1,4 +1,4 @@
-import { type Bus, newId, Refusal } from '@benchyard/bus';
+import { type Bus, Refusal } from '@benchyard/bus';
 import {
   type AgentChoice,
   agentOfProcess,
@@ -10,7 +10,9 @@ import {
 import { agentsIn, candidatesFor, HOW_TO_JOIN, type Slot } from './agents/choice.js';
 import { type Agent, membershipOf, uniqueNames } from './agents/membership.js';
 import { RefusedAgents } from './agents/refused.js';
+import { Dismissals } from './dismissals.js';
 import { FleetMetrics } from './fleet-metrics.js';
+import { SWEEP_MS, sweepWhileHearing } from './sweeps.js';
 import { Changes } from './waiting.js';
 
 /** A job or an errand that has agents. */
@@ -37,13 +39,8 @@ export interface Member {
 
 /** An agent that no job has is forgotten after this. */
 const SILENCE_MS = 30_000;
-// Silence is counted in sweeps, so that a pause of the scheduler itself loses no agent.
-const SWEEP_MS = 500;
 /** An agent that has missed heartbeats is given no new work. */
 const DOUBTFUL_MS = 3000;
-/** For this long without an echo, the scheduler takes itself to have been deaf. */
-const OUTAGE_MS = 1500;
-const MAX_DISMISSED_JOBS = 1000;
 
 /** A command starts the agents of its own pool as it asks. Standing ones are there, or nearly. */
 export const JOIN_PATIENCE_MS = 30_000;
@@ -60,9 +57,7 @@ export class Fleet {
   readonly metrics = new FleetMetrics();
   readonly #members = new Map<string, Member>();
   readonly #changes = new Changes();
-  /** By job. An agent that still names one is told again. */
-  readonly #dismissed = new Map<string, { epoch: number; agentIds: Set<string> }>();
-  #sweepsUnheard = 0;
+  readonly dismissals: Dismissals;
   #hasHeardAll = false;
   readonly refused: RefusedAgents;
   readonly close: () => void;
@@ -73,6 +68,7 @@ export class Fleet {
     readonly onChange: () => void,
     onHeartbeat?: (heartbeat: Heartbeat) => void,
   ) {
+    this.dismissals = new Dismissals(bus);
     this.refused = new RefusedAgents(bus.logger);
     const stopListening = bus.listen(subjects.heartbeats('*'), this.refused.codec, (heartbeat) => {
       if (!heartbeat) return;
@@ -83,11 +79,11 @@ export class Fleet {
       const member = this.#members.get(agentId);
       if (member) member.end ??= 'died';
     });
-    const echoes = bus.nats.subscribe(subjects.echo(newId()), { callback: () => this.#hearEcho() });
-    const sweeper = setInterval(() => {
-      this.#sweepsUnheard++;
-      if (!bus.nats.isClosed()) bus.nats.publish(echoes.getSubject());
-    }, SWEEP_MS);
+    const stopSweeping = sweepWhileHearing(
+      bus,
+      () => this.#sweep(),
+      () => this.#forgiveSilence(),
+    );
     bus.nats.publish(subjects.rollCall);
     const rollCall = setTimeout(() => {
       this.#hasHeardAll = true;
@@ -97,8 +93,7 @@ export class Fleet {
       clearTimeout(rollCall);
       stopListening();
       stopMourning();
-      echoes.unsubscribe();
-      clearInterval(sweeper);
+      stopSweeping();
     };
   }
 
@@ -113,7 +108,7 @@ export class Fleet {
   }
 
   #hear(heartbeat: Heartbeat): void {
-    const { agentId, name, leaving, uptimeMs, jobs } = heartbeat;
+    const { agentId, name, leaving, uptimeMs } = heartbeat;
     const known = this.#members.get(agentId);
     if (known && (known.end || uptimeMs < known.heartbeat.uptimeMs)) return;
     this.metrics.count(known?.heartbeat.vitals, heartbeat.vitals);
@@ -127,21 +122,14 @@ export class Fleet {
       silentMs: 0,
     });
     this.#members.set(agentId, member);
-    for (const { jobId } of jobs) {
-      const dismissed = this.#dismissed.get(jobId);
-      if (dismissed?.agentIds.has(agentId)) this.dismiss(agentId, jobId, dismissed.epoch);
-    }
+    this.dismissals.hear(heartbeat);
     for (const holder of member.holders) holder.onBeat(member);
     if (!wasPresent) this.#announce();
   }
 
-  /** A sweep goes through NATS, so it comes after every heartbeat that was waiting, and not at all in an outage. */
-  #hearEcho(): void {
-    // Agents need time to connect again, so their silence starts anew.
-    if (this.#sweepsUnheard * SWEEP_MS > OUTAGE_MS)
-      for (const member of this.#members.values()) member.silentMs = 0;
-    else if (this.#sweepsUnheard > 0) this.#sweep();
-    this.#sweepsUnheard = 0;
+  /** After an outage, agents need time to connect again. */
+  #forgiveSilence(): void {
+    for (const member of this.#members.values()) member.silentMs = 0;
   }
 
   #sweep(): void {
@@ -241,20 +229,8 @@ export class Fleet {
     return member;
   }
 
-  /** Tells an agent that a job is over for it, whenever it shows that it has not heard. */
-  keepDismissed(agentId: string, jobId: string, epoch: number): void {
-    const { agentIds = new Set<string>(), epoch: before = 0 } = this.#dismissed.get(jobId) ?? {};
-    this.#dismissed.set(jobId, { epoch: Math.max(epoch, before), agentIds: agentIds.add(agentId) });
-    if (this.#dismissed.size > MAX_DISMISSED_JOBS)
-      this.#dismissed.delete(this.#dismissed.keys().next().value as string);
-  }
-
   dismiss(agentId: string, jobId: string, epoch: number): void {
-    this.keepDismissed(agentId, jobId, epoch);
-    const heardUptimeMs = this.#members.get(agentId)?.heartbeat.uptimeMs ?? 0;
-    const envelope = { jobId, taskId: '', epoch, heardUptimeMs, aloneMs: 0 };
-    const order = codecs.order.encode({ ...envelope, type: 'dismiss', dismiss: {} });
-    if (!this.bus.nats.isClosed()) this.bus.nats.publish(subjects.orders(agentId), order);
+    this.dismissals.send(agentId, jobId, epoch, this.#members.get(agentId)?.heartbeat.uptimeMs ?? 0);
   }
 
   release(holder: Holder): void {

@@ -66,7 +66,7 @@ function historyOf(job: JobView): [key: string, line: string][] {
       notice: step.notices.map((notice) => indent(notice, 2)),
       iteration: step.iterations.map((iteration) =>
         iteration.status !== 'running' && iteration.result
-          ? `  ${describeLoad(iteration)}: ${figuresText(iteration.result)}`
+          ? `  ${describeLoad(iteration)}: ${figuresText(iteration.result)}${iteration.status === 'incomplete' ? ' (incomplete)' : ''}`
           : '',
       ),
       // The message of the step that ends the job is told last.

@@ -64,7 +64,7 @@ export function durationBetween(least: string, most: string): typeof duration {
   return duration.refine(
     (value) => parseDuration(value) >= parseDuration(least) && parseDuration(value) <= parseDuration(most),
     {
-      error: `must be from ${least} to ${most}.`,
+      error: `This time must be from ${least} to ${most}.`,
       when: ({ issues }) => issues.length === 0,
     },
   );

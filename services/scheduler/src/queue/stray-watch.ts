@@ -36,7 +36,7 @@ export class StrayWatch {
     const { queue, fleet } = this.scheduler;
     const strays = this.all;
     // The scheduler that lost them may have ended since.
-    for (const { agentId, jobId, epoch } of strays) fleet.keepDismissed(agentId, jobId, epoch);
+    for (const { agentId, jobId, epoch } of strays) fleet.dismissals.remember(agentId, jobId, epoch);
     const stopped = strays.filter(({ agentId, jobId, sinceMs }) => fleet.hasLetGo(agentId, jobId, sinceMs));
     for (const jobId of new Set(stopped.map((stray) => stray.jobId))) {
       const agentIds = stopped.flatMap((stray) => (stray.jobId === jobId ? stray.agentId : []));
