@@ -71,8 +71,7 @@ export const PLATFORM_FAULTS = {
   },
 };
 
-export function strike(world, faults) {
-  const [what, befall] = oneOf(Object.entries(faults));
-  const victim = befall(world);
+export function strike(world, faults, what = oneOf(Object.keys(faults))) {
+  const victim = faults[what](world);
   if (victim) world.faults.push(`At ${time.nowMs} ms ${victim.name} ${what}.`);
 }

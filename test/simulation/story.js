@@ -5,6 +5,8 @@ import { between, chance, later, oneOf, sleep, time } from './time.js';
 import { World } from './world.js';
 
 const RIGHTS = { allows: { programs: true }, allowPasswords: [] };
+const SERVER = 'mysql://load@127.0.0.1';
+const TRANSACTIONS = [{ name: 'one', sql: 'SELECT 1' }];
 const FAULTS_UNTIL_MS = 90_000;
 /** Longer than every job together, with a wait for a lost agent in each. */
 const PATIENCE_MS = 1_800_000;
@@ -13,13 +15,12 @@ const BRIEF_PATIENCE_MS = 200_000;
 const AFTERMATH_MS = 6000;
 
 function makeStep(agents, number, isBrief) {
-  const transactions = [{ name: 'one', sql: 'SELECT 1' }];
   const users = () => between(Math.ceil(0.8 * agents), 4 * agents);
   const load = {
     duration: `${between(2, isBrief ? 4 : oneOf([10, 50]))}s`,
     warmup: isBrief ? '3s' : oneOf([0, '6s']),
     grace: '1s',
-    transactions,
+    transactions: TRANSACTIONS,
   };
   const mix = { mix: { ...load, users: [...new Set([users(), ...(isBrief ? [] : [users()])])] } };
   if (isBrief) return mix;
@@ -36,7 +37,7 @@ function makeStep(agents, number, isBrief) {
 function makeRequest(fleetSize, isBrief) {
   const count = isBrief || chance(0.5) ? undefined : between(1, fleetSize);
   const job = {
-    target: `mysql://load@127.0.0.1/${oneOf(['one', 'one', 'two'])}`,
+    target: `${SERVER}/${oneOf(['one', 'one', 'two'])}`,
     onAgentLoss: oneOf(['stop', 'continue', 'continue']),
     agentLostAfter: `${between(12, isBrief ? 12 : 20)}s`,
     agentStopsAfter: isBrief ? '20s' : oneOf(['10s', '30s', '2m']),
@@ -45,6 +46,16 @@ function makeRequest(fleetSize, isBrief) {
     ),
   };
   return { job, agents: { count } };
+}
+
+/** A job that stops while its lost agent goes on loading, with others behind it. Chance alone seldom brings that about. */
+function leaveStray(world, jobs, fleetSize) {
+  const mix = { users: fleetSize, duration: `${between(40, 70)}s`, grace: '1s', transactions: TRANSACTIONS };
+  const terms = { agentLostAfter: '12s', agentStopsAfter: oneOf(['30s', '2m']) };
+  const request = { job: { target: `${SERVER}/one`, ...terms, steps: [{ mix }] } };
+  jobs.set('stray', request);
+  void runJob(world, 'stray', request, 1500);
+  later(time.running, between(4000, 12_000), () => strike(world, AGENT_FAULTS, 'is cut off for long'));
 }
 
 /** As a client does, it tries one scheduler after another until one answers. */
@@ -95,6 +106,7 @@ export async function tellStory(fleetSize) {
       isStopped: !isBrief && chance(0.1),
     });
   for (const [id, request] of jobs) void runJob(world, id, request, between(2000, isBrief ? 3000 : 30_000));
+  if (!isBrief && chance(0.3)) leaveStray(world, jobs, fleetSize);
   const faultsUntilMs = isBrief ? 12_000 : FAULTS_UNTIL_MS;
   for (const faults of [AGENT_FAULTS, PLATFORM_FAULTS])
     for (let count = isBrief ? 2 : oneOf([0, 2, 6]); count > 0; count--)

@@ -245,13 +245,19 @@ test('a shortfall is reported as a number', async () => {
 
 test("a lost agent's late rows are no longer called missing, and do not raise the rate", async () => {
   const seconds = (first, last) =>
-    Array.from({ length: 10 * (last - first) }, (_, row) => ({ start_us: 1e6 * first + 1e5 * row, transaction_us: 1 }));
+    Array.from({ length: 10 * (last - first) }, (_, row) => ({
+      start_us: 1e6 * first + 1e5 * row,
+      transaction_us: 1,
+    }));
   const agents = [
     { name: 'a', firstUser: 1, users: 1, recorded: 40 },
     { name: 'b', firstUser: 2, users: 1, recorded: 10, lost: true, loss: 'silent' },
   ];
   const stopped = { agents, status: 'incomplete', durationMs: 60_000 };
-  await storeSamples(clickhouse, [batch('stray', seconds(0, 4)), batch('stray', seconds(0, 1), { agent: 'b' })]);
+  await storeSamples(clickhouse, [
+    batch('stray', seconds(0, 4)),
+    batch('stray', seconds(0, 1), { agent: 'b' }),
+  ]);
   expect((await report('stray', stopped)).losses).toEqual([
     { agent: 'b', cause: 'silent', firstUser: 2, lastUser: 2, fromSecond: 1, missingTransactions: 30 },
   ]);
