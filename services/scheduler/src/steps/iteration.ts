@@ -1,8 +1,8 @@
 import { benchmarkNamed } from '@benchyard/benchmarks';
-import { readClock } from '@benchyard/bus';
+
 import type { Iteration, IterationReport, LoadTask } from '@benchyard/contracts';
 import type { WorkloadPlan } from '@benchyard/jobfile';
-import { startLeadMs } from '../agents/clock.js';
+
 import { portionsOf } from '../agents/shares.js';
 import type { Assignment } from '../crew.js';
 import type { Round } from '../scenarios/scenario.js';
@@ -18,6 +18,7 @@ import {
   shareNodes,
   total,
 } from './outcome.js';
+import { startTogether } from './start.js';
 
 export type Workload = WorkloadPlan & Pick<LoadTask, 'dataSet'>;
 
@@ -108,9 +109,7 @@ export async function runIteration(
     );
   }
 
-  const clock = readClock();
-  const leadMs = startLeadMs(shares.map(({ hand }) => hand.member.heartbeat));
-  const planned: Iteration = {
+  const planned: Omit<Iteration, 'startedAtMs'> = {
     runId,
     number,
     users: totalUsers,
@@ -126,7 +125,7 @@ export async function runIteration(
       (round.replay?.replay.speed ?? 0) > 0 ||
       allRules.some((rules) => Object.keys(rules?.pacing ?? {}).length > 0),
     status: 'running',
-    startedAtMs: Math.round(clock.monotonicMs + clock.epochOffsetMs + leadMs),
+
     warmupMs,
     durationMs: workload.durationMs,
     measuredMs: 0,
@@ -151,10 +150,8 @@ export async function runIteration(
   };
   // A start time that reached no agent has passed meanwhile, and another is named.
   const stands = inherited && (!areReady || assignments.some(({ hasStarted }) => hasStarted));
-  const started = stands ? inherited : planned;
-  if (!stands)
-    await context.record({ type: inherited ? 'putOffIteration' : 'startIteration', iteration: started });
-  for (const assignment of assignments) assignment.start(started.startedAtMs, stands ? undefined : clock);
+  if (stands) for (const assignment of assignments) assignment.start(inherited.startedAtMs);
+  const started = stands ? inherited : await startTogether(assignments, planned, context);
 
   void releaseInTurn(assignments);
   const closed = closeIteration(started, await outcomes);
