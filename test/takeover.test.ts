@@ -4,8 +4,8 @@ import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BusAway, EventLog, FileStore } from '@benchyard/bus';
 import { codecs, subjects } from '@benchyard/contracts';
+import { openJob } from '@benchyard/scheduler/job';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { openJob } from '../services/scheduler/dist/jobs/job.js';
 import { Deployment } from './support/deployment.js';
 import { Relay } from './support/relay.js';
 import { eventually, LIVE, TESTS_ALL } from './support/sandbox.js';
@@ -143,7 +143,8 @@ describe('a job with every kind of step', () => {
     await schedulers({});
     const [files, stored] = [new FileStore(relay.bus), []];
     relay.intercept = async (commit, append) => {
-      commits.push(keyOf(commit));
+      if (keyOf(commit) !== 'iterationStarted' || commits.at(-1) !== keyOf(commit))
+        commits.push(keyOf(commit));
       if (keyOf(commit) === 'jobEnded')
         for (const subject of await relay.filesOf(commit.jobId))
           if (subject.startsWith(subjects.file(commit.jobId, '')))
@@ -240,6 +241,18 @@ test('a keeper that cannot tell whether an append was stored repeats nothing', a
   const { status, steps } = await relay.end(await submit(keeper, [{ mix }]));
   expect([status, steps[0].messages, linesOf('away')]).toEqual(['completed', 1, ['once']]);
   expect(await rowsOf('away')).toHaveLength(2);
+});
+
+test('a start that took long to record is put off, so that no agent is late', async () => {
+  const [keeper] = await schedulers({});
+  let starts = 0;
+  relay.intercept = async (commit, append) => {
+    if (commit.events[0].type === 'iterationStarted' && ++starts === 1) await sleep(2000);
+    return append();
+  };
+  const mix = { users: 2, rate: 20, duration: '500ms', transactions: [insert('put-off', 'mix')] };
+  expect(await relay.end(await submit(keeper, [{ mix }]))).toMatchObject({ status: 'completed' });
+  expect([starts > 1, (await rowsOf('put-off')).length]).toEqual([true, 10]);
 });
 
 test('a job that stood still for longer than its grace is not taken up again', async () => {

@@ -1,5 +1,5 @@
 // The three questions that the scheduler asks about an iteration's rows. `clickhouse.loads` are the agents' loads.
-import { toIterationReport } from '../../libs/repository/dist/report.js';
+import { toIterationReport } from '@benchyard/repository/report';
 
 export * from '@benchyard/repository';
 

@@ -1,7 +1,8 @@
 // Work that touches nothing and writes down what it did, beneath the real agent's handling of orders.
+
+import { awaitStart } from '@benchyard/agent/await-start';
 import { KeyPair } from '@benchyard/bus';
 import { codecs } from '@benchyard/contracts';
-import { awaitStart } from '../../services/agent/dist/clock/await-start.js';
 import { between, sleep, time } from './time.js';
 
 const { publicKey } = new KeyPair();

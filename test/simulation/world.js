@@ -2,7 +2,7 @@
 import { startAgent } from '@benchyard/agent';
 import { Bus } from '@benchyard/bus';
 import { codecs, subjects } from '@benchyard/contracts';
-import { Scheduler } from '../../services/scheduler/dist/scheduler.js';
+import { Scheduler } from '@benchyard/scheduler/scheduler';
 import { Network } from './network.js';
 import { later, Process, time } from './time.js';
 import { Worker } from './worker.js';

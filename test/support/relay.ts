@@ -5,8 +5,8 @@ import { Bus, createLogger } from '@benchyard/bus';
 import { codecs, subjects } from '@benchyard/contracts';
 import { startIngest } from '@benchyard/ingest';
 import { openRepository } from '@benchyard/repository';
+import { Scheduler } from '@benchyard/scheduler/scheduler';
 import { vi } from 'vitest';
-import { Scheduler } from '../../services/scheduler/dist/scheduler.js';
 
 const RIGHTS = { allows: { programs: true, sql: true }, allowPasswords: 'any' };
 const logger = createLogger('error');
