@@ -156,6 +156,16 @@ export class Crew {
     return this.#assignments.map(({ heartbeat }) => heartbeat);
   }
 
+  /** Those that say they are at work for the job, on a task whose end has not been heard. */
+  get handsAtWork(): Hand[] {
+    return [...this.#posts.values()].flatMap(({ hand, endedId }) => {
+      const { tasks } = hand.member.heartbeat;
+      return !hand.lost && tasks.some(({ jobId, taskId }) => jobId === this.jobId && taskId !== endedId)
+        ? hand
+        : [];
+    });
+  }
+
   handOf(agentId: string): Hand {
     return (this.#posts.get(agentId) as Post).hand;
   }
@@ -187,7 +197,10 @@ export class Crew {
     );
     if (this.#isQuiet) return assignment;
     post.assignments.set(id, assignment);
-    void assignment.done.then(() => post.assignments.get(id) === assignment && post.assignments.delete(id));
+    void assignment.done.then(() => {
+      post.endedId = id;
+      if (post.assignments.get(id) === assignment) post.assignments.delete(id);
+    });
     if (hand.lost) this.#giveUp(post, assignment);
     else if (this.signal.aborted) assignment.stop();
     else assignment.begin();

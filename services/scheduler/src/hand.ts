@@ -22,6 +22,8 @@ export interface Loss {
 export interface Post {
   hand: Hand;
   assignments: Map<string, Assignment>;
+  /** Of the task that ended last, which the latest heartbeat may still name. */
+  endedId?: string;
   sentAtMs: number;
   /** Once the hand is lost, resolves when that may be acted on. */
   settled: Promise<void>;

@@ -7,6 +7,7 @@ import { outlast } from './waiting.js';
 /** Writes a job's lost agents down before anything is done about them, so that a later scheduler does the same. */
 export class Losses {
   #unrecorded: Hand[] = [];
+  #isClosed = false;
   /** Resolves once the queue and the job's log have every loss so far. */
   recorded: Promise<void> = Promise.resolve();
 
@@ -28,7 +29,7 @@ export class Losses {
 
   /** Those that are lost together take one commit. */
   add(hand: Hand): Promise<void> {
-    this.#unrecorded.push(hand);
+    if (!this.#isClosed) this.#unrecorded.push(hand);
     this.recorded = this.recorded
       .then(() => this.#record(this.#unrecorded.splice(0)))
       .catch((err) => void this.runner.toEnding(err));
@@ -53,16 +54,14 @@ export class Losses {
     await this.runner.record({ type: 'loseAgents', agents });
   }
 
-  /** For the job's end. A scheduler that took it over may end it with an earlier one's tasks still going. */
+  /** For the job's end, after which no loss counts. A scheduler that took it over may end it with an earlier one's tasks still going. */
   async close(): Promise<void> {
+    this.#isClosed = true;
     await this.recorded;
-    const { crew, jobId } = this.runner;
-    const working = crew.hands.filter(
-      ({ lost, member }) => !lost && member.heartbeat.tasks.some((task) => task.jobId === jobId),
-    );
+    const { crew } = this.runner;
     if (crew.terms.epoch > 1)
       await this.#addStrays(
-        working.map(({ agentId, name }) => ({
+        crew.handsAtWork.map(({ agentId, name }) => ({
           agentId,
           name,
           untilMs: aloneUntilMs(Date.now(), crew.terms),
