@@ -165,26 +165,28 @@ describe('a job with every kind of step', () => {
       expect(Buffer.from(bytes).includes('s3cr3t')).toBe(false);
   });
 
-  test.each(['before', 'after'])('does the same when it is taken over %s each append', async (when) => {
+  test('does the same when it is taken over before and after each append', async () => {
     await schedulers({}, {}, {});
     const cuts = [];
     const appended = [];
     relay.intercept = async (commit, append) => {
       const key = keyOf(commit);
       const isPuttingOff = key === 'iterationStarted' && appended.at(-1) === key;
-      if (when === 'before' && !isPuttingOff && cuts.length === appended.length) {
+      // One that has just woken tries an append too, which the log must refuse.
+      const { open } = await commit.scheduler.queue.current();
+      const isKeeper = open.some(({ keeperId }) => keeperId === commit.scheduler.id);
+      if (isKeeper && !isPuttingOff && cuts.length === appended.length) {
         cuts.push(key);
         await depose(commit);
       }
       const sequence = await append();
       if (sequence === undefined || isPuttingOff) return sequence;
       appended.push(key);
-      if (when === 'after') cuts.push(key);
       // Once a job has ended, there is no other epoch to wait for.
-      if (when === 'after' && key !== 'jobEnded') await depose(commit);
+      if (key !== 'jobEnded') await depose(commit);
       return sequence;
     };
-    const { view, outcome } = await run(when);
+    const { view, outcome } = await run('disturbed');
     expect(outcome).toEqual(undisturbed);
     expect([cuts, appended]).toEqual([commits, commits]);
     expect(view.steps.every(({ notices }) => notices.some(isOfTakeover))).toBe(true);
