@@ -20,7 +20,7 @@ afterAll(() => box.remove());
 test('every flag and variable is one that the command reads', async () => {
   const values = parse(read('helm/benchyard/values.yaml'));
   const text = [
-    read('Dockerfile'),
+    ...matches(read('Dockerfile'), /^(?:ENV|CMD) .*/gm),
     JSON.stringify(Object.values(compose.services).filter(({ image }) => image.startsWith('benchyard'))),
     read('helm/benchyard/templates/_pod.tpl'),
     ...Object.values(values).flatMap(({ env = {}, secrets = {} }) => [
@@ -29,7 +29,7 @@ test('every flag and variable is one that the command reads', async () => {
     ]),
     ...inFolder('systemd', /(platform|agent)\./).map(read),
   ].join('\n');
-  const used = matches(text, /\b(?:BENCHYARD|NATS|CLICKHOUSE)_[A-Z_]+|--(?!no-install|from)[a-z][a-z-]+/g);
+  const used = matches(text, /\b(?:BENCHYARD|NATS|CLICKHOUSE)_[A-Z_]+|--[a-z][a-z-]+/g);
   const helps = await Promise.all(['serve', 'run'].map((command) => box.run([command, '--help'])));
   const door = readFileSync(join(ROOT, 'apps/cli/src/platform/door.ts'), 'utf8');
   const known = matches([...helps.map(({ stdout }) => stdout), door].join(), /[A-Z]\w+|--[a-z-]+/g);
