@@ -61,7 +61,7 @@ export class Worker {
     const counts = { ...window.timing, recorded: deed.rows, counted: deed.rows, finished: deed.rows };
     return {
       type: 'loadDone',
-      loadDone: { ...NOTHING_DONE, ...counts, measuredMs: 1000 * seconds, stopped },
+      loadDone: { ...structuredClone(NOTHING_DONE), ...counts, measuredMs: 1000 * seconds, stopped },
     };
   }
 
