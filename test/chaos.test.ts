@@ -15,6 +15,9 @@ const seeds = Array.from({ length: last - first + 1 }, (_, index) => first + ind
 const stack = useStack();
 const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 
+/** A fault that strikes as the start is told makes the load lighter than asked. Its rows must still all be there. */
+const startedLate = ({ message }) => message.includes('heard of the start late');
+
 async function deploy(deployment) {
   await deployment.start();
   const names = [
@@ -52,9 +55,14 @@ async function loadThrough(rounds, inserts, random, tell) {
     const jobs = [];
     while (!isOver) {
       jobs.push(
-        await inserts.ended(await inserts.submit(random.integer(2000, 8000), { agentLostAfter: '2m' })),
+        await inserts.ended(
+          await inserts.submit(random.integer(2000, 8000), { onAgentLoss: 'continue', agentLostAfter: '2m' }),
+        ),
       );
-      expect(jobs.at(-1)).toMatchObject({ status: 'completed', message: '' });
+      const { status, message } = jobs.at(-1);
+      expect({ status, message }).toEqual(
+        startedLate({ message }) ? { status: 'incomplete', message } : { status: 'completed', message: '' },
+      );
     }
     return jobs;
   };
@@ -71,7 +79,10 @@ async function killAgent(inserts, random, tell) {
   tell(`kill ${agent}`);
   await inserts.deployment.parts[agent].kill();
   const job = await inserts.ended(submitted);
-  expect(job).toMatchObject({ status: 'incomplete', message: expect.stringContaining(agent) });
+  expect(job).toMatchObject({
+    status: 'incomplete',
+    message: expect.stringMatching(`${agent} was lost|start late`),
+  });
   return job;
 }
 
@@ -90,7 +101,7 @@ async function audit(job, inserts) {
     expect(target.every((rows, place) => rows > 0 || isLost(place + 1))).toBe(true);
     expect(iteration).toMatchObject({
       transactions: sum(clickhouse),
-      ...(losses.length > 0 ? { status: 'incomplete' } : { status: 'completed', lost: 0 }),
+      ...(losses.length > 0 ? { status: 'incomplete' } : { lost: 0 }),
     });
   }
   return ['target', 'clickhouse'].map((side) => sum(counts.flatMap((count) => count[side])));
@@ -114,15 +125,15 @@ test.concurrent.for(seeds)(
     await inserts.createTable();
 
     const rounds = planFaults(random, !asked);
+    const jobs = await loadThrough(rounds, inserts, random, tell);
     let stored = 0;
-    for (const job of await loadThrough(rounds, inserts, random, tell))
-      stored += (await audit(job, inserts))[1];
+    for (const job of jobs) stored += (await audit(job, inserts))[1];
     expect(await stack.count(inserts.table)).toBe(stored);
 
     const [made, kept] = await audit(await killAgent(inserts, random, tell), inserts);
     if (asked)
       console.log(
-        `Seed ${seed}: ${stored} rows on both sides after ${rounds.flat().length} faults. A killed agent took ${made - kept}.`,
+        `Seed ${seed}: ${stored} rows on both sides after ${rounds.flat().length} faults. ${jobs.filter(startedLate).length} of ${jobs.length} jobs started late. A killed agent took ${made - kept}.`,
       );
   },
 );
