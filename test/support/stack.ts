@@ -15,7 +15,12 @@ export function useStack(settings) {
     client = new pg.Client(server.url);
     await client.connect();
     stack.url = server.url;
-    stack.query = async (sql) => (await client.query(sql)).rows;
+    // The client takes one at a time.
+    let last = Promise.resolve();
+    stack.query = async (sql) => {
+      last = last.catch(() => {}).then(() => client.query(sql));
+      return (await last).rows;
+    };
     stack.count = async (from) => Number((await stack.query(`SELECT count(*) FROM ${from}`))[0].count);
   });
   afterAll(async () => {
