@@ -24,7 +24,7 @@ function toJob(fragment) {
     duration: '1s',
     transactions: ['lookup', 'pay'].map((name) => ({ name, sql: 'SELECT 1' })),
   };
-  return fragment.target || fragment.files
+  return fragment.target || fragment.files || fragment.onAgentLoss
     ? { ...fragment, steps: [{ mix: load }] }
     : { steps: [{ mix: { ...load, ...fragment } }] };
 }
