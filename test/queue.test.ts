@@ -135,6 +135,7 @@ test('a job runs again with its secrets, and is saved as a file without them', a
     expect.stringContaining('DB_PASSWORD'),
     expect.not.stringContaining(`:${password}@`),
   ]);
+  expect(readFileSync(join(box.folder, 'saved.yaml'), 'utf8')).toMatch(/^agents:\s+count: 1$/m);
   const again = await box.json(['run', 'saved.yaml'], { env: { DB_PASSWORD: decodeURIComponent(password) } });
   expect(again.runs[0].iterations[0].transactions).toBe(3);
 });

@@ -1,6 +1,6 @@
 import { codecs, PROTOCOL } from '@benchyard/contracts';
 import { expect, test } from 'vitest';
-import { agentsIn, candidatesFor, choiceOf, idsOf } from './choice.js';
+import { agentsIn, candidatesFor, choiceOf, idsOf, withChoice } from './choice.js';
 import { RefusedAgents } from './refused.js';
 import { judgeTiming, timingWarnings } from './timing.js';
 
@@ -90,4 +90,12 @@ test('a late start or an uncertain clock is told, and missing much of the measur
     status: 'incomplete',
     message: expect.stringContaining('Agent b heard of the start late'),
   });
+});
+
+test("a request's choice is written into the job, but not a pool", () => {
+  const job = { agents: { labels: { zone: 'a' } }, steps: [] };
+  expect(withChoice(job, { agents: { count: 2 } }).agents).toEqual({ labels: { zone: 'a' }, count: 2 });
+  expect(withChoice(job, { agents: { names: ['b'] } }).agents).toEqual({ names: ['b'] });
+  for (const agents of [undefined, {}, { pool: 'p', count: 2 }])
+    expect(withChoice(job, { agents })).toBe(job);
 });

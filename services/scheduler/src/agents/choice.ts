@@ -97,6 +97,14 @@ export function choiceOf(job: Job, { agents }: JobOrder): AgentChoice {
   return choice;
 }
 
+/** The job with the request's choice written in, so that it lasts when the job is saved or run again. A pool does not last. */
+export function withChoice(job: Job, request: JobOrder): Job {
+  const { pool, names, labels, count: wanted } = request.agents ?? {};
+  if (pool || !(names || labels || wanted)) return job;
+  const { pool: _, ...agents } = choiceOf(job, request);
+  return { ...job, agents };
+}
+
 export const agentsIn = (slots: Slot[]): Agent<Slot>[] => agentsOf(slots, ({ agent }) => agent);
 
 export const idsOf = (agents: Agent<Slot>[]): string[] =>

@@ -4,7 +4,7 @@ import { HttpError, newId, type Rights } from '@benchyard/bus';
 import { BENCHYARD_VERSION, type JobOrder, USUAL_GRACE_MS } from '@benchyard/contracts';
 import { describeCluster } from '@benchyard/drivers';
 import { literalSecretsIn } from '@benchyard/jobfile';
-import { choiceOf } from '../agents/choice.js';
+import { choiceOf, withChoice } from '../agents/choice.js';
 import { checkAlert, isWebhook, shownAddress } from '../alerts/addresses.js';
 import { targetsOf } from '../queue/queue.js';
 import type { Scheduler } from '../scheduler.js';
@@ -13,7 +13,8 @@ import { omittedFrom, readSubmission, requireWorkloads, withoutSecrets } from '.
 import type { Order } from './orders.js';
 
 export async function orderOf(request: JobOrder, scheduler: Scheduler, rights: Rights): Promise<Order> {
-  const plan = await readSubmission(request, scheduler, rights);
+  const written = await readSubmission(request, scheduler, rights);
+  const plan = { ...written, job: withChoice(written.job, request) };
   await requireWorkloads(plan, scheduler);
   const { alerts = [], share = {}, graceMs = USUAL_GRACE_MS, text } = request;
   for (const [index, alert] of alerts.entries()) checkAlert(alert, index, scheduler.duty);
@@ -23,7 +24,10 @@ export async function orderOf(request: JobOrder, scheduler: Scheduler, rights: R
     source: { job, files: Object.fromEntries(files.texts), workloads, secrets, folder },
     // Without it the job is written anew from its document, which loses only comments and layout.
     text:
-      text === undefined || request.secrets?.length || literalSecretsIn('job', text).length > 0
+      text === undefined ||
+      job !== written.job ||
+      request.secrets?.length ||
+      literalSecretsIn('job', text).length > 0
         ? undefined
         : text,
     alerts,
