@@ -15,6 +15,8 @@ export interface Knowledge {
 export class Briefing {
   bundleKey: string | undefined;
   readonly #globals = new Globals();
+  /** By public key and secret. Sealing takes half a millisecond, and a job may have thousands of processes on dozens of nodes. */
+  readonly #sealed = new Map<string, Uint8Array>();
   #rounds = 0;
   #place: Place = {
     runId: '',
@@ -67,6 +69,13 @@ export class Briefing {
     this.#place = { ...this.#place, uniqueUsed: used };
   }
 
+  #seal(secret: string, publicKey: Uint8Array): Uint8Array {
+    const key = `${Buffer.from(publicKey).toString('base64')} ${secret}`;
+    const sealed = this.#sealed.get(key) ?? seal(secret, publicKey);
+    this.#sealed.set(key, sealed);
+    return sealed;
+  }
+
   settingFor(publicKey: Uint8Array): Setting {
     const {
       target: { nodes, profile = '' },
@@ -78,9 +87,9 @@ export class Briefing {
         name,
         weight,
         target: formatTarget(target),
-        sealedPassword: seal(target.password, publicKey),
+        sealedPassword: this.#seal(target.password, publicKey),
       })),
-      sealedBundleKey: this.bundleKey === undefined ? undefined : seal(this.bundleKey, publicKey),
+      sealedBundleKey: this.bundleKey === undefined ? undefined : this.#seal(this.bundleKey, publicKey),
       seed,
       place: this.#place,
       globals: this.#globals.writes,
