@@ -26,23 +26,16 @@ function failuresOf({ steps }: JobState): string[] {
   ]);
 }
 
-/** The figures are the report's own. */
+/** The figures are the report's own. Only those of a completed iteration are final in the log. */
 async function iterationsOf(clickhouse: ClickHouse, { steps }: JobState): Promise<AlertBody['iterations']> {
   const figures: AlertBody['iterations'] = [];
-  for (const { iterations } of steps.filter((step) => step.iterations.length > 0)) {
-    const reports = await reportIterations(clickhouse, iterations);
-    for (const [index, { iteration, status, tps, latencyMs, errors }] of reports.entries()) {
-      const record = iterations[index] as (typeof iterations)[number];
-      figures.push({
-        runId: record.runId,
-        iteration,
-        load: loadOf(record),
-        status,
-        tps,
-        p95Ms: latencyMs.p95,
-        errors,
-      });
-    }
+  for (const record of steps.flatMap(({ iterations }) => iterations)) {
+    const { runId, number: iteration, result } = record;
+    const [report] = record.status === 'completed' ? [] : await reportIterations(clickhouse, [record]);
+    const { tps = 0, errors = 0 } = report ?? result ?? {};
+    const p95Ms = report ? report.latencyMs.p95 : (result?.p95Ms ?? null);
+    const status = report?.status ?? record.status;
+    figures.push({ runId, iteration, load: loadOf(record), status, tps, p95Ms, errors });
   }
   return figures;
 }

@@ -14,6 +14,7 @@ export interface StepState extends StepStarted, StepEnded {
   messages: number;
   notices: string[];
   run?: Run;
+  /** A completed one is without its agents. */
   iterations: Iteration[];
 }
 
@@ -123,8 +124,12 @@ export function evolveSteps(steps: StepState[], event: JobEvent): StepState[] {
       return change({
         iterations: step.iterations.toSpliced(event.iterationStarted.number - 1, 1, event.iterationStarted),
       });
-    case 'iterationEnded':
-      return change({ iterations: step.iterations.with(-1, event.iterationEnded) });
+    case 'iterationEnded': {
+      // Its result is final, and a thousand iterations on thousands of processes would take a gigabyte.
+      const ended = event.iterationEnded;
+      const kept = ended.status === 'completed' ? { ...ended, agents: [] } : ended;
+      return change({ iterations: step.iterations.with(-1, kept) });
+    }
     case 'messageLogged':
       return change({ messages: step.messages + 1 });
     case 'noticeGiven':
