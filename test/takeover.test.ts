@@ -268,7 +268,7 @@ test('a job that stood still for longer than its grace is not taken up again', a
   await held;
   await relay.retire(keeper);
   await sleep(5000);
-  await schedulers({});
+  await schedulers({ takeoverMs: 1000 });
   expect(await relay.end(id)).toMatchObject({
     status: 'incomplete',
     message: expect.stringContaining('None came within its grace of 1'),

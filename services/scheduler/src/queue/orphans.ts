@@ -24,6 +24,7 @@ const MAX_SILENT_KEEPERS = 10;
 export class Orphans {
   takeovers = 0;
   readonly #keepers: Keepers;
+  #startedAtMs = 0;
 
   constructor(readonly scheduler: Scheduler) {
     this.#keepers = new Keepers(scheduler, scheduler.takeoverMs ?? USUAL_PATIENCE_MS);
@@ -36,6 +37,7 @@ export class Orphans {
     for (const entry of isDeployed ? [] : kept)
       if ((await this.#keepers.ask(entry.keeperId)) === 'gone')
         await this.abandon(entry).catch(this.scheduler.passOverNewer);
+    this.#startedAtMs = performance.now();
     this.#keepers.start();
   }
 
@@ -85,20 +87,22 @@ export class Orphans {
     await this.clearUp(jobId, job);
   }
 
-  #requireResumable(entry: QueueEntry, { silentKeepers, markedAtMs }: Keeping): void {
+  /** A load for the night must not go on in the morning. */
+  #hasLapsed({ jobId, graceMs }: QueueEntry, { markedAtMs }: Keeping): boolean {
+    return markedAtMs > 0 && Date.now() - markedAtMs > graceMs && !this.scheduler.fleet.anyoneHas(jobId);
+  }
+
+  #requireResumable(entry: QueueEntry, keeping: Keeping): void {
     refuseUnless(
       canBeTakenOver(entry),
       'Its secrets and files were not stored, for want of BENCHYARD_SECRET_KEY',
     );
     refuseUnless(
-      silentKeepers < MAX_SILENT_KEEPERS,
+      keeping.silentKeepers < MAX_SILENT_KEEPERS,
       `${MAX_SILENT_KEEPERS} schedulers in a row have ended at the same place in it`,
     );
-    // A load for the night must not go on in the morning.
     refuseUnless(
-      markedAtMs === 0 ||
-        Date.now() - markedAtMs <= entry.graceMs ||
-        this.scheduler.fleet.anyoneHas(entry.jobId),
+      !this.#hasLapsed(entry, keeping),
       `None came within its grace of ${formatDuration(entry.graceMs)}`,
     );
   }
@@ -124,6 +128,9 @@ export class Orphans {
     const { jobId, handedOver = false } = orphan;
     // First, so that one which cannot read the log does not claim the job.
     const job = await jobs.open(jobId);
+    // A long iteration writes nothing, and agents may be slower than this scheduler to find a NATS that has restarted.
+    const mayYetHear = performance.now() - this.#startedAtMs < this.#keepers.patienceMs;
+    if (mayYetHear && this.#hasLapsed(orphan, job.snapshot.state.keeping)) return;
     const epoch = (orphan.epoch ?? 0) + 1;
     if (!(await queue.execute({ type: 'takeOver', jobId, from: orphan.keeperId, keeperId, epoch }))) return;
     const entry = { ...orphan, keeperId, epoch };
