@@ -3,8 +3,9 @@ import { codecs, type LossCause, type Reply, subjects, type TaskBeat } from '@be
 import { messageOf } from '@benchyard/text';
 import { Assignment, type Instruction } from './assignment.js';
 import type { Briefing } from './briefing.js';
-import type { Fleet, Holder, Member } from './fleet.js';
+import type { Fleet } from './fleet.js';
 import { busyUntilMs, type Hand, type Post } from './hand.js';
+import type { Holder, Member } from './member.js';
 import { type Terms, USUAL_TERMS } from './terms.js';
 
 export type { Assignment, Hand };

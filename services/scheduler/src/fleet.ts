@@ -12,30 +12,9 @@ import { type Agent, membershipOf, uniqueNames } from './agents/membership.js';
 import { RefusedAgents } from './agents/refused.js';
 import { Dismissals } from './dismissals.js';
 import { FleetMetrics } from './fleet-metrics.js';
+import type { Holder, Member } from './member.js';
 import { SWEEP_MS, sweepWhileHearing } from './sweeps.js';
 import { Changes } from './waiting.js';
-
-/** A job or an errand that has agents. */
-export interface Holder {
-  isErrand: boolean;
-  /** How long it lets an agent be silent. */
-  silenceMs: number;
-  onBeat(member: Member): void;
-  onLost(member: Member): void;
-}
-
-export interface Member {
-  /** Its latest, or only its id and name until it `isHeard`. */
-  heartbeat: Heartbeat;
-  isHeard: boolean;
-  /** When it was last heard, or else first missed. */
-  heardAtMs: number;
-  /** Set once its process is known to have ended. */
-  end?: 'shutdown' | 'died';
-  holders: Set<Holder>;
-  /** For how long it has said nothing while this scheduler could hear. */
-  silentMs: number;
-}
 
 /** An agent that no job has is forgotten after this. */
 const SILENCE_MS = 30_000;
@@ -50,7 +29,7 @@ const ROLL_CALL_MS = 300;
 
 const byName = new Intl.Collator('en', { numeric: true });
 
-const isPresent = ({ isHeard, end, silentMs }: Member): boolean => isHeard && !end && silentMs < DOUBTFUL_MS;
+const isPresent = ({ isHeard, end, isDoubtful }: Member): boolean => isHeard && !end && !isDoubtful;
 
 /** The agents that are alive, known from their heartbeats. */
 export class Fleet {
@@ -120,6 +99,7 @@ export class Fleet {
       heardAtMs: Date.now(),
       end: leaving ? ('shutdown' as const) : undefined,
       silentMs: 0,
+      isDoubtful: false,
     });
     this.#members.set(agentId, member);
     this.dismissals.hear(heartbeat);
@@ -135,6 +115,7 @@ export class Fleet {
   #sweep(): void {
     for (const [id, member] of this.#members) {
       member.silentMs += SWEEP_MS;
+      member.isDoubtful ||= member.silentMs >= DOUBTFUL_MS;
       for (const holder of member.holders) {
         if (!member.end && member.silentMs <= holder.silenceMs) continue;
         member.holders.delete(holder);
@@ -223,6 +204,7 @@ export class Fleet {
       heardAtMs: Date.now(),
       holders: new Set(),
       silentMs: 0,
+      isDoubtful: false,
     };
     this.#members.set(agentId, member);
     member.holders.add(holder);

@@ -1,7 +1,7 @@
 // An agent's process as a job has it.
 import type { LossCause } from '@benchyard/contracts';
 import type { Assignment } from './assignment.js';
-import type { Member } from './fleet.js';
+import type { Member } from './member.js';
 import { aloneUntilMs, type Terms } from './terms.js';
 
 export interface Hand {
