@@ -1,10 +1,15 @@
 // The part of the job aggregate that remembers its lost agents. Pure.
-import type { JobEvent, LostAgent } from '@benchyard/contracts';
-import { count, describeLoss } from '@benchyard/text';
+import { agentOfProcess, type JobEvent, type LostAgent } from '@benchyard/contracts';
+import { count, describeLoss, formatCount } from '@benchyard/text';
 import type { JobState } from './job.js';
 
+export const countMoreProcesses = (amount: number): string =>
+  `${formatCount(amount)} more ${amount === 1 ? 'process' : 'processes'}`;
+
 export function describeLosses([first, ...others]: Pick<LostAgent, 'name' | 'cause'>[]): string {
-  const more = others.length > 0 ? ` The job lost ${count(others.length, 'more agent')}.` : '';
+  const areAgents = others.every(({ name }) => agentOfProcess(name) === name);
+  const amount = areAgents ? count(others.length, 'more agent') : countMoreProcesses(others.length);
+  const more = others.length > 0 ? ` The job lost ${amount}.` : '';
   return first ? describeLoss(first.name, first.cause) + more : '';
 }
 

@@ -147,10 +147,8 @@ function evolve(state: QueueState, event: QueueEvent): QueueState {
     case 'strayed':
       return { ...state, strays: [...atLarge(state.strays, event.atMs), ...event.strayed.strays] };
     case 'straysCleared': {
-      const { jobId, agentIds } = event.straysCleared;
-      const strays = state.strays.filter(
-        (stray) => stray.jobId !== jobId || !agentIds.includes(stray.agentId),
-      );
+      const [{ jobId }, agentIds] = [event.straysCleared, new Set(event.straysCleared.agentIds)];
+      const strays = state.strays.filter((stray) => stray.jobId !== jobId || !agentIds.has(stray.agentId));
       return { ...state, strays };
     }
     case 'left': {

@@ -2,6 +2,9 @@ import type { QueueEntry, Stray } from '@benchyard/contracts';
 import type { Scheduler } from '../scheduler.js';
 import { atLarge } from './strays.js';
 
+/** Each names every node of the target, so it may take a kilobyte of a message's megabyte. */
+const STRAYS_IN_A_COMMIT = 500;
+
 /** Enters lost agents in the queue, and takes each out once it has shown that it has stopped. */
 export class StrayWatch {
   constructor(readonly scheduler: Pick<Scheduler, 'queue' | 'fleet'>) {}
@@ -29,7 +32,10 @@ export class StrayWatch {
       })),
       sinceMs,
     );
-    if (strays.length > 0) await this.scheduler.queue.execute({ type: 'addStrays', jobId, strays });
+    for (let first = 0; first < strays.length; first += STRAYS_IN_A_COMMIT) {
+      const some = strays.slice(first, first + STRAYS_IN_A_COMMIT);
+      await this.scheduler.queue.execute({ type: 'addStrays', jobId, strays: some });
+    }
   }
 
   async attend(): Promise<void> {

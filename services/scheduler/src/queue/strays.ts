@@ -1,5 +1,5 @@
 // A lost agent may still be loading its target. The queue remembers it, so that nothing is measured there meanwhile. Pure.
-import type { QueueEntry, Stray } from '@benchyard/contracts';
+import { agentOfProcess, type QueueEntry, type Stray } from '@benchyard/contracts';
 import { count } from '@benchyard/text';
 import type { Turn } from './turns.js';
 
@@ -10,13 +10,16 @@ const onTarget = (strays: Stray[], { targets }: QueueEntry): Stray[] =>
   strays.filter((stray) => stray.targets.some((target) => targets.includes(target)));
 
 export function inTheWay(strays: Stray[], entry: QueueEntry, agentIds: string[]): Stray[] {
-  const onAgents = entry.sharesAgents ? [] : strays.filter(({ agentId }) => agentIds.includes(agentId));
+  const own = new Set(entry.sharesAgents ? [] : agentIds);
+  const onAgents = strays.filter(({ agentId }) => own.has(agentId));
   return [...new Set([...(entry.sharesTarget ? [] : onTarget(strays, entry)), ...onAgents])];
 }
 
 /** Completes "It is waiting for …". */
 export function describeStrays(strays: Stray[]): string {
-  const who = strays.length === 1 ? `lost agent ${strays[0]?.name}` : count(strays.length, 'lost agent');
+  const agents = [...new Set(strays.map(({ name }) => agentOfProcess(name)))];
+  const one = strays.length === 1 ? strays[0]?.name : agents[0];
+  const who = agents.length === 1 ? `lost agent ${one}` : count(agents.length, 'lost agent');
   const until = new Date(Math.max(...strays.map(({ untilMs }) => untilMs))).toISOString().slice(11, 19);
   return `${who}, which may be at work on the database until ${until} UTC`;
 }

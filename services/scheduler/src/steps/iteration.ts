@@ -9,15 +9,8 @@ import type { Round } from '../scenarios/scenario.js';
 import { settleBooks } from './books.js';
 import { Ending, type JobContext, lossOf } from './context.js';
 import { goesOnAfterLoss } from './muster.js';
-import {
-  closeIteration,
-  groupsOf,
-  judgeIteration,
-  type Outcome,
-  ownUsersOf,
-  shareNodes,
-  total,
-} from './outcome.js';
+import { closeIteration, judgeIteration, type Outcome, total } from './outcome.js';
+import { groupsOf, ownUsersOf, shareNodes } from './seating.js';
 import { startTogether } from './start.js';
 
 export type Workload = WorkloadPlan & Pick<LoadTask, 'dataSet'>;
@@ -27,12 +20,16 @@ export type Result = IterationReport & { shortcoming?: string };
 
 /** Resolves once all have ended. When one goes wrong, the others are stopped. */
 function collect(assignments: Assignment[], outlivesLoss: boolean, { crew }: JobContext): Promise<Outcome[]> {
+  let isStopping = false;
   return Promise.all(
     assignments.map(async (assignment) => {
       const reply = await assignment.done;
       const { hand } = assignment;
       const isWhole = reply?.type === 'loadDone' && reply.loadDone.failure === '' && !reply.loadDone.stopped;
-      if (!isWhole && !(outlivesLoss && lossOf(hand, reply))) crew.stopAll();
+      if (!isStopping && !isWhole && !(outlivesLoss && lossOf(hand, reply))) {
+        isStopping = true;
+        crew.stopAll();
+      }
       const progress = assignment.heartbeat?.progress;
       return { hand, reply, lastRecorded: progress?.activity === 'running' ? progress.done : 0 };
     }),

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { divideUsers } from '../agents/shares.js';
-import { closeIteration, groupsOf, judgeIteration, mergeOutages } from './outcome.js';
+import { closeIteration, judgeIteration, mergeOutages } from './outcome.js';
+import { groupsOf } from './seating.js';
 
 const done = (changes = {}) => ({
   hand: { name: 'a' },
@@ -27,7 +28,7 @@ const done = (changes = {}) => ({
   },
 });
 const lost = { hand: { name: 'b' }, reply: undefined, lastRecorded: 4 };
-const started = { users: 2, agents: [{ name: 'a' }, { name: 'b' }] };
+const started = { users: 2, warnings: [], agents: [{ name: 'a' }, { name: 'b' }] };
 
 test("a replay's users keep their transaction however they are divided", () => {
   const groups = [
@@ -91,4 +92,28 @@ test('what agents met of one outage is merged, node by node', () => {
   expect(
     mergeOutages([met(1, 9000, 5), met(1, 1020, 3100), met(2, 1500, 100), met(1, 1000, 3000, false)]),
   ).toEqual([{ ...met(1, 1000, 3120, false), connectionsLost: 4 }, met(2, 1500, 100), met(1, 9000, 5)]);
+});
+
+test('a warning that a whole fleet gives is told once, and crowds out no other', () => {
+  const outcomes = Array.from({ length: 200 }, (_, index) =>
+    done({ warnings: [`Agent load-${index}/1 stood still for ${index}.5 s.`] }),
+  );
+  outcomes.push(done({ warnings: ['Agent b dropped timings.', 'Node 1 is down.', 'Node 2 is down.'] }));
+  expect(closeIteration(started, outcomes).warnings).toEqual([
+    'Agent load-0/1 stood still for 0.5 s. Much the same holds for 199 more processes.',
+    'Agent b dropped timings.',
+    'Node 1 is down.',
+    'Node 2 is down.',
+  ]);
+});
+
+test("the loss of the first agent is also that of the servers' counters", () => {
+  const warningsOf = (outcomes) => closeIteration(started, outcomes).warnings;
+  expect(warningsOf([lost, done()])).toEqual([expect.stringMatching(/counters .* loss of agent b/)]);
+  expect(warningsOf([done(), lost])).toEqual([]);
+});
+
+test('the processes of a lost host are not counted as agents', () => {
+  const outcomes = [1, 2, 3].map((number) => ({ ...lost, hand: { name: `b/${number}` } }));
+  expect(judgeIteration(outcomes, {}).message).toMatch(/b\/1 was lost.* 2 more processes\.$/);
 });

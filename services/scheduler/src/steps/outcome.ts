@@ -1,22 +1,12 @@
 // The arithmetic and the verdict of an iteration, free of any input or output.
-import type {
-  ErrorSample,
-  Iteration,
-  IterationReport,
-  LoadDone,
-  NodeShare,
-  Outage,
-  OwnUsers,
-  Reply,
-  UserGroup,
-} from '@benchyard/contracts';
-import { type Cluster, spreadUsers } from '@benchyard/drivers';
+import type { ErrorSample, Iteration, IterationReport, LoadDone, Outage, Reply } from '@benchyard/contracts';
 import { count } from '@benchyard/text';
 import { judgeTiming, type Timing, timingWarnings } from '../agents/timing.js';
 import type { Hand } from '../crew.js';
 import { describeLosses } from '../jobs/lost-agents.js';
 import { closeReplay, judgeReplay, judgeStall } from '../replay/outcome.js';
 import { Ending, lossOf } from './context.js';
+import { condenseWarnings } from './warnings.js';
 
 export interface Outcome {
   hand: Hand;
@@ -30,38 +20,8 @@ export interface Outcome {
 const NOTICEABLE_OVERHANG = 0.01;
 const MAX_ERROR_SAMPLES = 100;
 const MAX_OUTAGES = 100;
-const MAX_WARNINGS = 50;
 /** Agents' clocks and turns differ by about this much. */
 const SAME_OUTAGE_MS = 100;
-
-/** The parts of `groups`, which follow one another from user 1, that fall in an agent's share. */
-export function groupsOf(
-  share: { firstUser: number; users: number },
-  groups: Omit<UserGroup, 'firstUser'>[],
-): UserGroup[] {
-  let nextUser = 1;
-  return groups.flatMap((group) => {
-    const firstUser = Math.max(nextUser, share.firstUser);
-    nextUser += group.users;
-    const users = Math.min(nextUser, share.firstUser + share.users) - firstUser;
-    return users > 0 ? [{ ...group, firstUser, users }] : [];
-  });
-}
-
-export function ownUsersOf(groups: Omit<UserGroup, 'firstUser'>[]): OwnUsers[] {
-  const totals = new Map<string, number>();
-  for (const { transaction, sequence, users } of groups)
-    for (const name of new Set(sequence?.transactions ?? [transaction]))
-      totals.set(name, users + (totals.get(name) ?? 0));
-  return [...totals].map(([transaction, users]) => ({ transaction, users }));
-}
-
-export function shareNodes(totalUsers: number, { nodes }: Cluster): NodeShare[] {
-  const nodeOf = spreadUsers(nodes.map(({ weight }) => weight));
-  const shares = nodes.map(({ name }) => ({ name, users: 0 }));
-  for (let userId = 1; userId <= totalUsers; userId++) (shares[nodeOf(userId) - 1] as NodeShare).users++;
-  return shares;
-}
 
 /** Agents that met a node down at the same time met one outage. */
 export function mergeOutages(met: Outage[]): Outage[] {
@@ -84,6 +44,15 @@ const doneOf = ({ reply }: Outcome): LoadDone | undefined =>
 
 const timingsOf = (outcomes: Outcome[]): Timing[] =>
   outcomes.map((outcome) => ({ measuredMs: 0, ...doneOf(outcome), name: outcome.hand.name }));
+
+/** The others may have gone on loading a server that nobody watched. */
+function monitorWarnings([first, ...others]: Outcome[]): string[] {
+  return first && lossOf(first.hand, first.reply) && others.length > 0
+    ? [
+        `The servers' counters and top statements, if any, lack the time after the loss of agent ${first.hand.name}, which read them.`,
+      ]
+    : [];
+}
 
 export function total(
   outcomes: Outcome[],
@@ -129,12 +98,11 @@ export function closeIteration(started: Iteration, outcomes: Outcome[]): Iterati
       .slice(0, MAX_OUTAGES)
       .sort((a, b) => a.atMs - b.atMs),
     reconnects: total(outcomes, 'reconnects'),
-    warnings: [
-      ...new Set([
-        ...timingWarnings(timingsOf(outcomes)),
-        ...[started, ...dones].flatMap(({ warnings }) => warnings),
-      ]),
-    ].slice(0, MAX_WARNINGS),
+    warnings: condenseWarnings([
+      ...timingWarnings(timingsOf(outcomes)),
+      ...monitorWarnings(outcomes),
+      ...[started, ...dones].flatMap(({ warnings }) => warnings),
+    ]),
     measuredMs: measuredMsOf(outcomes),
     replay:
       started.replay &&
