@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { canProvideOwn, provideOwn } from '@benchyard/test-databases';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { mix } from './support/sandbox.js';
+import { mix, warningsOf } from './support/sandbox.js';
 import { useDatabase, usePlatform } from './support/stack.js';
 
 const box = usePlatform();
@@ -79,7 +79,7 @@ for (const [server, { settings, prepare, sleep, wait, statistic, grant }] of Obj
         42, 1, 0,
       ]);
       expect(counterOf(iteration, 'clock').mean).toBeCloseTo(1, 0);
-      expect(run.warnings).toEqual([expect.stringMatching(/counter "broken".*absent/)]);
+      expect(warningsOf(run)).toEqual([expect.stringMatching(/counter "broken".*absent/)]);
       expect(counterOf(iteration, 'memory_bytes')).toMatchObject({ source: 'agent-1', group: 'agent' });
       expect(iteration.agents).toMatchObject([{ saturated: false }]);
     });
@@ -89,12 +89,11 @@ for (const [server, { settings, prepare, sleep, wait, statistic, grant }] of Obj
         Object.assign(new URL(stack.url), { username: 'plain', password: 'x' }).href,
         mix('SELECT 1', { executions: 2 }),
       );
-      const warningsOf = async () =>
-        (await box.json(['run', job])).runs[0].warnings.filter((text) => !text.includes('bottleneck'));
-      const grants = (await warningsOf()).map((warning) => warning.split('To allow it: ')[1]);
+      const warningsNow = async () => warningsOf((await box.json(['run', job])).runs[0]);
+      const grants = (await warningsNow()).map((warning) => warning.split('To allow it: ')[1]);
       expect(grants).toContain(grant);
       await stack.query(...grants);
-      expect(await warningsOf()).toEqual([]);
+      expect(await warningsNow()).toEqual([]);
     });
   });
 }
@@ -136,7 +135,7 @@ describe('without a database', () => {
       undefined,
       { source: 'pool', mean: 7 },
     ]);
-    expect(run.warnings).toEqual([expect.stringMatching(/locked.*status 401/)]);
+    expect(warningsOf(run)).toEqual([expect.stringMatching(/locked.*status 401/)]);
     const blocks = `${box.data}/embedded/nats/jetstream/$G/streams/BENCHYARD_EVENTS/msgs`;
     const log = Buffer.concat(readdirSync(blocks).map((name) => readFileSync(`${blocks}/${name}`)));
     expect([log.includes(`${host}/pool`), log.includes('hunter2')]).toEqual([true, false]);

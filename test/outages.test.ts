@@ -6,6 +6,7 @@ import { subjects } from '@benchyard/contracts';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { Deployment } from './support/deployment.js';
 import { beginLoad, endOf, jobOf, reportOf, seldom, waitsFor } from './support/loads.js';
+import { warningsOf } from './support/sandbox.js';
 
 const d = new Deployment();
 const spool = join(d.box.folder, 'spool');
@@ -38,7 +39,7 @@ test('a load goes on without NATS, and its iteration then waits for ClickHouse',
   expect(await endOf(d, job)).toMatchObject({ status: 'completed' });
   const run = await reportOf(d, job);
   expect(run.iterations).toMatchObject([{ transactions: 800, lost: 0 }]);
-  expect(run.warnings).toEqual([expect.stringMatching(/load spooled \d+ timings to disk/)]);
+  expect(warningsOf(run)).toEqual([expect.stringMatching(/load spooled \d+ timings to disk/)]);
   await seldom(() => expect(spooled()).toEqual([]));
 });
 
@@ -119,7 +120,7 @@ test('bad messages are set aside and harm nothing else, and a retry stores what 
     true,
     600,
   ]);
-  expect(warnings).toEqual([expect.stringMatching(/leave out .* set aside: .*picky/s)]);
+  expect(warningsOf({ warnings })).toEqual([expect.stringMatching(/leave out .* set aside: .*picky/s)]);
   expect((await d.json(`/jobs/${job.id}/history`)).map(({ text }) => text).join()).toMatch(/cannot be read/);
   for (const name of ['platform', 'agent'])
     expect(d.parts[name].output.stderr.match(/could not be handled/g).length).toBeLessThan(10);

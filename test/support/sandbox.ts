@@ -15,6 +15,10 @@ export const TESTS_ALL = Boolean(process.env.BENCHYARD_TEST_ALL);
 /** A status line of a load that is under way. */
 export const LIVE = /users?: .*, [\d,.]+ tps, p95 [\d.,]+ ms/;
 
+/** A run's warnings, without those that a busy machine can cause. */
+export const warningsOf = ({ warnings }) =>
+  warnings.filter((text) => !/bottleneck|stood still for|started .* late|^The clock of /.test(text));
+
 /** Unlike `expect.poll`, it also works in hooks. */
 export const eventually = (check) => vi.waitFor(check, { timeout: 60_000, interval: 50 });
 
