@@ -3,10 +3,14 @@ import { count, formatBytes, formatCount } from '@benchyard/text';
 import type { Exam, Level } from './exam.js';
 
 /** Figures are corrected for any offset. Logs and certificates are not. */
-export const LARGE_OFFSET_MS = 1000;
+const LARGE_OFFSET_MS = 1000;
 export const CLOCK_REMEDY = 'Figures are corrected for it, and logs are not. Run NTP on both machines.';
 
 const NAMED = 5;
+
+/** A slow round trip is no wrong clock. */
+export const isClockOff = (clock: { offsetMs: number; uncertaintyMs: number }): boolean =>
+  Math.abs(clock.offsetMs) - clock.uncertaintyMs > LARGE_OFFSET_MS;
 
 interface Trouble {
   level: Exclude<Level, 'ok'>;
@@ -38,7 +42,7 @@ const TROUBLES: Trouble[] = [
   {
     level: 'warning',
     title: "A clock that is off the scheduler's",
-    detail: ({ clock }) => clock && Math.abs(clock.offsetMs) > LARGE_OFFSET_MS && formatClockOffset(clock),
+    detail: ({ clock }) => clock && isClockOff(clock) && formatClockOffset(clock),
     remedy: CLOCK_REMEDY,
   },
   {

@@ -1,5 +1,5 @@
 import { inspectRepository, TABLES_VERSION } from '@benchyard/repository';
-import { count, formatBytes, formatCount } from '@benchyard/text';
+import { count, formatBytes, formatCount, formatDuration } from '@benchyard/text';
 import { readTls } from '@benchyard/text/certificates';
 import { settingsFor } from '@benchyard/text/settings';
 import { isLoopback } from '../platform/door.js';
@@ -7,9 +7,12 @@ import { type Exam, isOlder } from './exam.js';
 import { judgeRoom } from './machine.js';
 import { readPage } from './page.js';
 
+type State = Omit<Awaited<ReturnType<typeof inspectRepository>>, 'jobs'>;
+
 const TESTED_VERSION = '26.7';
 /** In one partition. By default ClickHouse slows inserts at the second, and refuses them at 3,000. */
 const [MANY_PARTS, TOO_MANY_PARTS] = [300, 1000];
+const LATE_REPLICA_SECONDS = 60;
 
 function judgeTablesVersion(exam: Exam, version: number): void {
   const text = `The tables have version ${version}, and this Benchyard's is ${TABLES_VERSION}.`;
@@ -24,12 +27,8 @@ function judgeTablesVersion(exam: Exam, version: number): void {
     );
 }
 
-export async function examineClickHouse(exam: Exam, url: string): Promise<void> {
-  const { jobs, ...state } = await inspectRepository(url);
+export function judgeClickHouse(exam: Exam, state: State): void {
   const { address, version, tables, disks, replicas } = state;
-  exam.evidence['tables.json'] = state;
-  exam.evidence['jobs.json'] ??= jobs;
-  exam.versions.clickhouse = version;
   const text = `ClickHouse ${version} answers at ${address}.`;
   if (isOlder(version, TESTED_VERSION))
     exam.add(
@@ -66,6 +65,15 @@ export async function examineClickHouse(exam: Exam, url: string): Promise<void> 
       `Replicated tables are read-only: ${readOnly.join(', ')}.`,
       'Check that this server reaches Keeper.',
     );
+  const delaySeconds = Math.max(0, ...(replicas ?? []).map((replica) => replica.delaySeconds));
+  // A read-only table's delay is not known.
+  if (readOnly.length === 0 && delaySeconds >= LATE_REPLICA_SECONDS)
+    exam.add(
+      'clickhouse',
+      'warning',
+      `This replica is ${formatDuration(1000 * delaySeconds)} behind the others, and reports wait for it.`,
+      'system.replication_queue says why.',
+    );
   if (!tables || !disks || !replicas)
     exam.add(
       'clickhouse',
@@ -73,7 +81,15 @@ export async function examineClickHouse(exam: Exam, url: string): Promise<void> 
       'Parts, disks or replicas were not checked.',
       'Grant SELECT on system.parts, system.disks and system.replicas.',
     );
+}
 
+export async function examineClickHouse(exam: Exam, url: string): Promise<void> {
+  const { jobs, ...state } = await inspectRepository(url);
+  const { address, version } = state;
+  exam.evidence['tables.json'] = state;
+  exam.evidence['jobs.json'] ??= jobs;
+  exam.versions.clickhouse = version;
+  judgeClickHouse(exam, state);
   if (address.startsWith('https:')) {
     const { certificate } = await readPage(
       `${address}/ping`,

@@ -30,7 +30,7 @@ export function judgeRoom(
   freeBytes: number,
 ): void {
   const text = `${subject} has ${formatBytes(freeBytes)} free.`;
-  const remedy = 'Add room, or free some with "benchyard runs delete" or "benchyard runs retention".';
+  const remedy = 'Add room. Where results are kept, "benchyard runs delete" and "runs retention" free some.';
   if (freeBytes >= LOW_BYTES) exam.ok(area, text);
   else exam.add(area, freeBytes < SCARCE_BYTES ? 'problem' : 'warning', text, remedy);
 }

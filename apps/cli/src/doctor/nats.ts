@@ -10,7 +10,7 @@ import {
 } from '@benchyard/contracts';
 import { formatBytes, formatCount, messageOf } from '@benchyard/text';
 import { isLoopback } from '../platform/door.js';
-import { CLOCK_REMEDY, judgeAgents, LARGE_OFFSET_MS } from './agents.js';
+import { CLOCK_REMEDY, isClockOff, judgeAgents } from './agents.js';
 import { type Exam, isOlder } from './exam.js';
 import { examineStreams } from './streams.js';
 
@@ -77,8 +77,7 @@ async function examineScheduler(exam: Exam, bus: Bus): Promise<ClockAnswer | und
   const { monotonicMs, epochOffsetMs } = codecs.clockReading.decode(answer.reading);
   const offsetMs = sentMs + uncertaintyMs - monotonicMs - epochOffsetMs;
   const text = `This machine's clock is ${formatClockOffset({ offsetMs, uncertaintyMs })} from the scheduler's.`;
-  if (Math.abs(offsetMs) - uncertaintyMs > LARGE_OFFSET_MS)
-    exam.add('machine', 'warning', text, CLOCK_REMEDY);
+  if (isClockOff({ offsetMs, uncertaintyMs })) exam.add('machine', 'warning', text, CLOCK_REMEDY);
   else exam.ok('machine', text);
   return answer;
 }

@@ -11,6 +11,15 @@ const [TIGHT, FULL] = [0.8, 0.98];
 /** Ingest gathers for 5 s. */
 const [LATE_SECONDS, STUCK_SECONDS] = [30, 300];
 const CONSUMER_NOT_FOUND = 10014;
+const NAMES: string[] = Object.values(STREAMS);
+
+const NOT_TAKEN = 'Check ingest and ClickHouse, or raise BENCHYARD_STREAM_SIZE.';
+/** Only an operator gives the others a limit. */
+const WHEN_FULL: Record<string, string> = {
+  [STREAMS.samples]: NOT_TAKEN,
+  [STREAMS.counters]: NOT_TAKEN,
+  [STREAMS.setAside]: 'Empty it with "benchyard set-aside retry" or "discard".',
+};
 
 function judgeFill(exam: Exam, subject: string, bytes: number, limit: number, remedy: string): void {
   if (limit <= 0 || bytes < TIGHT * limit) return;
@@ -47,7 +56,7 @@ function judgeReplicas(exam: Exam, streams: StreamInfo[], isCluster: boolean): v
   tell(
     (stream) => absent(stream).length,
     'warning',
-    `The replica on ${servers} is down or behind for`,
+    `A replica is down or behind, on ${servers}`,
     'Start that server, or let it catch up, before another one stops.',
   );
   tell(
@@ -95,17 +104,15 @@ async function examineLag(exam: Exam, bus: Bus): Promise<void> {
   });
 }
 
-export async function examineStreams(exam: Exam, bus: Bus, account: Account): Promise<void> {
-  const names: string[] = Object.values(STREAMS);
-  const streams: StreamInfo[] = [];
-  for await (const stream of bus.manager.streams.list())
-    if (names.includes(stream.config.name)) streams.push(stream);
-  exam.evidence['streams.json'] = { account, streams };
-  const missing = names.filter((name) => !streams.some(({ config }) => config.name === name));
+export function judgeStreams(exam: Exam, streams: StreamInfo[], account: Account, isCluster: boolean): void {
+  const missing = NAMES.filter((name) => !streams.some(({ config }) => config.name === name));
   if (missing.length > 0) {
     const remedy =
       'A scheduler makes them when it starts. If they were there before, check that NATS has its disk and all its servers.';
-    if (streams.length === 0) return exam.add('nats', 'warning', "Benchyard's streams do not exist.", remedy);
+    if (streams.length === 0) {
+      exam.add('nats', 'warning', "Benchyard's streams do not exist.", remedy);
+      return;
+    }
     exam.add('nats', 'problem', `Streams are missing or offline: ${missing.join(', ')}.`, remedy);
   }
   const replicas = Math.min(...streams.map(({ config }) => config.num_replicas));
@@ -114,7 +121,7 @@ export async function examineStreams(exam: Exam, bus: Bus, account: Account): Pr
     'nats',
     `${count(streams.length, 'stream')} with ${count(replicas, 'replica')} hold ${formatBytes(bytes)}.`,
   );
-  judgeReplicas(exam, streams, Boolean(bus.nats.info?.cluster));
+  judgeReplicas(exam, streams, isCluster);
   judgeFill(
     exam,
     "JetStream's account",
@@ -123,16 +130,19 @@ export async function examineStreams(exam: Exam, bus: Bus, account: Account): Pr
     "Raise the account's max_file.",
   );
   for (const { config, state } of streams) {
-    judgeFill(
-      exam,
-      config.name,
-      state.bytes,
-      config.max_bytes,
-      'Check ingest and ClickHouse, or raise BENCHYARD_STREAM_SIZE.',
-    );
+    const remedy = WHEN_FULL[config.name] ?? 'Raise the max_bytes that it was given.';
+    judgeFill(exam, config.name, state.bytes, config.max_bytes, remedy);
     if (config.name === STREAMS.setAside) judgeSetAside(exam, state.messages);
   }
-  if (missing.length > 0) return;
+}
+
+export async function examineStreams(exam: Exam, bus: Bus, account: Account): Promise<void> {
+  const streams: StreamInfo[] = [];
+  for await (const stream of bus.manager.streams.list())
+    if (NAMES.includes(stream.config.name)) streams.push(stream);
+  exam.evidence['streams.json'] = { account, streams };
+  judgeStreams(exam, streams, account, Boolean(bus.nats.info?.cluster));
+  if (streams.length < NAMES.length) return;
   await examineLag(exam, bus).catch((error) => {
     // No ingest has ever started, which the check of services says.
     if (error.code !== CONSUMER_NOT_FOUND) throw error;
