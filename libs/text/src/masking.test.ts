@@ -84,7 +84,7 @@ test('a secret comes from a file however it was saved, and a mistake names the v
     '\uFEFF sé cret \r\n\r\n',
     Buffer.from('\uFEFF sé cret \r\n', 'utf16le'),
   ])
-    expect(read(content)).toBe(' sé cret ');
+    expect(read(content)).toBe(' sé cret');
   expect(() => read('\n')).toThrow(/NATS_TOKEN_FILE.*it is empty/);
   expect(() => read('a\nb')).toThrow(/NATS_TOKEN_FILE.*several lines/);
   expect(() => secretSetting('NATS_TOKEN', { NATS_TOKEN_FILE: folder })).toThrow('not an ordinary file');

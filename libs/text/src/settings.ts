@@ -85,8 +85,8 @@ export function secretSetting(
   const [value, path] = [environment[name], environment[variable]];
   if (!path) return value || undefined;
   if (value) throw new InputError(`Both ${name} and ${variable} are set: unset one.`);
-  // Editors and `echo` end the line.
-  const text = readSettingFile(variable, path).replace(/\n\s*$/, '');
+  // Editors end the line, and Windows's `echo secret > file` adds a space too.
+  const text = readSettingFile(variable, path).trimEnd();
   if (text.includes('\n')) throw unusableFile(variable, path, 'it has several lines');
   return text;
 }
