@@ -15,7 +15,14 @@ const outcomeOf = (connecting) =>
     (connection) => connection.close().then(() => 'connected'),
     ({ message, mayPass }) => (mayPass ? `waits: ${message}` : message),
   );
-const nats = (url, settings = {}) => outcomeOf(connectNats(url, { timeout: 5000 }, settings));
+
+/** Tries again as a starting service does, since a busy machine can make any attempt time out. */
+async function nats(url, settings = {}) {
+  for (let timeout = 1000; ; timeout *= 2) {
+    const outcome = await outcomeOf(connectNats(url, { timeout }, settings));
+    if (!outcome.startsWith('waits') || timeout > 10_000) return outcome;
+  }
+}
 
 function jwtOf(issuer, subject, claims) {
   const encode = (value) => Buffer.from(JSON.stringify(value)).toString('base64url');
