@@ -15,12 +15,14 @@ function spooling({ number, agents }: Iteration): string[] {
 }
 
 function missing({ number, shortfall, agents }: Iteration, lost: number): string[] {
+  const hasLostAgent = agents.some((agent) => agent.lost);
+  const cause = shortfall?.cause || (hasLostAgent ? 'A lost agent may not have sent its last ones.' : '');
   if (lost > 0)
     return [
-      `The figures of iteration ${number} leave out ${count(lost, 'transaction')} that ClickHouse does not have. ${shortfall?.cause ?? ''}`.trim(),
+      `The figures of iteration ${number} leave out ${count(lost, 'transaction')} that ClickHouse does not have. ${cause}`.trim(),
     ];
   // A lost agent may have run more than it ever told.
-  const whole = agents.some((agent) => agent.lost) ? '' : ', and its figures are whole';
+  const whole = hasLostAgent ? '' : ', and its figures are whole';
   return shortfall ? [`What iteration ${number} lacked when it ended has since arrived${whole}.`] : [];
 }
 

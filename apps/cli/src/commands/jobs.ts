@@ -60,6 +60,7 @@ export async function show(reference: string, flags: Flags): Promise<void> {
     Submitted: formatTime(job.submittedAt),
     Started: formatTime(job.startedAt),
     Ended: formatTime(job.endedAt),
+    Now: job.progress?.activity,
     Message: job.message,
   };
   const lines = Object.entries(facts).flatMap(([label, value]) =>

@@ -7,13 +7,15 @@ import { describeProgress } from '../parts';
 
 type Course = [text: string, share?: number];
 
+const COLLECTING: Course = ['Collecting the results', 1];
+
 /** By the agents' seconds, since the browser's clock may differ from theirs. */
 function courseOf({ warmupMs, durationMs }: IterationView, latest?: LiveSecond): Course {
   const measuredMs = latest ? 1000 * (latest.second + 1) : -warmupMs;
   const share = durationMs > 0 ? (warmupMs + measuredMs) / (warmupMs + durationMs) : undefined;
   if (measuredMs < 0) return [`Warming up, ${formatElapsed(-measuredMs)} left`, share];
   if (durationMs === 0) return [`Measuring, ${formatElapsed(measuredMs)} so far`];
-  if (measuredMs >= durationMs) return ['Collecting the results', 1];
+  if (measuredMs >= durationMs) return COLLECTING;
   return [`Measuring, ${formatElapsed(measuredMs)} of ${formatElapsed(durationMs)}`, share];
 }
 
@@ -36,9 +38,11 @@ export function Now({
 }): ReactNode {
   const step = job.steps.at(-1);
   const iteration = step?.iterations.find(({ status }) => status === 'running');
-  const latest =
-    second?.runId === step?.runId && second?.iteration === iteration?.iteration ? second : undefined;
-  const [text, share] = iteration && !job.progress?.isHoldup ? courseOf(iteration, latest) : activityOf(job);
+  const holdup = iteration && job.progress?.isHoldup ? job.progress.activity.replace(/\.$/, '') : undefined;
+  const isOwn = second?.runId === step?.runId && second?.iteration === iteration?.iteration;
+  // In a holdup no agent is to blame for the want of figures.
+  const latest = isOwn && !holdup ? second : undefined;
+  const [text, share] = holdup ? COLLECTING : iteration ? courseOf(iteration, latest) : activityOf(job);
   const figures = isStale ? undefined : latest?.figures;
   const place = [
     step ? `Step ${job.steps.length} of ${job.stepCount}: ${step.title}` : 'Starting',
@@ -55,6 +59,7 @@ export function Now({
           <progress aria-label="Progress" value={share ?? 0} />
         </div>
       </Card>
+      {holdup && <Notice tone="warning">The load has ended, and the job is {holdup}.</Notice>}
       {job.nodesDown.length > 0 && (
         <Notice tone="warning">The agents cannot reach {job.nodesDown.join(', ')}, and keep trying.</Notice>
       )}
