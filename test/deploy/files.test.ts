@@ -1,5 +1,6 @@
 // The files in deploy/ against the command's own settings, and against whichever validators are here.
 import { spawnSync } from 'node:child_process';
+import { X509Certificate } from 'node:crypto';
 import { cpSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { validate } from 'dockerfile-utils';
@@ -53,6 +54,15 @@ test.skipIf(!dockerCompose)('docker-compose accepts the stack', () => {
 
 test.skipIf(!shellcheck)('shellcheck accepts the script', () => {
   succeed(shellcheck, [join(DEPLOY, 'make-secrets.sh')]);
+});
+
+test("the script's certificate is for names and addresses, and one that it keeps must have them", () => {
+  const [script, folder] = [join(DEPLOY, 'make-secrets.sh'), join(box.folder, 'secrets')];
+  succeed(script, [folder, 'nats.example', '10.0.0.5']);
+  const { subjectAltName } = new X509Certificate(readFileSync(join(folder, 'ca.crt')));
+  expect(subjectAltName).toContain('DNS:nats.example, IP Address:10.0.0.5');
+  const { status, stderr } = spawnSync(script, [folder, '10.0.0.5', 'new.example'], { encoding: 'utf8' });
+  expect([status, stderr]).toEqual([1, expect.stringContaining('is not for new.example')]);
 });
 
 test.skipIf(!actionlint)('actionlint accepts the workflows', () => {
