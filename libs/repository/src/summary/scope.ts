@@ -22,7 +22,8 @@ const BEHIND = 'This replica is behind';
 const total = (what: string, table: string): string =>
   `(SELECT ${what} FROM ${table} FINAL WHERE ${OF_ITERATION})`;
 const STORED = `${total('sum(count)', 'rollups')} + ${total('count()', 'counter_samples')} + ${total('count()', 'server_records')}`;
-const IS_PRUNED = "(SELECT count() FROM run_labels WHERE run_id = {runId:String} AND kind = 'pruned') > 0";
+export const IS_PRUNED =
+  "(SELECT count() FROM run_labels WHERE run_id = {runId:String} AND kind = 'pruned') > 0";
 
 export function selectIn(clickhouse: ClickHouse, { runId, number }: Place, rows = 0): Select {
   return (query, parameters) => clickhouse.select(query, { runId, number, ...parameters }, rows);
@@ -33,7 +34,7 @@ export function selectWhereHeld(clickhouse: ClickHouse, place: Place, { rows, st
   const select = selectIn(clickhouse, place, rows);
   return async <Row>(query: string, parameters?: Record<string, unknown>): Promise<Row[]> => {
     const isBehind = query.includes('transaction_rows')
-      ? `${STORED} < ${stored} OR (${total('count()', 'transaction_rows')} < ${rows} AND NOT ${IS_PRUNED})`
+      ? `${STORED} < ${stored} OR (${total('count()', 'transaction_rows')} < ${rows} AND NOT (${IS_PRUNED}))`
       : `${STORED} < ${stored}`;
     const guarded = query.replace(OF_ITERATION, `(SELECT throwIf(${isBehind}, '${BEHIND}')) = 0 AND $&`);
     const answer = await untilCaughtUp(

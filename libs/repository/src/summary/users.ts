@@ -1,7 +1,7 @@
 // What only the raw rows know: who ran a transaction, and which were the slowest.
 import type { Iteration, SlowTransaction, UserReport } from '@benchyard/contracts';
 import { MEASURED, SUCCEEDED } from '../distribution.js';
-import { OF_ITERATION, type Select } from './scope.js';
+import { IS_PRUNED, OF_ITERATION, type Select } from './scope.js';
 
 export const MAX_USERS_LISTED = 1000;
 const SLOWEST_LISTED = 20;
@@ -11,12 +11,13 @@ const FROM = `FROM transaction_rows FINAL WHERE ${OF_ITERATION} AND ${MEASURED}`
 
 export type UserRow = Omit<UserReport, 'tps'>;
 
+/** None once the raw rows have been removed, since any that came later are only a part. */
 export function readUsers(select: Select): Promise<UserRow[]> {
   const ms = (aggregate: string): string => `round(${aggregate}OrNullIf(${LATENCY}, ${SUCCEEDED}) / 1000, 6)`;
   return select(
     `SELECT user_id AS user, toString(any(agent)) AS agent, countIf(${SUCCEEDED}) AS transactions, countIf(outcome = 'error') AS errors,
       sum(rows) AS rows, sum(bytes) AS bytes, ${ms('min')} AS minMs, ${ms('avg')} AS meanMs, ${ms('max')} AS maxMs
-    ${FROM} GROUP BY user_id ORDER BY errors DESC, meanMs DESC, user_id LIMIT ${MAX_USERS_LISTED}`,
+    ${FROM} AND NOT (${IS_PRUNED}) GROUP BY user_id ORDER BY errors DESC, meanMs DESC, user_id LIMIT ${MAX_USERS_LISTED}`,
   );
 }
 
