@@ -85,6 +85,16 @@ test('a data folder moves to a deployment, where everything works and nothing st
   expect(JSON.stringify(await api.get(`/schedules/${made.schedule.id}/file`))).toContain('SELECT 1');
   expect((await api.patch(`/schedules/${made.schedule.id}`, { paused: false })).nextAt).toMatch(/-02-29T/);
 
+  // A second reports process sees what the first one changes, and the other way round.
+  const other = await deployment.serve('reports', ['reports'], env);
+  const [second, path] = [apiAt(other.url, env.BENCHYARD_TOKEN), `/runs/${made.report.id}`];
+  expect(await second.get(path)).toEqual(made.report);
+  await api.patch(path, { addTags: ['first'] });
+  await second.patch(path, { addTags: ['second'] });
+  for (const one of [api, second]) expect((await one.get(path)).tags).toEqual(['base', 'first', 'second']);
+  expect((await second.call('DELETE', path)).ok).toBe(true);
+  expect((await api.call('GET', path)).status).toBe(404);
+
   const again = await box.run(['restore', 'all.backup'], { env });
   expect([again.code, again.stderr]).toEqual([2, expect.stringContaining('not empty')]);
   expect(await box.json(['rebuild'], { env })).toMatchObject({ jobs: 4, skipped: [] });

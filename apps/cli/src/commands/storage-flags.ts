@@ -13,7 +13,7 @@ export function addStorageCommands(program: Command): void {
         .addOption(DATA()),
     );
   command('backup', 'write everything that is stored to a file')
-    .requiredOption('--out <file>', 'the file to write')
+    .requiredOption('--out <file>', 'the file to write, or - for standard output')
     .option('--with-key', 'include the secret key, so that the file alone opens stored passwords')
     .action(async (flags) => (await storage()).backup(flags));
   withStorage(command('restore <file>', 'fill an empty data folder or deployment from a backup')).action(

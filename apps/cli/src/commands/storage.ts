@@ -4,6 +4,7 @@ import {
   fitsKey,
   rebuild as rebuildTables,
   restoreBackup,
+  type Taken,
   writeBackup,
 } from '@benchyard/ingest/storage';
 import { count, formatBytes, InputError, inert } from '@benchyard/text';
@@ -25,22 +26,46 @@ async function keyOf(flags: Flags): Promise<{ key?: string; place: string }> {
   return (key ? undefined : await findSecretKey(flags)) ?? { key, place: 'BENCHYARD_SECRET_KEY' };
 }
 
+const STANDARD_OUTPUT = ['-', '/dev/stdout', '/dev/fd/1'];
+
+type Write = (chunks: Buffer[]) => Promise<void>;
+
+/** By its descriptor, since a socket, which a remote shell may give, cannot be opened by name. */
+function withStandardOutput<Result>(work: (write: Write) => Promise<Result>): Promise<Result> {
+  if (process.stdout.isTTY) throw new InputError('A backup is binary: send it to a pipe, or name a file.');
+  return work(
+    (chunks) =>
+      new Promise((resolve, reject) =>
+        process.stdout.write(Buffer.concat(chunks), (error) =>
+          error
+            ? reject(new Error(`The backup is not whole: cannot write it (${error.message}).`))
+            : resolve(),
+        ),
+      ),
+  );
+}
+
 export async function backup(flags: Flags & { out: string; withKey?: boolean }): Promise<void> {
   const { out, withKey = false } = flags;
   requireData(flags);
   const { key: secretKey, place } = await keyOf(flags);
   if (withKey && !secretKey)
     throw new InputError('There is no key to include: set BENCHYARD_SECRET_KEY, or leave --with-key out.');
-  const taken = await withOutputFile(out, (write) =>
+  const take = (write: Write): Promise<Taken> =>
     withStores(flags, ({ bus, clickhouse }) =>
       writeBackup(bus, clickhouse, { secretKey, withKey }, (chunks) => write([Buffer.concat(chunks)])),
+    );
+  const isPiped = STANDARD_OUTPUT.includes(out);
+  const taken = await (isPiped ? withStandardOutput(take) : withOutputFile(out, take));
+  const isFile = !isPiped && (await stat(out)).isFile();
+  if (isFile) await open(out).then((file) => file.sync().finally(() => file.close()));
+  if (flags.json && !isPiped) return printJson({ file: out, ...taken, withKey });
+  const say = isFile ? print : warn;
+  say(
+    inert(
+      `Wrote ${isPiped ? 'the backup' : out}, ${formatBytes(taken.bytes)}, with ${count(taken.runs, 'run')}.`,
     ),
   );
-  const isFile = (await stat(out)).isFile() && out !== '/dev/stdout';
-  if (isFile) await open(out).then((file) => file.sync().finally(() => file.close()));
-  if (flags.json && out !== '/dev/stdout') return printJson({ file: out, ...taken, withKey });
-  const say = isFile ? print : warn;
-  say(inert(`Wrote ${out}, ${formatBytes(taken.bytes)}, with ${count(taken.runs, 'run')}.`));
   for (const id of taken.openRuns) say(`Run ${id} had not ended. A restore shows it as incomplete.`);
   say(
     withKey

@@ -44,8 +44,12 @@ export class BackupFile {
         `Cannot read ${path}. ${error.code === 'ENOENT' ? 'There is no such file.' : messageOf(error)}`,
       );
     };
-    const stats = await stat(path).catch(refuse);
-    if (!stats.isFile())
+    const stats = path === '-' ? undefined : await stat(path).catch(refuse);
+    if (stats?.isDirectory())
+      throw new InputError(
+        `${path} is a folder. Name a file from "benchyard backup", or use a data folder with --data.`,
+      );
+    if (!stats?.isFile())
       throw new InputError(
         `${path} is no plain file. A backup is read twice, first to check it, so save it to one.`,
       );
