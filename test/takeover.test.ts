@@ -2,10 +2,10 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { BusAway, EventLog, FileStore } from '@benchyard/bus';
+import { BusAway, EventLog, FileStore, STREAMS } from '@benchyard/bus';
 import { codecs, subjects } from '@benchyard/contracts';
 import { openJob } from '@benchyard/scheduler/job';
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Deployment } from './support/deployment.js';
 import { Relay } from './support/relay.js';
 import { eventually, LIVE, TESTS_ALL } from './support/sandbox.js';
@@ -274,6 +274,31 @@ test('a job that stood still for longer than its grace is not taken up again', a
     message: expect.stringContaining('None came within its grace of 1'),
     steps: [],
   });
+});
+
+test.each([
+  ['jobCommit', 'stepStarted'],
+  ['queueCommit', 'taken'],
+])('a %s that cannot be read makes no step run twice', async (name, damagedType) => {
+  const [keeper] = await schedulers({});
+  const id = await submit(keeper, [{ execute: tell(name, 'once', 'sleep 600') }], { attached: false });
+  await eventually(() => linesOf(name));
+  await relay.kill(keeper);
+  await relay.bus.purge(STREAMS.snapshots, { filter: '>' });
+  const { decode } = codecs[name];
+  const damage = vi.spyOn(codecs[name], 'decode').mockImplementation((bytes) => {
+    const commit = decode(bytes);
+    if (commit.events[0].type === damagedType && Buffer.from(bytes).includes(id)) throw new Error('Damaged.');
+    return commit;
+  });
+  onTestFinished(() => damage.mockRestore());
+  const [standby] = await schedulers(PATIENT);
+  expect(await relay.end(id)).toMatchObject({
+    status: 'incomplete',
+    message: expect.stringContaining('cannot be read'),
+  });
+  await agentsAreIdle(standby);
+  expect(linesOf(name)).toEqual(['once']);
 });
 
 test('a program whose agent is gone too is not run again', async () => {

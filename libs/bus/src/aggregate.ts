@@ -3,12 +3,14 @@ import type { Codec } from '@benchyard/contracts';
 import type { EventLog } from './event-log.js';
 import type { Snapshot, Snapshots } from './snapshots.js';
 
-/** Both functions are pure. */
+/** Its functions are pure. */
 export interface Decider<State, Command, Event> {
   initial: State;
   /** Returns no events when there is nothing to do, and throws a `Refusal` when the state forbids it. */
   decide(state: State, command: Command, nowMs: number): Event[];
   evolve(state: State, event: Event): State;
+  /** In place of a commit that was appended and cannot be read. Later events may speak of what it made. */
+  afterGap?(state: State): State;
 }
 
 export class Refusal extends Error {}
@@ -42,10 +44,11 @@ export class Aggregate<State, Command, Event> {
     return this.#snapshot;
   }
 
-  #apply(events: Event[], sequence: number): void {
+  #apply(events: Event[], sequence: number, isGap = false): void {
     // Calls may overlap, and each commit counts once.
     if (sequence <= this.#snapshot.sequence) return;
-    this.#snapshot = { state: events.reduce(this.decider.evolve, this.#snapshot.state), sequence };
+    const state = events.reduce(this.decider.evolve, this.#snapshot.state);
+    this.#snapshot = { state: isGap ? (this.decider.afterGap?.(state) ?? state) : state, sequence };
     this.#unsaved++;
   }
 
@@ -59,7 +62,8 @@ export class Aggregate<State, Command, Event> {
     const saved = this.#snapshot.sequence === 0 ? await this.snapshots?.load() : undefined;
     if (saved && saved.sequence > this.#snapshot.sequence) this.#snapshot = saved;
     const commits = this.log.readEvents(this.subject, this.#snapshot.sequence, this.codec.decode);
-    for await (const { events = [], sequence } of commits) this.#apply(events, sequence);
+    for await (const { events, sequence } of commits)
+      this.#apply(events ?? [], sequence, !events && (await this.log.wasAppended(this.subject, sequence)));
   }
 
   /** Resolves with whether the command changed anything. Commands take turns, or all but one of a burst would conflict. */

@@ -5,7 +5,7 @@ import { subjects } from '@benchyard/contracts';
 import { startNats } from '@benchyard/embedded';
 import { errors } from '@nats-io/transport-node';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
-import { Aggregate, Bus, createLogger, EventLog, KeyPair, Snapshots, seal } from './index.js';
+import { Aggregate, Bus, createLogger, EventLog, KeyPair, ProfileStore, Snapshots, seal } from './index.js';
 
 const logger = createLogger('silent');
 const json = {
@@ -107,6 +107,28 @@ test('with snapshots, a start reads only the end of a long log, and comes to the
     await reader.refresh();
     expect([reader.snapshot, decoded]).toEqual([writer.snapshot, commits]);
   }
+});
+
+test('a snapshot that cannot be read is done without', async () => {
+  await bus.store(subjects.snapshot('torn-1'), Buffer.from('{'));
+  expect(await new Snapshots(bus, 'torn', 1).load()).toBeUndefined();
+});
+
+test('a stray message harms no profile, and a commit that cannot be read puts the earlier ones in doubt', async () => {
+  const log = new EventLog(bus);
+  const profiles = new ProfileStore(log);
+  const add = (url) => profiles.add('shop', [{ name: '', weight: 1, url, password: '' }], true);
+  await add('postgres://old');
+  // The second is good protobuf, with an event of no type.
+  for (const bytes of ['not protobuf', [0x12, 0]])
+    await bus.store(subjects.profileEvents, Buffer.from(bytes));
+  expect(await profiles.open('shop')).toMatchObject([{ url: 'postgres://old' }]);
+
+  const { seq } = await bus.last(log.stream, subjects.profileEvents);
+  await log.append(subjects.profileEvents, Buffer.from('damaged'), seq);
+  await expect(profiles.open('shop')).rejects.toThrow(/may be out of date/);
+  await add('postgres://new');
+  expect(await new ProfileStore(log).open('shop')).toMatchObject([{ url: 'postgres://new' }]);
 });
 
 test('a listener is told from nobody', async () => {

@@ -1,10 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { NewerFormatError } from '@benchyard/contracts';
-import { JetStreamApiError } from '@nats-io/jetstream';
+import { JetStreamApiError, type StoredMsg } from '@nats-io/jetstream';
 import type { Bus, StoredMessage } from './bus.js';
 import { STREAMS } from './streams.js';
 
 const WRONG_LAST_SEQUENCE = 10071;
+
+/** Something else published it on the log's subject, since every append names the sequence that it expects. */
+export const isStray = ({ header }: StoredMsg): boolean => !header.has('Nats-Expected-Last-Subject-Sequence');
 
 /** The event log, with one subject for each aggregate. */
 export class EventLog {
@@ -37,6 +40,11 @@ export class EventLog {
       }
       yield { sequence, events };
     }
+  }
+
+  async wasAppended(subject: string, sequence: number): Promise<boolean> {
+    const message = await this.bus.next(this.stream, subject, sequence - 1);
+    return !message || !isStray(message);
   }
 
   /**

@@ -4,7 +4,7 @@ export { Bus } from './bus.js';
 export { readClock } from './clock.js';
 export { connectNats, denialOf, explainNats, natsCertificates } from './connection.js';
 export { orElse } from './deadline.js';
-export { EventLog } from './event-log.js';
+export { EventLog, isStray } from './event-log.js';
 export { FileStore, type FileWriter, Handouts } from './file-store.js';
 export { checkEventLog, checkSampleStream } from './health/jetstream.js';
 export { byLabel, counter, gauge, type Metric, withLabels } from './health/metrics.js';

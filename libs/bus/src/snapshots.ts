@@ -23,7 +23,13 @@ export class Snapshots<State> {
 
   async load(): Promise<Snapshot<State> | undefined> {
     const stored = await this.bus.last(STREAMS.snapshots, this.#subject);
-    return stored?.json();
+    try {
+      const snapshot = stored?.json<Snapshot<State>>();
+      return snapshot?.state && snapshot.sequence > 0 ? snapshot : undefined;
+    } catch {
+      // The log has it all.
+      return undefined;
+    }
   }
 
   async save(snapshot: Snapshot<State>): Promise<void> {

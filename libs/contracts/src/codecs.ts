@@ -83,18 +83,31 @@ function codec<Message extends object>(name: string, newestVersion?: number): Co
   };
 }
 
+function commitCodec<Commit extends { events: { type?: string }[] }>(name: string): Codec<Commit> {
+  const { encode, decode } = codec<Commit>(name, EVENT_FORMAT_VERSION);
+  return {
+    encode,
+    decode(bytes) {
+      const commit = decode(bytes);
+      // Protobuf reads many a stray text without complaint.
+      if (commit.events.length > 0 && commit.events.every(({ type }) => type)) return commit;
+      throw new Error('It has no event, or one of no known type.');
+    },
+  };
+}
+
 /** The message is sound, so it must be kept for a version that can read it. */
 export class NewerFormatError extends Error {}
 
 const heartbeat = codec<Heartbeat>('Heartbeat');
 
 export const codecs = {
-  jobCommit: codec<JobCommit>('JobCommit', EVENT_FORMAT_VERSION),
-  queueCommit: codec<QueueCommit>('QueueCommit', EVENT_FORMAT_VERSION),
-  scheduleCommit: codec<ScheduleCommit>('ScheduleCommit', EVENT_FORMAT_VERSION),
-  profileCommit: codec<ProfileCommit>('ProfileCommit', EVENT_FORMAT_VERSION),
-  captureCommit: codec<CaptureCommit>('CaptureCommit', EVENT_FORMAT_VERSION),
-  jobFileCommit: codec<JobFileCommit>('JobFileCommit', EVENT_FORMAT_VERSION),
+  jobCommit: commitCodec<JobCommit>('JobCommit'),
+  queueCommit: commitCodec<QueueCommit>('QueueCommit'),
+  scheduleCommit: commitCodec<ScheduleCommit>('ScheduleCommit'),
+  profileCommit: commitCodec<ProfileCommit>('ProfileCommit'),
+  captureCommit: commitCodec<CaptureCommit>('CaptureCommit'),
+  jobFileCommit: commitCodec<JobFileCommit>('JobFileCommit'),
   captureJournal: codec<CaptureJournal>('CaptureJournal', JOURNAL_FORMAT_VERSION),
   run: codec<Run>('Run'),
   iteration: codec<Iteration>('Iteration'),

@@ -3,7 +3,13 @@
 import type { Profile, ProfileEvent } from '@benchyard/contracts';
 import { type Decider, Refusal } from '../aggregate.js';
 
-export type ProfilesState = ReadonlyMap<string, Profile & { addedAtMs: number }>;
+export type StoredProfile = Profile & {
+  addedAtMs: number;
+  /** A later commit, which cannot be read, may have replaced or removed it. */
+  isInDoubt?: boolean;
+};
+
+export type ProfilesState = ReadonlyMap<string, StoredProfile>;
 
 export type ProfileCommand =
   { type: 'add'; profile: Profile; replace: boolean } | { type: 'remove'; name: string };
@@ -31,4 +37,6 @@ export const profilesDecider: Decider<ProfilesState, ProfileCommand, ProfileEven
     else next.delete(event.profileRemoved.name);
     return next;
   },
+
+  afterGap: (state) => new Map([...state].map(([name, profile]) => [name, { ...profile, isInDoubt: true }])),
 };

@@ -10,9 +10,9 @@ import { Aggregate, Refusal } from '../aggregate.js';
 import type { EventLog } from '../event-log.js';
 import { HttpError } from '../http/errors.js';
 import { lock, SHORTEST_KEY, unlock } from '../seal.js';
-import { type ProfileCommand, type ProfilesState, profilesDecider } from './decider.js';
+import { type ProfileCommand, type ProfilesState, profilesDecider, type StoredProfile } from './decider.js';
 
-export type StoredProfile = Profile & { addedAtMs: number };
+export type { StoredProfile };
 
 interface OpenNode {
   name: string;
@@ -84,7 +84,11 @@ export class ProfileStore {
   }
 
   async open(name: string): Promise<OpenNode[]> {
-    const { nodes, encryptedPasswords } = await this.find(name);
+    const { nodes, encryptedPasswords, isInDoubt } = await this.find(name);
+    if (isInDoubt)
+      throw new Refusal(
+        `Profile "${name}" may be out of date, since a later change to the profiles cannot be read: add it again, with --replace.`,
+      );
     let passwords: string[];
     try {
       passwords = encryptedPasswords ? JSON.parse(unlock(encryptedPasswords, this.#secretKey)) : [];

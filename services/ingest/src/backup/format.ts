@@ -28,7 +28,7 @@ export interface Header {
 }
 
 export type Label =
-  { stream: StreamName; subject: string; headers?: [string, string[]][] } | { table: string };
+  { stream: StreamName; subject: string; headers?: [string, string[]][]; isStray?: true } | { table: string };
 
 export interface Part {
   label: Label;

@@ -49,15 +49,19 @@ async function claim(bus: Bus, clickhouse: ClickHouse, { sha256 }: BackupFile): 
 }
 
 /** The log cannot be emptied, so a repeat goes on after the commits that are there. */
-async function openLog(bus: Bus): Promise<(subject: string, bytes: Uint8Array) => Promise<void>> {
+async function openLog(
+  bus: Bus,
+): Promise<(subject: string, bytes: Uint8Array, isStray?: boolean) => Promise<void>> {
   const { messages, last_seq } = await logState(bus);
   const lastOf = new Map<string, number>();
   let sequence = last_seq - messages;
-  return async (subject, bytes) => {
-    if (
-      ++sequence > last_seq &&
-      (await new EventLog(bus).append(subject, bytes, lastOf.get(subject) ?? 0)) !== sequence
-    )
+  return async (subject, bytes, isStray) => {
+    const put = async (): Promise<number | undefined> => {
+      if (!isStray) return new EventLog(bus).append(subject, bytes, lastOf.get(subject) ?? 0);
+      await bus.store(subject, bytes);
+      return (await logState(bus)).last_seq;
+    };
+    if (++sequence > last_seq && (await put()) !== sequence)
       throw new Error('Something else is writing to the event log.');
     lastOf.set(subject, sequence);
   };
@@ -70,7 +74,7 @@ async function copy(bus: Bus, clickhouse: ClickHouse, backup: BackupFile): Promi
   const store = ({ label, bytes }: Part): Promise<void> => {
     if ('table' in label) return clickhouse.insertBytes(label.table, 'Parquet', [bytes]);
     return label.stream === 'events'
-      ? append(label.subject, bytes)
+      ? append(label.subject, bytes, label.isStray)
       : bus.store(label.subject, bytes, label.headers);
   };
   const runs = new RunsInLog();
@@ -100,8 +104,9 @@ export async function restoreBackup<Halted>(
     await writeSetting(clickhouse, 'restoring', '');
     return { ...halted, jobs, skipped };
   } catch (error) {
-    throw new Error(
-      `The restore did not finish (${messageOf(error).trim()}). Run it again with the same file.`,
-    );
+    const cause = messageOf(error).trim();
+    // No ingest empties the streams meanwhile, and each attempt adds its batches.
+    const more = /maximum bytes exceeded/.test(cause) ? ' and a larger BENCHYARD_STREAM_SIZE' : '';
+    throw new Error(`The restore did not finish (${cause}). Run it again with the same file${more}.`);
   }
 }

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { type Bus, STREAMS } from '@benchyard/bus';
+import { type Bus, isStray, STREAMS } from '@benchyard/bus';
 import { BENCHYARD_VERSION } from '@benchyard/contracts';
 import {
   type ClickHouse,
@@ -34,7 +34,12 @@ async function* readStream(bus: Bus, stream: StreamName, lastSequence: number): 
     // Those of NATS itself are conditions on the first publishing.
     const headers = [...message.header].filter(([name]) => !name.startsWith('Nats-'));
     yield {
-      label: { stream, subject: message.subject, ...(headers.length > 0 && { headers }) },
+      label: {
+        stream,
+        subject: message.subject,
+        ...(headers.length > 0 && { headers }),
+        ...(stream === 'events' && isStray(message) && { isStray: true }),
+      },
       bytes: message.data,
     };
   }

@@ -36,6 +36,8 @@ export interface JobState {
   alerts: AlertState[];
   keeping: Keeping;
   lostAgents: LostAgent[];
+  /** A commit cannot be read, so nobody knows how far the job has come. */
+  hasGap?: boolean;
 }
 
 export type JobCommand =
@@ -180,16 +182,12 @@ export const jobDecider: Decider<JobState, JobCommand, JobEvent> = {
   },
   decide,
   evolve,
+  afterGap: (state) => ({ ...state, hasGap: true }),
 };
 
 export type JobAggregate = Aggregate<JobState, JobCommand, JobEvent>;
 
-export function decodeJobEvents(bytes: Uint8Array): JobEvent[] {
-  const { events } = codecs.jobCommit.decode(bytes);
-  // Protobuf reads many a stray text without complaint.
-  if (events.some(({ type }) => !type)) throw new Error('An event is of no known type.');
-  return events;
-}
+export const decodeJobEvents = (bytes: Uint8Array): JobEvent[] => codecs.jobCommit.decode(bytes).events;
 
 export function openJob(log: EventLog, jobId: string): JobAggregate {
   return new Aggregate(log, subjects.jobEvents(jobId), jobDecider, {

@@ -112,6 +112,8 @@ export function decideStep(
 
 export function evolveSteps(steps: StepState[], event: JobEvent): StepState[] {
   const step = steps.at(-1) as StepState;
+  // Its start may be in a commit that cannot be read.
+  if (!step && event.type !== 'stepStarted') return steps;
   const change = (changes: Partial<StepState>): StepState[] => steps.with(-1, { ...step, ...changes });
   switch (event.type) {
     case 'stepStarted': {
@@ -128,7 +130,7 @@ export function evolveSteps(steps: StepState[], event: JobEvent): StepState[] {
       // Its result is final, and a thousand iterations on thousands of processes would take a gigabyte.
       const ended = event.iterationEnded;
       const kept = ended.status === 'completed' ? { ...ended, agents: [] } : ended;
-      return change({ iterations: step.iterations.with(-1, kept) });
+      return change({ iterations: step.iterations.toSpliced(ended.number - 1, 1, kept) });
     }
     case 'messageLogged':
       return change({ messages: step.messages + 1 });

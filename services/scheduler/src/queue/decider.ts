@@ -113,8 +113,9 @@ function withEntry(open: QueueEntry[], entry: QueueEntry): QueueEntry[] {
 }
 
 function evolve(state: QueueState, event: QueueEvent): QueueState {
-  const split = (jobId: string): [QueueEntry, QueueEntry[]] => [
-    state.open.find(of(jobId)) as QueueEntry,
+  // A job may have entered in a commit that cannot be read.
+  const split = (jobId: string): [QueueEntry | undefined, QueueEntry[]] => [
+    state.open.find(of(jobId)),
     state.open.filter((entry) => entry.jobId !== jobId),
   ];
   const change = (changes: Partial<QueueEntry>): QueueState => ({
@@ -126,10 +127,11 @@ function evolve(state: QueueState, event: QueueEvent): QueueState {
       return { ...state, open: withEntry(state.open, event.entered) };
     case 'cameDue': {
       const [entry, others] = split(event.cameDue);
-      return { ...state, open: withEntry(others, { ...entry, dueAtMs: 0 }) };
+      return entry ? { ...state, open: withEntry(others, { ...entry, dueAtMs: 0 }) } : state;
     }
     case 'moved': {
       const [entry, others] = split(event.moved.jobId);
+      if (!entry) return state;
       const displaced = others.filter(isQueued)[event.moved.position - 1];
       return {
         ...state,
@@ -152,7 +154,9 @@ function evolve(state: QueueState, event: QueueEvent): QueueState {
       return { ...state, strays };
     }
     case 'left': {
-      const [{ jobId, orderId, hasAlerts }, open] = split(event.left);
+      const [entry, open] = split(event.left);
+      if (!entry) return state;
+      const { jobId, orderId, hasAlerts } = entry;
       return {
         ...state,
         open,

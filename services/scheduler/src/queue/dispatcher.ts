@@ -12,6 +12,7 @@ import type { Scheduler } from '../scheduler.js';
 import { type Plan, readSubmission, requireWorkloads } from '../submission.js';
 import { within } from '../waiting.js';
 import { canBeTakenOver } from './decider.js';
+import { LOG_HAS_GAP } from './orphans.js';
 import { targetsOf } from './queue.js';
 import { heedStrays, warningsOfStrays } from './strays.js';
 import { isQueued, isRunning, type Turn, turnsOf, warningsOfSharing } from './turns.js';
@@ -137,8 +138,12 @@ export class Dispatcher {
     if (String(targets) !== String(entry.targets))
       return void (await queue.execute({ type: 'retarget', jobId, targets }));
     const job = await jobs.open(jobId);
-    if (await queue.execute({ type: 'take', jobId, keeperId, agentIds, deployed }))
-      this.run({ ...entry, agentIds, deployed }, plan, job);
+    if (!(await queue.execute({ type: 'take', jobId, keeperId, agentIds, deployed }))) return;
+    const taken = { ...entry, agentIds, deployed };
+    // One that has started looks queued only when the queue's log has a gap.
+    const { hasGap, startedAtMs } = job.snapshot.state;
+    if (hasGap || startedAtMs) await this.scheduler.orphans.abandon(taken, LOG_HAS_GAP);
+    else this.run(taken, plan, job);
   }
 
   /** Starts a job that this scheduler keeps, or goes on with it. */

@@ -20,6 +20,8 @@ const USUAL_PATIENCE_MS = 10_000;
 /** A job that brings its scheduler down must not bring down one after another for ever. */
 const MAX_SILENT_KEEPERS = 10;
 
+export const LOG_HAS_GAP = 'A commit of the event log cannot be read, so a step might run twice';
+
 /** Jobs whose scheduler has ended. Those of a deployment are taken over, and an embedded platform's are ended. */
 export class Orphans {
   takeovers = 0;
@@ -111,6 +113,7 @@ export class Orphans {
   async #goOn(entry: QueueEntry, job: JobAggregate): Promise<void> {
     const { orders, vault, dispatcher } = this.scheduler;
     const { jobId, orderId, orderFile } = entry;
+    refuseUnless(!job.snapshot.state.hasGap, LOG_HAS_GAP);
     this.#requireResumable(entry, job.snapshot.state.keeping);
     const order = await (orderFile ? vault.get<Order>(jobId, orderFile) : orders.get(orderId));
     if (!isRunning(entry)) return dispatcher.inherit(jobId, order);

@@ -70,4 +70,6 @@ export const schedulesDecider: Decider<ScheduleState[], ScheduleCommand, Schedul
   initial: [],
   decide,
   evolve,
+  // Any of them may have been paused or removed.
+  afterGap: (schedules) => schedules.map((schedule) => ({ ...schedule, paused: true })),
 };
