@@ -7,6 +7,7 @@ import { Random } from '@benchyard/latency';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import {
   countStored,
+  listRuns,
   openRepository,
   RUN_TABLES,
   reportIterations,
@@ -14,6 +15,7 @@ import {
   storeSamples,
 } from './index.js';
 import { MIGRATIONS, MIGRATIONS_TABLE } from './migrate.js';
+import { iterationRow } from './records.js';
 import { runWithKeeper } from './replicated.suite.js';
 import { createDatabaseSql, replicated } from './replication.js';
 import { readSummaries } from './summary/summary.js';
@@ -266,6 +268,11 @@ test("a lost agent's late rows are no longer called missing, and do not raise th
     ...{ transactions: 240, seconds: 20, tps: 12 },
     losses: [{ fromSecond: 20, missingTransactions: 0 }],
   });
+  const run = { id: 'stray', status: 'incomplete', startedAtMs: 0, thresholds: [] };
+  await clickhouse.insertRows('iteration_records', [
+    iterationRow({ record: { ...iterationOf('stray'), ...stopped }, version: 1 }),
+  ]);
+  expect(await listRuns(clickhouse, [run])).toMatchObject([{ peakTps: 12 }]);
 });
 
 test('a summary that is being made while another process removes the raw rows keeps its users', async () => {

@@ -16,7 +16,7 @@ import { type Labels, readLabels } from './labels.js';
 import { readIterations, readJob, readMessages, readRuns } from './records.js';
 import { ReplicaBehind, untilCaughtUp } from './replication.js';
 import { toDetails, toIterationReport } from './report.js';
-import { readSummaries, type Summary } from './summary/summary.js';
+import { readSeconds, readSummaries, type Summary } from './summary/summary.js';
 
 const CONDITIONS: Record<Exclude<keyof RunFilters, 'limit' | 'offset'>, string> = {
   ids: 'run_id IN {ids:Array(String)}',
@@ -132,16 +132,17 @@ export async function listRuns(clickhouse: ClickHouse, runs: Run[]): Promise<Run
     ),
   ]);
   const transactions = new Map(totals.map((row) => [`${row.run_id} ${row.iteration}`, row.transactions]));
-  return runs.map((run) => {
+  const listings: RunListing[] = [];
+  for (const run of runs) {
     const own = iterations.filter(({ runId }) => runId === run.id);
     // As in the report, a load that was cut short counts only if there is no other.
     const completed = own.filter(({ status }) => status === 'completed');
-    const rates = (completed.length > 0 ? completed : own)
-      .filter(({ measuredMs }) => measuredMs > 0)
-      .map(({ number, measuredMs }) =>
-        perSecond(transactions.get(`${run.id} ${number}`) ?? 0, measuredMs / 1000),
-      );
-    return {
+    const rates: number[] = [];
+    for (const iteration of completed.length > 0 ? completed : own) {
+      const done = transactions.get(`${run.id} ${iteration.number}`) ?? 0;
+      if (iteration.measuredMs > 0) rates.push(perSecond(done, await readSeconds(clickhouse, iteration)));
+    }
+    listings.push({
       ...toSummary(run, labelsOf(run.id)),
       users: own.map(({ users }) => users),
       peakTps: rates.length > 0 ? Math.max(...rates) : null,
@@ -149,6 +150,7 @@ export async function listRuns(clickhouse: ClickHouse, runs: Run[]): Promise<Run
         run.status === 'running'
           ? null
           : run.status === 'completed' && run.thresholds.every(({ passed }) => passed),
-    };
-  });
+    });
+  }
+  return listings;
 }

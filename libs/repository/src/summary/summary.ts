@@ -44,6 +44,12 @@ function secondsOf({ measuredMs, durationMs, agents: shares }: Iteration, agents
   return Math.max(measuredMs / 1000, Math.min(ofRows, durationMs / 1000 || Infinity));
 }
 
+/** As in the summary, without making one. */
+export async function readSeconds(clickhouse: ClickHouse, iteration: Iteration): Promise<number> {
+  const hasLost = iteration.agents.some(({ lost }) => lost);
+  return secondsOf(iteration, hasLost ? await readAgents(selectIn(clickhouse, iteration)) : []);
+}
+
 async function summarise(select: Select, iteration: Iteration): Promise<Summary> {
   const overTime = async () => {
     const agents = await readAgents(select);
