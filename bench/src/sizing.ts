@@ -5,7 +5,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Bus, createLogger, STREAMS } from '@benchyard/bus';
-import { codecs, type Heartbeat, type Samples, subjects, Tally } from '@benchyard/contracts';
+import { codecs, type Heartbeat, packHistogram, type Samples, subjects, Tally } from '@benchyard/contracts';
 import { startClickHouse, startNats } from '@benchyard/embedded';
 import { Random } from '@benchyard/latency';
 import { BENCHYARD, type Bench } from './bench.js';
@@ -70,7 +70,7 @@ async function sendHeartbeats(bus: Bus, seconds: Samples[], iteration: number): 
   const tally = new Tally();
   const times = seconds.slice(0, 3).flatMap(({ columns }) => [...columns.transaction_us]);
   for (const timeUs of times.slice(0, TPS_OF_A_PROCESS)) tally.add(timeUs);
-  const latencyUs = tally.take();
+  const latencyUs = packHistogram(tally.take());
   let bytes = 0;
   for (let second = 0; second < HEARTBEAT_SECONDS; second++) {
     const latest = [second, second + 1, second + 2].map((number) => ({ number, latencyUs }));

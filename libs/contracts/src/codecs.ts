@@ -37,7 +37,7 @@ export interface Codec<Message> {
   decode(bytes: Uint8Array): Message;
 }
 
-// Every integer ends as a number, and an object for each bucket of a histogram would be most of a scheduler's work.
+// Every integer ends as a number, so an object for each would be wasted.
 Object.assign(protobuf.util, { Long: undefined });
 protobuf.configure();
 
@@ -56,7 +56,8 @@ const holdsNumbers = (value: object): boolean =>
 
 /** protobufjs gives null for an absent message, where the generated types say undefined. */
 function dropNulls(value: Record<string, unknown>): void {
-  for (const [key, child] of Object.entries(value)) {
+  for (const key of Object.keys(value)) {
+    const child = value[key];
     if (child === null) delete value[key];
     else if (typeof child === 'object' && !holdsNumbers(child)) dropNulls(child as Record<string, unknown>);
   }

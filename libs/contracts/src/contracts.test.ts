@@ -4,9 +4,13 @@ import {
   allocateColumns,
   codecs,
   MAX_BATCH_ROWS,
+  mergeHistograms,
+  mergePacked,
   NewerFormatError,
   packColumns,
+  packHistogram,
   SAMPLE_COLUMNS,
+  Tally,
   unpackSamples,
 } from './index.js';
 
@@ -70,4 +74,21 @@ test('version 1 of the event log still opens', () => {
 test('a newer format is refused', () => {
   const bytes = codecs.jobCommit.encode({ formatVersion: 2, jobId: 'j', events: [] });
   expect(() => codecs.jobCommit.decode(bytes)).toThrow(NewerFormatError);
+});
+
+test('packed histograms add up to what plain ones do', () => {
+  const tally = new Tally();
+  const time = fc.oneof(fc.nat(20), fc.nat(20_000), fc.maxSafeNat());
+  const second = fc.array(fc.tuple(time, fc.constantFrom(1, 2, 127, 128, 300)));
+  fc.assert(
+    fc.property(fc.array(second), fc.constantFrom(1, 2 ** 31), (seconds, scale) => {
+      const histograms = seconds.map((times) => {
+        for (const [us, count] of times) for (let added = 0; added < count; added++) tally.add(us);
+        const histogram = tally.take();
+        return { ...histogram, counts: histogram.counts.map((count) => count * scale) };
+      });
+      expect(mergePacked(histograms.map(packHistogram))).toEqual(mergeHistograms(histograms));
+    }),
+    { seed: 1, numRuns: 50 },
+  );
 });

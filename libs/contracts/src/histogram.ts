@@ -2,7 +2,10 @@
 // a percentile of the sum is within 0.5% of the raw rows' value, and no time is too long or too short.
 import type { Histogram } from './generated/messages.js';
 
-function bucketOf(value: number): number {
+/** 0 to 999 exactly, then 900 values for each further digit, up to 2^53. */
+export const BUCKETS = 1000 + 900 * 14;
+
+export function bucketOf(value: number): number {
   if (value < 1000) return value;
   let unit = 10;
   let first = 900;
@@ -10,15 +13,14 @@ function bucketOf(value: number): number {
   return first + Math.round(value / unit);
 }
 
-function valueOfBucket(bucket: number): number {
+export function valueOfBucket(bucket: number): number {
   if (bucket < 1000) return bucket;
   return (100 + ((bucket - 100) % 900)) * 10 ** Math.floor((bucket - 100) / 900);
 }
 
 /** Gathers whole numbers into a histogram without allocating. */
 export class Tally {
-  /** 0 to 999 exactly, then 900 values for each further digit, up to 2^53. */
-  readonly #counts = new Uint32Array(1000 + 900 * 14);
+  readonly #counts = new Uint32Array(BUCKETS);
   #min = Infinity;
   #max = 0;
   #sum = 0;
@@ -52,7 +54,6 @@ export function countOf(histograms: Histogram[]): number {
 
 export function mergeHistograms(histograms: Histogram[]): Histogram {
   const filled = histograms.filter(({ counts }) => counts.length > 0);
-  // An array by bucket, since a scheduler merges a million of them each second for a large fleet.
   const last = Math.max(0, ...filled.map(({ values }) => bucketOf(values.at(-1) ?? 0)));
   const totals = new Float64Array(last + 1);
   for (const { values, counts } of filled)

@@ -20,6 +20,7 @@ export { countOf, mergeHistograms, percentileOf, Tally } from './histogram.js';
 export * from './job-api.js';
 export type * from './layout-api.js';
 export * from './live-api.js';
+export { mergePacked, packHistogram } from './packed-histogram.js';
 export type * from './profile-api.js';
 export * from './protocol.js';
 export * from './repository-api.js';

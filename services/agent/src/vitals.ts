@@ -1,7 +1,7 @@
 import { availableParallelism, hostname, totalmem } from 'node:os';
 import { performance } from 'node:perf_hooks';
 import type { Outbox } from '@benchyard/bus';
-import { countOf, type Second, type Vitals } from '@benchyard/contracts';
+import type { Second, Vitals } from '@benchyard/contracts';
 import type { Driver } from '@benchyard/drivers';
 
 /** What an agent says of itself as a whole, whichever jobs it works for. */
@@ -42,7 +42,7 @@ export class VitalSigns {
   }
 
   count({ latencyUs, errors }: Second): void {
-    this.latest.transactions += latencyUs ? countOf([latencyUs]) : 0;
+    this.latest.transactions += latencyUs?.count ?? 0;
     this.latest.errors += errors;
   }
 }

@@ -38,6 +38,8 @@ export class Fleet {
   readonly #changes = new Changes();
   readonly dismissals: Dismissals;
   #hasHeardAll = false;
+  /** Kept until a process joins or is forgotten, since every round asks. */
+  #sorted: Member[] | undefined;
   readonly refused: RefusedAgents;
   readonly close: () => void;
 
@@ -91,6 +93,7 @@ export class Fleet {
     const known = this.#members.get(agentId);
     if (known && (known.end || uptimeMs < known.heartbeat.uptimeMs)) return;
     this.metrics.count(known?.heartbeat.vitals, heartbeat.vitals);
+    if (!known?.isHeard) this.#sorted = undefined;
     const wasPresent = known && isPresent(known);
     if (!known?.isHeard && !leaving) this.bus.logger.info({ agent: name }, 'An agent registered');
     const member = Object.assign(known ?? { holders: new Set<Holder>() }, {
@@ -124,14 +127,16 @@ export class Fleet {
       }
       if (member.holders.size > 0 || member.silentMs <= SILENCE_MS) continue;
       this.#members.delete(id);
+      this.#sorted = undefined;
       if (!member.end) this.bus.logger.warn({ agent: member.heartbeat.name }, 'An agent went silent');
     }
   }
 
   #present(): Member[] {
-    return [...this.#members.values()]
-      .filter(isPresent)
-      .sort((a, b) => byName.compare(a.heartbeat.name, b.heartbeat.name));
+    this.#sorted ??= [...this.#members.values()].sort((a, b) =>
+      byName.compare(a.heartbeat.name, b.heartbeat.name),
+    );
+    return this.#sorted.filter(isPresent);
   }
 
   /** The agents that are present, by name. One is `held` while a job has it. */

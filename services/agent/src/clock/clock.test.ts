@@ -81,7 +81,7 @@ test('rows and live seconds follow 10 hours of drift, through a takeover by a sc
   const [batches, told] = [[], []];
   const task = {
     progress: { done: 0 },
-    tell: ({ number, latencyUs }) => latencyUs?.counts.length && told.push(number),
+    tell: ({ number, latencyUs }) => latencyUs?.count && told.push(number),
   };
   const recorder = new Recorder(load, window, [{ name: 'a', timedSteps: [] }], task, (batch) =>
     batches.push(batch),

@@ -1,4 +1,4 @@
-import { countOf, MAX_BATCH_ROWS, unpackSamples } from '@benchyard/contracts';
+import { MAX_BATCH_ROWS, unpackSamples } from '@benchyard/contracts';
 import { Meter } from '@benchyard/drivers';
 import { expect, onTestFinished, test } from 'vitest';
 import { Recorder, Sample } from './recorder.js';
@@ -64,7 +64,7 @@ test('a row counts in the second in which it finished, however late the timer', 
   record(4600, 1);
   recorder.flush();
   expect(
-    seconds.map(({ number, partial, errors, latencyUs }) => [number, partial, countOf([latencyUs]), errors]),
+    seconds.map(({ number, partial, errors, latencyUs }) => [number, partial, latencyUs.count, errors]),
   ).toEqual([
     [-2, true, 1, 0],
     [-1, false, 1, 0],
@@ -81,5 +81,5 @@ test('the second in which a load ends is told as a part', () => {
   recorder.window.close();
   recorder.finish();
   expect(seconds.at(-1).partial).toBe(true);
-  expect(countOf(seconds.map(({ latencyUs }) => latencyUs))).toBe(1);
+  expect(seconds.reduce((sum, { latencyUs }) => sum + latencyUs.count, 0)).toBe(1);
 });

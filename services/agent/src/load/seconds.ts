@@ -3,6 +3,7 @@ import {
   type allocateColumns,
   type ErrorCount,
   OUTCOMES,
+  packHistogram,
   type SampleBatch,
   type Second,
   Tally,
@@ -62,7 +63,7 @@ export class SecondCounter {
     this.#errors.clear();
     this.tell({
       number: this.#open++,
-      latencyUs: this.#latencies.take(),
+      latencyUs: packHistogram(this.#latencies.take()),
       errors: kinds.reduce((sum, { count }) => sum + count, 0),
       errorCounts: kinds.slice(0, MAX_ERROR_KINDS),
     });

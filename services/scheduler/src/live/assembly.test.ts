@@ -1,4 +1,4 @@
-import { MAX_PAST_SECONDS, Tally } from '@benchyard/contracts';
+import { MAX_PAST_SECONDS, packHistogram, Tally } from '@benchyard/contracts';
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { Assembly } from './assembly.js';
@@ -9,7 +9,7 @@ const tally = new Tally();
 
 function second(number, count, partial = false) {
   for (let added = 0; added < count; added++) tally.add(1000);
-  return { number, errors: 0, latencyUs: tally.take(), errorCounts: [], partial };
+  return { number, errors: 0, latencyUs: packHistogram(tally.take()), errorCounts: [], partial };
 }
 
 const PLACE = { runId: 'r', iteration: 1, allUsers: 4, measureStartMs: 5000, firstSecond: 0, headlines: [] };

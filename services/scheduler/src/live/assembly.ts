@@ -12,6 +12,12 @@ interface Teller {
   ended: boolean;
 }
 
+/** Decoded bytes are a view, which would keep all that was read with them in memory while a second waits. */
+function detach(second: Second): Second {
+  const { latencyUs } = second;
+  return { ...second, latencyUs: latencyUs && { ...latencyUs, buckets: Buffer.from(latencyUs.buckets) } };
+}
+
 export class Assembly {
   headlines: string[] = [];
   readonly #tellers = new Map<string, Teller>();
@@ -30,7 +36,8 @@ export class Assembly {
     if (headlines.length > 0) this.headlines = headlines;
     const before = this.#tellers.get(agentId);
     const kept = before?.seconds ?? new Map<number, Second>();
-    for (const second of seconds) if (second.number >= this.#next) kept.set(second.number, second);
+    for (const second of seconds)
+      if (second.number >= this.#next && !kept.has(second.number)) kept.set(second.number, detach(second));
     const teller = { seconds: kept, latest: seconds.at(-1)?.number ?? -Infinity, ended };
     this.#tellers.set(agentId, teller);
     this.#furthest = Math.max(this.#furthest, teller.latest);
@@ -58,7 +65,7 @@ export class Assembly {
     const missingAgents = agents - finished - parts.length;
     const phase = second < 0 ? 'warmup' : 'measure';
     const atMs = Math.round(measureStartMs + 1000 * second);
-    const figures = missingAgents === 0 ? mergeSecond(parts) : null;
+    const figures = missingAgents === 0 ? mergeSecond(this.first, parts) : null;
     return [{ runId, iteration, second, phase, atMs, users, missingAgents, figures }];
   }
 }

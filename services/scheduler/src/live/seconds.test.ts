@@ -1,11 +1,11 @@
-import { Tally } from '@benchyard/contracts';
+import { packHistogram, Tally } from '@benchyard/contracts';
 import { expect, test } from 'vitest';
 import { latestFigures } from './seconds.js';
 
 function second(number, count, latencyUs, errors = 0) {
   const tally = new Tally();
   for (let added = 0; added < count; added++) tally.add(latencyUs);
-  return { number, errors, latencyUs: tally.take(), errorCounts: [], partial: false };
+  return { number, errors, latencyUs: packHistogram(tally.take()), errorCounts: [], partial: false };
 }
 
 const latestOf = (...byAgent) => latestFigures(byAgent.map((seconds) => ({ seconds })));
@@ -26,4 +26,17 @@ test('an idle second has no time, and a silent agent or a part of a second leave
 test('an agent whose users have ended does not hold the figures back', () => {
   const loads = [{ seconds: [second(1, 7, 10)], ended: true }, { seconds: [second(9, 5, 10)] }];
   expect(latestFigures(loads).tps).toBe(5);
+});
+
+test('a second is merged once however often it is asked for, and again for other agents', () => {
+  const [own, other] = [second(7, 10, 2000), second(7, 10, 4000)];
+  const { buckets } = own.latencyUs;
+  let reads = 0;
+  const get = () => {
+    reads++;
+    return buckets;
+  };
+  Object.defineProperty(own.latencyUs, 'buckets', { get });
+  expect([latestOf([own]).p95Ms, latestOf([own]).p95Ms, reads]).toEqual([2, 2, 1]);
+  expect([latestOf([other]).p95Ms, latestOf([own], [other]).tps]).toEqual([4, 20]);
 });

@@ -3,12 +3,15 @@ import {
   type ErrorCount,
   type LiveFigures,
   type LoadBeat,
-  mergeHistograms,
+  mergePacked,
+  type PackedHistogram,
   PERCENTILES_PER_MILLE,
   percentileOf,
   type Second,
   type SecondFigures,
 } from '@benchyard/contracts';
+
+type Place = Pick<LoadBeat, 'runId' | 'iteration'>;
 
 function mergeErrors(counts: ErrorCount[]): ErrorCount[] {
   const merged = new Map<string, ErrorCount>();
@@ -20,9 +23,10 @@ function mergeErrors(counts: ErrorCount[]): ErrorCount[] {
   return [...merged.values()].sort((a, b) => b.count - a.count);
 }
 
-/** One second of several agents. */
-export function mergeSecond(parts: Second[]): SecondFigures {
-  const latency = mergeHistograms(parts.flatMap(({ latencyUs }) => latencyUs ?? []));
+type Times = Omit<SecondFigures, 'errors' | 'errorCounts'>;
+
+function timesOf(histograms: PackedHistogram[]): Times {
+  const latency = mergePacked(histograms);
   const tps = countOf([latency]);
   // Rounding to three digits must not carry a percentile past the exact extremes.
   const toMs = (us: number | null): number | null =>
@@ -34,7 +38,31 @@ export function mergeSecond(parts: Second[]): SecondFigures {
     p95Ms: toMs(percentileOf([latency], p95)),
     p99Ms: toMs(percentileOf([latency], p99)),
     maxMs: toMs(tps > 0 ? latency.max : null),
-    errors: parts.reduce((sum, { errors }) => sum + errors, 0),
+  };
+}
+
+const MAX_REMEMBERED = 256;
+/** The feed and every view of a job ask for the same second, whose buckets are read once. */
+const remembered = new Map<string, Times>();
+
+function recallTimes({ runId, iteration }: Place, parts: Second[]): Times {
+  const histograms = parts.flatMap(({ latencyUs }) => latencyUs ?? []);
+  const total = (field: 'count' | 'sum'): number => histograms.reduce((all, own) => all + own[field], 0);
+  // The totals tell apart views that lack a process, as when its task has ended.
+  const key = [runId, iteration, parts[0]?.number, parts.length, total('count'), total('sum')].join();
+  const times = remembered.get(key) ?? timesOf(histograms);
+  remembered.set(key, times);
+  if (remembered.size > MAX_REMEMBERED) remembered.delete(remembered.keys().next().value as string);
+  return times;
+}
+
+const errorsOf = (parts: Second[]): number => parts.reduce((sum, { errors }) => sum + errors, 0);
+
+/** One second of several agents. */
+export function mergeSecond(place: Place, parts: Second[]): SecondFigures {
+  return {
+    ...recallTimes(place, parts),
+    errors: errorsOf(parts),
     errorCounts: mergeErrors(parts.flatMap(({ errorCounts }) => errorCounts)),
   };
 }
@@ -52,12 +80,13 @@ function latestParts(loads: (LoadBeat | undefined)[]): Second[] | null {
 /** Without the percentiles, which a list of every process cannot afford. */
 export function latestTps(load: LoadBeat | undefined): number | null {
   const parts = latestParts([load]);
-  return parts && countOf(parts.flatMap(({ latencyUs }) => latencyUs ?? []));
+  return parts && (parts[0]?.latencyUs?.count ?? 0);
 }
 
 export function latestFigures(loads: (LoadBeat | undefined)[]): LiveFigures | null {
   const parts = latestParts(loads);
-  if (!parts) return null;
-  const { tps, p95Ms, errors } = mergeSecond(parts);
-  return { tps, p95Ms, errors };
+  const place = loads.find(Boolean);
+  if (!parts || !place) return null;
+  const { tps, p95Ms } = recallTimes(place, parts);
+  return { tps, p95Ms, errors: errorsOf(parts) };
 }
