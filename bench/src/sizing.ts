@@ -1,22 +1,20 @@
-// What a row and a heartbeat cost each process of a deployment. They are made up, and sent through a real NATS.
+// What a row and a busy process cost each process of a deployment. They are made up, and sent through a real NATS.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Bus, createLogger, STREAMS } from '@benchyard/bus';
-import { codecs, type Heartbeat, packHistogram, type Samples, subjects, Tally } from '@benchyard/contracts';
+import { codecs, type Samples, subjects } from '@benchyard/contracts';
 import { startClickHouse, startNats } from '@benchyard/embedded';
 import { Random } from '@benchyard/latency';
 import { BENCHYARD, type Bench } from './bench.js';
+import { PROCESS_SECONDS, playBusyProcesses } from './busy-processes.js';
 import { RUN_ID, secondOf } from './report-run.js';
 
 const BATCHES = 500;
 /** Enough that no compressed block holds a batch twice. */
 const DIFFERENT_BATCHES = 50;
-const PROCESSES = 500;
-const HEARTBEAT_SECONDS = 10;
-const TPS_OF_A_PROCESS = 20_000;
 const TICK_US = 10_000;
 const MERGING_MS = 3000;
 
@@ -65,31 +63,8 @@ async function sendRows(bus: Bus, seconds: Samples[], iteration: number): Promis
   return bytes;
 }
 
-/** Returns the bytes that it sent. */
-async function sendHeartbeats(bus: Bus, seconds: Samples[], iteration: number): Promise<number> {
-  const tally = new Tally();
-  const times = seconds.slice(0, 3).flatMap(({ columns }) => [...columns.transaction_us]);
-  for (const timeUs of times.slice(0, TPS_OF_A_PROCESS)) tally.add(timeUs);
-  const latencyUs = packHistogram(tally.take());
-  let bytes = 0;
-  for (let second = 0; second < HEARTBEAT_SECONDS; second++) {
-    const latest = [second, second + 1, second + 2].map((number) => ({ number, latencyUs }));
-    const load = { runId: RUN_ID, iteration, agents: PROCESSES, measureStartMs: 1, seconds: latest };
-    for (let index = 0; index < PROCESSES; index++) {
-      const agentId = `a${index}`;
-      const beat = { agentId, name: agentId, uptimeMs: Date.now(), tasks: [{ jobId: RUN_ID, load }] };
-      const heartbeat = codecs.heartbeat.encode(beat as unknown as Heartbeat);
-      bus.nats.publish(subjects.heartbeats(agentId), heartbeat);
-      bytes += heartbeat.length;
-    }
-    // The scheduler answers when it has read what came before.
-    await bus.nats.request(subjects.clock('any'), undefined, { timeout: 60_000 });
-  }
-  return bytes;
-}
-
 export const sizing: Bench = {
-  title: 'what a row and a heartbeat cost NATS, ingest, ClickHouse and the scheduler',
+  title: 'what a row and a busy process cost NATS, ingest, ClickHouse and the scheduler',
   async run({ folder, rounds }) {
     const env: NodeJS.ProcessEnv = { BENCHYARD_TOKEN: crypto.randomUUID() };
     const stops: (() => Promise<unknown>)[] = [];
@@ -125,7 +100,7 @@ export const sizing: Bench = {
         figures.set(label, [...(figures.get(label) ?? []), value]);
       for (const [unit, count, send, meters] of [
         ['row', rows, sendRows, { NATS, ingest, ClickHouse }],
-        ['heartbeat', PROCESSES * HEARTBEAT_SECONDS, sendHeartbeats, { NATS, scheduler }],
+        ['process-second', PROCESS_SECONDS, playBusyProcesses, { NATS, scheduler }],
       ] as const) {
         for (let round = 1; round <= rounds; round++) {
           const before = Object.entries(meters).map(([name, read]) => ({ name, read, cpuUs: read() }));

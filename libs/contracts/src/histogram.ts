@@ -2,9 +2,6 @@
 // a percentile of the sum is within 0.5% of the raw rows' value, and no time is too long or too short.
 import type { Histogram } from './generated/messages.js';
 
-/** 0 to 999 exactly, then 900 values for each further digit, up to 2^53. */
-export const BUCKETS = 1000 + 900 * 14;
-
 export function bucketOf(value: number): number {
   if (value < 1000) return value;
   let unit = 10;
@@ -20,7 +17,8 @@ export function valueOfBucket(bucket: number): number {
 
 /** Gathers whole numbers into a histogram without allocating. */
 export class Tally {
-  readonly #counts = new Uint32Array(BUCKETS);
+  /** 0 to 999 exactly, then 900 values for each further digit, up to 2^53. */
+  readonly #counts = new Uint32Array(1000 + 900 * 14);
   #min = Infinity;
   #max = 0;
   #sum = 0;

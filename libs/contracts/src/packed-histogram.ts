@@ -1,6 +1,6 @@
-// Histograms as heartbeats carry them. A scheduler gets three a second from each process, and reads the buckets of only one.
+// Histograms as heartbeats carry them. A scheduler gets each several times, and reads its buckets once.
 import type { Histogram, PackedHistogram } from './generated/messages.js';
-import { BUCKETS, bucketOf, valueOfBucket } from './histogram.js';
+import { bucketOf, valueOfBucket } from './histogram.js';
 
 /** No bucket that is written has this count. */
 const SKIP = 0;
@@ -44,7 +44,7 @@ function addBuckets(totals: Float64Array, bytes: Uint8Array): void {
 
 /** What `mergeHistograms` gives for those that were packed. */
 export function mergePacked(histograms: PackedHistogram[]): Histogram {
-  const totals = new Float64Array(BUCKETS);
+  const totals = new Float64Array(1 + bucketOf(histograms.reduce((most, { max }) => Math.max(most, max), 0)));
   const merged: Histogram = { min: Infinity, max: 0, sum: 0, values: [], counts: [] };
   for (const { min, max, sum, count, buckets } of histograms) {
     if (count === 0) continue;
@@ -53,7 +53,7 @@ export function mergePacked(histograms: PackedHistogram[]): Histogram {
     merged.sum += sum;
     addBuckets(totals, buckets);
   }
-  for (let bucket = 0; bucket < BUCKETS; bucket++) {
+  for (let bucket = 0; bucket < totals.length; bucket++) {
     if (totals[bucket] === 0) continue;
     merged.values.push(valueOfBucket(bucket));
     merged.counts.push(totals[bucket] as number);

@@ -9,6 +9,8 @@ import { MessageReader } from './messages.js';
 const LOOK_MS = 500;
 /** Proxies close a connection that is silent for long. */
 const KEEP_ALIVE_MS = 15_000;
+/** Entries that wait are written together, since a write costs more than an entry. */
+const WRITE_LENGTH = 16_384;
 
 export interface Following {
   jobId: string;
@@ -68,10 +70,15 @@ export async function* streamJob(
         if (json !== shown) yield place.frame('job', json);
         shown = json;
       }
+      let frames = '';
       for (const entry of feeds.after(jobId, place.entry)) {
         place.entry = entry.number;
-        yield place.frame(entry.name, entry.json);
+        frames += place.frame(entry.name, entry.json);
+        if (frames.length < WRITE_LENGTH) continue;
+        yield frames;
+        frames = '';
       }
+      if (frames) yield frames;
       for (const message of await messages.upTo(job.version)) {
         if (message.number <= place.message) continue;
         place.message = message.number;
