@@ -69,10 +69,7 @@ export async function playBusyProcesses(bus: Bus, batches: Samples[], iteration:
   for (let second = 0; second < SECONDS; second++) {
     const latest = [second - 2, second - 1, second].map((number) => ({ ...told, number }));
     for (let index = 0; index < PROCESSES; index++) {
-      const heartbeat = heartbeatOf(index, iteration, latest);
-      // One as the second ends, and one by the clock.
-      publish(subjects.heartbeats(`a${index}`), heartbeat);
-      publish(subjects.heartbeats(`a${index}`), heartbeat);
+      publish(subjects.heartbeats(`a${index}`), heartbeatOf(index, iteration, latest));
       publish(subjects.counters(RUN_ID), countersOf(index, iteration, second));
       // The scheduler answers when it has read what came before.
       if ((index + 1) % PROCESSES_AT_ONCE === 0)

@@ -33,6 +33,7 @@ class Agent implements Workplace {
   readonly orders = new OrderBook(this);
   readonly clock: PlatformClock;
   readonly #worker: Worker;
+  #toldSecondAtMs = -Infinity;
 
   constructor(
     readonly bus: Bus,
@@ -105,7 +106,10 @@ class Agent implements Workplace {
       clock: this.clock,
       reply: (answer) => this.orders.reply(order, answer, task),
       beat: () => this.beat(),
-      count: (second) => this.vitals.count(second),
+      count: (second) => {
+        this.vitals.count(second);
+        this.#toldSecondAtMs = this.uptimeMs();
+      },
       log,
     });
     const others = this.orders.tasks;
@@ -134,7 +138,8 @@ class Agent implements Workplace {
       this.bus.logger.warn({ jobId: order.jobId }, text);
     }
     this.vitals.measure(this.outbox);
-    this.beat();
+    // A load beats as each of its seconds ends, and one more would double a scheduler's work.
+    if (this.uptimeMs() - this.#toldSecondAtMs >= HEARTBEAT_MS) this.beat();
   }
 }
 
