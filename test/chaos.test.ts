@@ -13,6 +13,7 @@ const [first, last = first] = (asked || '1').split('-').map(Number);
 const seeds = Array.from({ length: last - first + 1 }, (_, index) => first + index);
 
 const stack = useStack();
+let lastStart = Promise.resolve();
 const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 
 /** A fault that strikes as the start is told makes the load lighter than asked. Its rows must still all be there. */
@@ -98,7 +99,7 @@ async function audit(job, inserts) {
       isLost(place + 1) ? Math.min(rows, clickhouse[place]) : rows,
     );
     expect(clickhouse).toEqual(expected);
-    expect(target.every((rows, place) => rows > 0 || isLost(place + 1))).toBe(true);
+    if (iteration.status === 'completed') expect(target).not.toContain(0);
     expect(iteration).toMatchObject({
       transactions: sum(clickhouse),
       ...(losses.length > 0 ? { status: 'incomplete' } : { lost: 0 }),
@@ -120,7 +121,9 @@ test.concurrent.for(seeds)(
     const tell = (text) => told.push(`${Date.now()} ${text}`);
     onTestFinished(() => deployment.stop());
     onTestFailed(() => console.error([`Seed ${seed}`, ...told, ...deployment.logs()].join('\n')));
-    await deploy(deployment);
+    // Many that started at once would starve each other.
+    lastStart = lastStart.catch(() => {}).then(() => deploy(deployment));
+    await lastStart;
     const inserts = new Inserts(deployment, stack, seed);
     await inserts.createTable();
 

@@ -31,7 +31,11 @@ class Part {
   }
 
   signal(name) {
-    if (this.isUp) process.kill(this.pid, name);
+    try {
+      if (this.isUp) process.kill(this.pid, name);
+    } catch (error) {
+      if (error.code !== 'ESRCH') throw error;
+    }
   }
 
   pause() {
@@ -70,7 +74,8 @@ export class Deployment {
   /** By name: `nats-1`, `clickhouse`, and those given to `serve`. */
   parts = {};
   #proxy;
-  #outputs = [];
+  #commands = [];
+  #isStopped = false;
 
   /** An address of its own lets each server keep its port while it is down. */
   constructor({ natsNodes = 1, host = `127.${randomInt(1, 255)}.${randomInt(256)}.1`, env = {} } = {}) {
@@ -88,7 +93,9 @@ export class Deployment {
   }
 
   #add(name, begin) {
-    this.parts[name] = new Part(name, begin);
+    this.parts[name] = new Part(name, () =>
+      this.#isStopped ? Promise.reject(new Error('The deployment has been stopped.')) : begin(),
+    );
     return this.parts[name].start();
   }
 
@@ -139,7 +146,7 @@ export class Deployment {
   serve(name, args, env = {}) {
     return this.#add(name, async () => {
       const command = this.box.start(['serve', ...args, '--port', '0'], { env: { ...this.env, ...env } });
-      this.#outputs.push([name, command.output]);
+      this.#commands.push([name, command]);
       await command.says(/"Serving"/);
       const url = /"url":"(.*?)"/.exec(command.output.stderr)?.[1];
       return { pid: command.child.pid, ended: command.done, output: command.output, url, args };
@@ -180,12 +187,18 @@ export class Deployment {
   /** The lines of every service, also of those that have ended, in the order of time. */
   logs() {
     const timeOf = (line) => Number(/"time":(\d+)/.exec(line)?.[1] ?? 0);
-    return this.#outputs
-      .flatMap(([name, { stderr }]) =>
-        stderr
-          .split('\n')
-          .filter(Boolean)
-          .map((line) => `${name} ${line.slice(0, 500)}`),
+    return this.#commands
+      .flatMap(
+        ([
+          name,
+          {
+            output: { stderr },
+          },
+        ]) =>
+          stderr
+            .split('\n')
+            .filter(Boolean)
+            .map((line) => `${name} ${line.slice(0, 500)}`),
       )
       .sort((a, b) => timeOf(a) - timeOf(b));
   }
@@ -195,8 +208,11 @@ export class Deployment {
   }
 
   async stop() {
+    this.#isStopped = true;
     this.#proxy.close();
     this.#proxy.closeAllConnections();
+    // Those that are still starting too.
+    for (const [, { child }] of this.#commands) child.kill('SIGKILL');
     await Promise.all(Object.values(this.parts).map((part) => part.kill()));
     await this.box.remove();
   }
