@@ -273,6 +273,9 @@ test("a lost agent's late rows are no longer called missing, and do not raise th
     iterationRow({ record: { ...iterationOf('stray'), ...stopped }, version: 1 }),
   ]);
   expect(await listRuns(clickhouse, [run])).toMatchObject([{ peakTps: 12 }]);
+  expect(await clickhouse.select("SELECT transactions, tps FROM iterations WHERE run_id = 'stray'")).toEqual([
+    { transactions: 240, tps: null },
+  ]);
 });
 
 test('a summary that is being made while another process removes the raw rows keeps its users', async () => {

@@ -35,9 +35,11 @@ export const reports = [
   ) AS labels USING (run_id)
   WHERE NOT deleted`,
 
+  // A lost agent may have loaded for longer than the others, and its rows would raise the rate.
   `CREATE OR REPLACE VIEW iterations AS
   SELECT run_id, iteration, JSONExtractUInt(record, 'users') AS users, ${text('status')},
-    JSONExtractFloat(record, 'measuredMs') / 1000 AS seconds, nullIf(JSONExtractFloat(record, 'rate'), 0) AS rate,
+    if(arrayExists(own -> JSONExtractBool(own, 'lost'), JSONExtractArrayRaw(record, 'agents')), NULL,
+      JSONExtractFloat(record, 'measuredMs') / 1000) AS seconds, nullIf(JSONExtractFloat(record, 'rate'), 0) AS rate,
     nullIf(JSONExtractString(record, 'transaction'), '') AS transaction,
     transactions, transactions / nullIf(seconds, 0) AS tps, errors
   FROM (SELECT * FROM iteration_records FINAL) AS records
