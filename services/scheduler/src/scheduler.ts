@@ -1,4 +1,4 @@
-import { type Bus, type Duty, EventLog, newId } from '@benchyard/bus';
+import { type Bus, type Duty, EventLog, newId, orElse } from '@benchyard/bus';
 import {
   codecs,
   type JobListing,
@@ -26,7 +26,7 @@ import { Stragglers } from './queue/stragglers.js';
 import { StrayWatch } from './queue/stray-watch.js';
 import { attendTo, Rounds } from './rounds.js';
 import { Schedules } from './schedules/schedules.js';
-import { Changes, within } from './waiting.js';
+import { Changes } from './waiting.js';
 
 /** Between rounds. A step of the wall clock, or a message that was missed, is noticed within it. */
 const ROUND_MS = 1000;
@@ -198,8 +198,8 @@ export class Scheduler {
   async stop(): Promise<void> {
     this.orphans.close();
     this.#stragglers.close();
-    await within(CLOSE_PATIENCE_MS, this.#rounds.close());
-    await Promise.all([this.dispatcher.stop(), within(CLOSE_PATIENCE_MS, this.#courier.finish())]);
+    await orElse(this.#rounds.close(), CLOSE_PATIENCE_MS, undefined);
+    await Promise.all([this.dispatcher.stop(), orElse(this.#courier.finish(), CLOSE_PATIENCE_MS, undefined)]);
     this.#stopTelling();
     this.fleet.close();
     this.feeds.close();

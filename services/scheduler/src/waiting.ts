@@ -14,15 +14,6 @@ export async function outlast<Result>(work: () => Promise<Result>, signal: Abort
   }
 }
 
-/** Waits for `work`, but no longer than `limitMs`. */
-export async function within(limitMs: number, work: Promise<unknown>): Promise<void> {
-  let timer: NodeJS.Timeout | undefined;
-  const limit = new Promise((resolve) => {
-    timer = setTimeout(resolve, limitMs);
-  });
-  await Promise.race([work, limit]).finally(() => clearTimeout(timer));
-}
-
 /** Lets any number of callers wait for the next change of something. */
 export class Changes {
   readonly #waiting = new Set<() => void>();

@@ -1,4 +1,4 @@
-import { HttpError, newId, Refusal } from '@benchyard/bus';
+import { HttpError, newId, orElse, Refusal } from '@benchyard/bus';
 import type { QueueEntry, Status } from '@benchyard/contracts';
 import { formatDuration, InputError, messageOf } from '@benchyard/text';
 import { HOW_TO_JOIN } from '../agents/choice.js';
@@ -10,7 +10,6 @@ import { attendTo } from '../rounds.js';
 import { Runner } from '../runner.js';
 import type { Scheduler } from '../scheduler.js';
 import { type Plan, readSubmission, requireWorkloads } from '../submission.js';
-import { within } from '../waiting.js';
 import { canBeTakenOver } from './decider.js';
 import { LOG_HAS_GAP } from './orphans.js';
 import { targetsOf } from './queue.js';
@@ -211,12 +210,16 @@ export class Dispatcher {
     this.#isStopping = true;
     for (const { runner } of this.#running.values())
       runner.canBeTakenOver ? runner.stepDown() : runner.stop();
-    await within(STOP_PATIENCE_MS, Promise.all([...this.#running.values()].map(({ ended }) => ended)));
+    await orElse(
+      Promise.all([...this.#running.values()].map(({ ended }) => ended)),
+      STOP_PATIENCE_MS,
+      undefined,
+    );
     const farewells = this.#ownEntries().map((entry) =>
       canBeTakenOver(entry)
         ? queue.execute({ type: 'handOver', jobId: entry.jobId, keeperId })
         : orphans.abandon(entry),
     );
-    await within(FAREWELL_PATIENCE_MS, Promise.allSettled(farewells));
+    await orElse(Promise.allSettled(farewells), FAREWELL_PATIENCE_MS, undefined);
   }
 }

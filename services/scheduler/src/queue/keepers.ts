@@ -1,7 +1,7 @@
+import { orElse } from '@benchyard/bus';
 import { subjects } from '@benchyard/contracts';
 import { Rounds } from '../rounds.js';
 import type { Scheduler } from '../scheduler.js';
-import { within } from '../waiting.js';
 
 const LONGEST_PAUSE_MS = 1000;
 /** However short the patience, it takes this many questions without an answer. */
@@ -51,7 +51,7 @@ export class Keepers {
     const reading = this.scheduler.queue.current().then(() => {
       hasRead = true;
     });
-    await within(READ_LIMIT_MS, reading).catch(() => {});
+    await orElse(reading, READ_LIMIT_MS, undefined).catch(() => {});
     return hasRead;
   }
 
