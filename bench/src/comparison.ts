@@ -1,25 +1,29 @@
-// Benchyard and a peer take turns on one server, and each goes first in every other round.
+// Benchyard and a peer take turns on one server.
 import { type Figure, runMix, type Settings } from './bench.js';
 import { type Cost, measurePeer, type Peer } from './peer.js';
+import { ratiosOf, takeTurns } from './turns.js';
 
 export const USERS = 16;
-const WARMUP_SECONDS = 3;
+export const WARMUP_SECONDS = 3;
+
+/** Benchyard's figure over the peer's: the least for throughput, and the most for CPU. */
+export interface Bars {
+  throughput: number;
+  cpu: number;
+}
 
 interface Comparison {
   url: string;
+  users: number;
   workload: object;
   peer: Peer;
   beforeEach?(): Promise<void>;
-  /** The first two are Benchyard's figure over the peer's: the least for throughput, and the most for CPU. */
-  bars: { throughput: number; cpu: number; extraSeconds?: number };
+  bars: Bars;
 }
 
-type OwnCost = Cost & { extraSeconds: number };
-
-async function measureBenchyard(settings: Settings, { url, workload }: Comparison): Promise<OwnCost> {
-  const startMs = performance.now();
+async function measureBenchyard(settings: Settings, { url, users, workload }: Comparison): Promise<Cost> {
   const { tps, transactions, agents } = await runMix(settings, url, {
-    users: USERS,
+    users,
     warmup: `${WARMUP_SECONDS}s`,
     duration: `${settings.seconds}s`,
     ...workload,
@@ -27,26 +31,27 @@ async function measureBenchyard(settings: Settings, { url, workload }: Compariso
   return {
     tps,
     cpuUs: (1e6 * (agents[0]?.cpuSeconds ?? Number.NaN)) / transactions,
-    extraSeconds: (performance.now() - startMs) / 1000 - WARMUP_SECONDS - settings.seconds,
   };
 }
 
 export async function alternate(settings: Settings, comparison: Comparison): Promise<Figure[]> {
   const { peer, bars } = comparison;
-  const ours: OwnCost[] = [];
-  const theirs: Cost[] = [];
-  const contestants = [
-    async () => ours.push(await measureBenchyard(settings, comparison)),
-    async () => theirs.push(await measurePeer(peer, WARMUP_SECONDS, settings.seconds)),
-  ];
-  for (let round = 0; round < settings.rounds; round++) {
-    for (const run of round % 2 === 0 ? contestants : contestants.toReversed()) {
+  const prepared =
+    <Measured>(measure: () => Promise<Measured>) =>
+    async (): Promise<Measured> => {
       await comparison.beforeEach?.();
-      await run();
-    }
-  }
+      return measure();
+    };
+  const [ours, theirs] = await takeTurns(
+    settings,
+    prepared(() => measureBenchyard(settings, comparison)),
+    prepared(() => measurePeer(peer, WARMUP_SECONDS, settings.seconds)),
+  );
   const ratios = (key: keyof Cost): number[] =>
-    ours.map((cost, round) => cost[key] / (theirs[round] as Cost)[key]);
+    ratiosOf(
+      ours.map((cost) => cost[key]),
+      theirs.map((cost) => cost[key]),
+    );
   return [
     { label: 'Benchyard, transactions/s', samples: ours.map(({ tps }) => tps) },
     { label: `${peer.name}, transactions/s`, samples: theirs.map(({ tps }) => tps) },
@@ -54,10 +59,5 @@ export async function alternate(settings: Settings, comparison: Comparison): Pro
     { label: `${peer.name}, µs of CPU per transaction`, samples: theirs.map(({ cpuUs }) => cpuUs) },
     { label: 'throughput ratio', samples: ratios('tps'), atLeast: bars.throughput },
     { label: 'CPU ratio', samples: ratios('cpuUs'), atMost: bars.cpu },
-    {
-      label: 'seconds beyond warm-up and duration',
-      samples: ours.map(({ extraSeconds }) => extraSeconds),
-      atMost: bars.extraSeconds,
-    },
   ];
 }

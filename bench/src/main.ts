@@ -8,6 +8,7 @@ import type { Bench } from './bench.js';
 import { endurance } from './endurance.js';
 import { fleet } from './fleet.js';
 import { importLog } from './import.js';
+import { latency } from './latency.js';
 import { generate, load, memory } from './loader.js';
 import { overhead } from './overhead.js';
 import { selectOnly, tpcbLike } from './pgbench.js';
@@ -15,13 +16,15 @@ import { rate } from './rate.js';
 import { replaySums, replayTransfers } from './replay.js';
 import { report, storage } from './report.js';
 import { sizing } from './sizing.js';
-import { pointSelect } from './sysbench.js';
+import { fewOnMariadb, manyOnMariadb } from './sysbench.js';
 import { template } from './template.js';
 
 const BENCHES: Record<string, Bench> = {
   select: selectOnly,
   tpcb: tpcbLike,
-  mysql: pointSelect,
+  mysql: fewOnMariadb,
+  'mysql-256': manyOnMariadb,
+  latency,
   overhead,
   rate,
   template,

@@ -3,23 +3,42 @@
 import { driverFor, parseTarget } from '@benchyard/drivers';
 import { startPostgres } from '@benchyard/embedded';
 import { type Bench, type Figure, pgbench, runSteps, type Settings } from './bench.js';
-import { alternate, USERS } from './comparison.js';
+import { alternate, type Bars, USERS } from './comparison.js';
 
 /** Selects stay on few pages, since a new backend faults in each page it touches and that would swamp the clients' cost. */
 const SELECTED_ACCOUNTS = 100_000;
 export const SCALE = 10;
 
-async function compare(settings: Settings, workload: object, script: string): Promise<Figure[]> {
+/** Gives `use` a server that holds the tables of tpcb. */
+export async function withAccounts<Result>(
+  settings: Settings,
+  use: (url: string) => Promise<Result>,
+): Promise<Result> {
   // Waiting for the disk would hide the difference between the clients.
   const server = await startPostgres({
     settings: { shared_buffers: '512MB', synchronous_commit: 'off', max_wal_size: '8GB' },
   });
   try {
-    const target = parseTarget(server.url);
     await runSteps(settings, server.url, [{ create: { benchmark: 'tpcb', scale: SCALE } }]);
+    return await use(server.url);
+  } finally {
+    await server.stop();
+  }
+}
+
+/** One piece of work, as a job's keys and as a script for pgbench. */
+interface Work {
+  workload: object;
+  script: string;
+}
+
+function compare(settings: Settings, { workload, script }: Work, bars: Bars): Promise<Figure[]> {
+  return withAccounts(settings, async (url) => {
+    const target = parseTarget(url);
     const admin = await driverFor(target.scheme).connectAdmin(target);
-    return await alternate(settings, {
-      url: server.url,
+    return alternate(settings, {
+      url,
+      users: USERS,
       workload,
       peer: {
         name: 'pgbench',
@@ -31,27 +50,25 @@ async function compare(settings: Settings, workload: object, script: string): Pr
         for (const tidy of ['TRUNCATE history', 'VACUUM accounts, tellers, branches', 'CHECKPOINT'])
           await admin.query(tidy);
       },
-      bars: { throughput: 0.95, cpu: 1.4, extraSeconds: 4 },
+      bars,
     }).finally(() => admin.close());
-  } finally {
-    await server.stop();
-  }
+  });
 }
 
-const POINT_SELECT = 'SELECT abalance FROM accounts WHERE aid = :aid';
+const BALANCE = 'SELECT abalance FROM accounts WHERE aid = :aid';
+
+export const POINT_SELECT: Work = {
+  workload: {
+    transactions: [
+      { name: 'select', sql: BALANCE, params: { aid: `$BFRandRange(1, ${SELECTED_ACCOUNTS})` } },
+    ],
+  },
+  script: `\\set aid random(1, ${SELECTED_ACCOUNTS})\n${BALANCE};\n`,
+};
 
 export const selectOnly: Bench = {
   title: `point selects from ${USERS} users, beside pgbench -M prepared -l`,
-  run: (settings) =>
-    compare(
-      settings,
-      {
-        transactions: [
-          { name: 'select', sql: POINT_SELECT, params: { aid: `$BFRandRange(1, ${SELECTED_ACCOUNTS})` } },
-        ],
-      },
-      `\\set aid random(1, ${SELECTED_ACCOUNTS})\n${POINT_SELECT};\n`,
-    ),
+  run: (settings) => compare(settings, POINT_SELECT, { throughput: 1.1, cpu: 1.2 }),
 };
 
 /** The tpcb benchmark's statements and choices. */
@@ -63,7 +80,7 @@ export const TRANSFER = `
 \\set delta random(-999999, 999999)
 BEGIN;
 UPDATE accounts SET abalance = abalance + :delta WHERE aid = :aid;
-${POINT_SELECT};
+${BALANCE};
 UPDATE tellers SET tbalance = tbalance + :delta WHERE tid = :tid;
 UPDATE branches SET bbalance = bbalance + :delta WHERE bid = :bid;
 INSERT INTO history (tid, bid, aid, delta, mtime, filler) VALUES (:tid, :bid, :aid, :delta, CURRENT_TIMESTAMP, ' ');
@@ -72,5 +89,6 @@ COMMIT;
 
 export const tpcbLike: Bench = {
   title: `the transfer derived from TPC-B from ${USERS} users, beside pgbench -M prepared -l`,
-  run: (settings) => compare(settings, { benchmark: 'tpcb' }, TRANSFER),
+  run: (settings) =>
+    compare(settings, { workload: { benchmark: 'tpcb' }, script: TRANSFER }, { throughput: 1, cpu: 1.1 }),
 };

@@ -2,7 +2,7 @@
 import { parseTarget } from '@benchyard/drivers';
 import { provideOwn } from '@benchyard/test-databases';
 import type { Bench } from './bench.js';
-import { alternate, USERS } from './comparison.js';
+import { alternate, type Bars, USERS } from './comparison.js';
 import { type LineListener, runPeer } from './peer.js';
 
 /** They fit the default buffer pool. */
@@ -22,27 +22,32 @@ function sysbench(url: string, args: string[], onLine?: LineListener): Promise<v
 }
 
 /** By default sysbench would favour a hundredth of the rows. */
-const RUN = [`--threads=${USERS}`, '--db-ps-mode=auto', '--rand-type=uniform', '--report-interval=1', 'run'];
+const RUN = ['--db-ps-mode=auto', '--rand-type=uniform', '--report-interval=1', 'run'];
 
-export const pointSelect: Bench = {
-  title: `point selects from ${USERS} users on MariaDB, beside sysbench oltp_point_select`,
+const pointSelects = (users: number, bars: Bars): Bench => ({
+  title: `point selects from ${users} users on MariaDB, beside sysbench oltp_point_select`,
   async run(settings) {
-    const { url, stop } = await provideOwn('mariadb');
+    const { url, stop } = await provideOwn('mariadb', { settings: { max_connections: 2 * users } });
     try {
       await sysbench(url, ['prepare']);
       const params = { id: `$BFRandRange(1, ${ROWS})` };
       return await alternate(settings, {
         url: `${url}?ssl_mode=disabled`,
+        users,
         workload: { transactions: [{ name: 'select', sql: 'SELECT c FROM sbtest1 WHERE id=:id', params }] },
         peer: {
           name: 'sysbench',
           progress: /^\[ (\d+)s \] thds: \d+ tps: ([\d.]+)/,
-          run: (seconds, onLine) => sysbench(url, [`--time=${seconds}`, ...RUN], onLine),
+          run: (seconds, onLine) =>
+            sysbench(url, [`--time=${seconds}`, `--threads=${users}`, ...RUN], onLine),
         },
-        bars: { throughput: 0.75, cpu: 1.6 },
+        bars,
       });
     } finally {
       await stop();
     }
   },
-};
+});
+
+export const fewOnMariadb = pointSelects(USERS, { throughput: 0.9, cpu: 1.3 });
+export const manyOnMariadb = pointSelects(256, { throughput: 1, cpu: 0.75 });
