@@ -3,7 +3,7 @@ import { mkdtemp, readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
-import type { IterationReport, RunReport } from '@benchyard/contracts';
+import type { ReportedIteration, RunReport } from '@benchyard/contracts';
 import type { Target } from '@benchyard/drivers';
 import { type LineListener, runPeer } from './peer.js';
 
@@ -82,7 +82,7 @@ export async function pgbench(
   return { log };
 }
 
-export async function runMix(settings: Settings, target: string, mix: object): Promise<IterationReport> {
+export async function runMix(settings: Settings, target: string, mix: object): Promise<ReportedIteration> {
   const [run] = await runSteps(settings, target, [{ mix }]);
   const iteration = run?.iterations[0];
   if (!iteration || iteration.errors > 0) throw new Error('A benchmark run had errors.');

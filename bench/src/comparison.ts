@@ -1,6 +1,7 @@
 // Benchyard and a peer take turns on one server.
 import { type Figure, runMix, type Settings } from './bench.js';
 import { type Cost, measurePeer, type Peer } from './peer.js';
+import { meterPlatform, type PlatformCost, platformFigures } from './platform-cpu.js';
 import { ratiosOf, takeTurns } from './turns.js';
 
 export const USERS = 16;
@@ -10,6 +11,8 @@ export const WARMUP_SECONDS = 3;
 export interface Bars {
   throughput: number;
   cpu: number;
+  /** The most that the platform's processes may take of the agent's CPU. */
+  platformShare?: number;
 }
 
 interface Comparison {
@@ -21,15 +24,19 @@ interface Comparison {
   bars: Bars;
 }
 
-async function measureBenchyard(settings: Settings, { url, users, workload }: Comparison): Promise<Cost> {
-  const { tps, transactions, agents } = await runMix(settings, url, {
+type OwnCost = Cost & { platform: PlatformCost };
+
+async function measureBenchyard(settings: Settings, { url, users, workload }: Comparison): Promise<OwnCost> {
+  const running = runMix(settings, url, {
     users,
     warmup: `${WARMUP_SECONDS}s`,
     duration: `${settings.seconds}s`,
     ...workload,
   });
+  const [{ tps, transactions, agents }, platform] = await meterPlatform(running);
   return {
     tps,
+    platform,
     cpuUs: (1e6 * (agents[0]?.cpuSeconds ?? Number.NaN)) / transactions,
   };
 }
@@ -59,5 +66,9 @@ export async function alternate(settings: Settings, comparison: Comparison): Pro
     { label: `${peer.name}, µs of CPU per transaction`, samples: theirs.map(({ cpuUs }) => cpuUs) },
     { label: 'throughput ratio', samples: ratios('tps'), atLeast: bars.throughput },
     { label: 'CPU ratio', samples: ratios('cpuUs'), atMost: bars.cpu },
+    ...platformFigures(
+      ours.map(({ platform }) => platform),
+      bars.platformShare,
+    ),
   ];
 }

@@ -1,8 +1,8 @@
 // Runs another load tester, and measures what it costs.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
+import { cpuSecondsOf } from './processes.js';
 
 /** Hears each line of either output as it is written. */
 export type LineListener = (line: string, processId: number) => void;
@@ -28,9 +28,6 @@ export interface Cost {
   cpuUs: number;
 }
 
-/** The unit of times in /proc, whatever the kernel's own tick. */
-const TICKS_PER_SECOND = 100;
-
 export async function runPeer({
   command,
   debianPackage,
@@ -54,20 +51,6 @@ export async function runPeer({
     );
   });
   if (status !== 0) throw new Error(`${command} failed:\n${lines.slice(-10).join('\n')}`);
-}
-
-/** User and system time of all its threads, or NaN where the process or /proc is not there. */
-function cpuSecondsOf(processId: number): number {
-  try {
-    const status = readFileSync(`/proc/${processId}/stat`, 'utf8');
-    const [user, system] = status
-      .slice(status.lastIndexOf(') ') + 2)
-      .split(' ')
-      .slice(11);
-    return (Number(user) + Number(system)) / TICKS_PER_SECOND;
-  } catch {
-    return Number.NaN;
-  }
 }
 
 /** As for an agent, connecting, warming up and ending are left out of both figures. */

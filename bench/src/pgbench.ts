@@ -68,7 +68,7 @@ export const POINT_SELECT: Work = {
 
 export const selectOnly: Bench = {
   title: `point selects from ${USERS} users, beside pgbench -M prepared -l`,
-  run: (settings) => compare(settings, POINT_SELECT, { throughput: 1.1, cpu: 1.2 }),
+  run: (settings) => compare(settings, POINT_SELECT, { throughput: 1.1, cpu: 1.2, platformShare: 0.15 }),
 };
 
 /** The tpcb benchmark's statements and choices. */

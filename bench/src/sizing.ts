@@ -1,7 +1,6 @@
 // What a row and a busy process cost each process of a deployment. They are made up, and sent through a real NATS.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Bus, createLogger, STREAMS } from '@benchyard/bus';
@@ -10,29 +9,20 @@ import { startClickHouse, startNats } from '@benchyard/embedded';
 import { Random } from '@benchyard/latency';
 import { BENCHYARD, type Bench } from './bench.js';
 import { PROCESS_SECONDS, playBusyProcesses } from './busy-processes.js';
+import { cpuSecondsOf, descendantsOf } from './processes.js';
 import { RUN_ID, secondOf } from './report-run.js';
 
 const BATCHES = 500;
 /** Enough that no compressed block holds a batch twice. */
 const DIFFERENT_BATCHES = 50;
-const TICK_US = 10_000;
 const MERGING_MS = 3000;
-
-const childrenOf = (pid: string): string[] =>
-  readdirSync(`/proc/${pid}/task`)
-    .flatMap((task) => readFileSync(`/proc/${pid}/task/${task}/children`, 'utf8').match(/\d+/g) ?? [])
-    .flatMap((child) => [child, ...childrenOf(child)]);
 
 /** Starts a process, and returns the function that reads its CPU time and its children's, in µs. */
 async function metered(start: () => Promise<void>): Promise<() => number> {
-  const before = childrenOf('self');
+  const before = descendantsOf('self');
   await start();
-  const own = childrenOf('self').filter((pid) => !before.includes(pid));
-  const ticksOf = (pid: string): number => {
-    const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1]?.split(' ') ?? [];
-    return Number(fields[11]) + Number(fields[12]);
-  };
-  return () => own.reduce((sum, pid) => sum + TICK_US * ticksOf(pid), 0);
+  const own = descendantsOf('self').filter((pid) => !before.includes(pid));
+  return () => own.reduce((sum, pid) => sum + 1e6 * cpuSecondsOf(pid), 0);
 }
 
 function encodeBatch({ columns, ...batch }: Samples): Uint8Array {
