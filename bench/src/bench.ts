@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import type { ReportedIteration, RunReport } from '@benchyard/contracts';
-import type { Target } from '@benchyard/drivers';
+import { type AdminSession, driverFor, parseTarget, type Target } from '@benchyard/drivers';
 import { type LineListener, runPeer } from './peer.js';
 
 export interface Settings {
@@ -35,6 +35,9 @@ export interface Bench {
 const execute = promisify(execFile);
 
 export const BENCHYARD = fileURLToPath(new URL('../../bin/benchyard.js', import.meta.url));
+
+export const connectAdmin = (url: string): Promise<AdminSession> =>
+  driverFor('postgres').connectAdmin(parseTarget(url));
 
 /** Runs the real command, with the whole embedded platform. It exits 1 if any row was not stored. */
 export async function benchyard<Answer>({ folder }: Settings, args: string[], target = ''): Promise<Answer> {

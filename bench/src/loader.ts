@@ -1,18 +1,20 @@
-// The loader beside psql, the generator's speed, and the memory of both.
+// The loader beside psql and pgbench.
 import { execFile } from 'node:child_process';
-import { readFileSync } from 'node:fs';
-import { rm, writeFile } from 'node:fs/promises';
+import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { driverFor, parseTarget } from '@benchyard/drivers';
 import { startPostgres } from '@benchyard/embedded';
-import { BENCHYARD, type Bench, benchyard, type Settings } from './bench.js';
+import { type Bench, benchyard, connectAdmin, type Figure, type Settings } from './bench.js';
 import { runPeer } from './peer.js';
+import { ratiosOf, takeTurns } from './turns.js';
 
 const WAREHOUSES = '10';
-const SERVER = { settings: { shared_buffers: '512MB', max_wal_size: '8GB', maintenance_work_mem: '256MB' } };
+const BRANCHES = 50;
+export const SERVER = {
+  settings: { shared_buffers: '512MB', max_wal_size: '8GB', maintenance_work_mem: '256MB' },
+};
 
-type Generated = { files: { file: string; bytes: number }[] };
+export type Generated = { files: { file: string; bytes: number }[] };
 
 const execute = promisify(execFile);
 
@@ -22,8 +24,8 @@ async function secondsOf(work: () => Promise<unknown>): Promise<number> {
   return (performance.now() - startMs) / 1000;
 }
 
-async function emptyDatabase(url: string): Promise<void> {
-  const admin = await driverFor('postgres').connectAdmin(parseTarget(url));
+export async function emptyDatabase(url: string): Promise<void> {
+  const admin = await connectAdmin(url);
   await admin.query('DROP SCHEMA public CASCADE; CREATE SCHEMA public');
   await admin.query('CHECKPOINT').finally(() => admin.close());
 }
@@ -59,137 +61,86 @@ async function psqlScript(settings: Settings): Promise<string> {
   return script;
 }
 
+interface Contestant {
+  name: string;
+  load(url: string): Promise<unknown>;
+  /** Throws unless the data is there. It is not timed. */
+  check?(url: string): Promise<void>;
+}
+
+/** They take turns on one server, each starting from an empty database and a checkpoint. */
+async function race(
+  settings: Settings,
+  [own, peer]: [Contestant, Contestant],
+  atMost: number,
+): Promise<Figure[]> {
+  const { url, stop } = await startPostgres(SERVER);
+  const turnOf =
+    ({ load, check }: Contestant) =>
+    async (): Promise<number> => {
+      await emptyDatabase(url);
+      const seconds = await secondsOf(() => load(url));
+      await check?.(url);
+      return seconds;
+    };
+  const [ours, theirs] = await takeTurns(settings, turnOf(own), turnOf(peer)).finally(stop);
+  return [
+    { label: `${own.name}, seconds`, samples: ours },
+    { label: `${peer.name}, seconds`, samples: theirs },
+    { label: 'ratio', samples: ratiosOf(ours, theirs), atMost },
+  ];
+}
+
+const creating = (settings: Settings, benchmark: string, scale: string): Contestant => ({
+  name: 'Benchyard',
+  load: (url) => benchyard(settings, ['create', benchmark, '--scale', scale, '--target', url]),
+});
+
 export const load: Bench = {
   title: `${WAREHOUSES} warehouses into PostgreSQL, beside psql's \\copy of the same rows from files`,
   async run(settings) {
-    const script = await psqlScript(settings);
-    const { url, stop } = await startPostgres(SERVER);
-    const [ours, theirs]: [number[], number[]] = [[], []];
-    const psql = {
-      command: 'psql',
-      debianPackage: 'postgresql-client',
-      args: ['-Xq', '-v', 'ON_ERROR_STOP=1', '-f', script, url],
+    const args = ['-Xq', '-v', 'ON_ERROR_STOP=1', '-f', await psqlScript(settings)];
+    const psql: Contestant = {
+      name: 'psql',
+      load: (url) => runPeer({ command: 'psql', debianPackage: 'postgresql-client', args: [...args, url] }),
     };
-    const contestants = [
-      async () =>
-        ours.push(
-          await secondsOf(() =>
-            benchyard(settings, ['create', 'tpcc', '--scale', WAREHOUSES, '--target', url]),
-          ),
-        ),
-      async () => theirs.push(await secondsOf(() => runPeer(psql))),
-    ];
-    try {
-      for (let round = 0; round < settings.rounds; round++) {
-        for (const run of round % 2 === 0 ? contestants : contestants.toReversed()) {
-          await emptyDatabase(url);
-          await run();
-        }
-      }
-    } finally {
-      await stop();
-    }
-    return [
-      { label: 'Benchyard, seconds', samples: ours },
-      { label: 'psql, seconds', samples: theirs },
-      {
-        label: 'ratio',
-        samples: ours.map((seconds, round) => seconds / (theirs[round] as number)),
-        atMost: 1.3,
-      },
-    ];
+    return race(settings, [creating(settings, 'tpcc', WAREHOUSES), psql], 1.3);
   },
 };
 
-export const generate: Bench = {
-  title: 'tpch at scale 1 into files, by the whole command on one core',
-  async run({ folder, rounds }) {
-    const out = join(folder, 'tpch');
-    const samples: number[] = [];
-    for (let round = 0; round < rounds; round++) {
-      const startMs = performance.now();
-      const { stdout } = await execute('taskset', [
-        '-c',
-        '0',
-        process.execPath,
-        BENCHYARD,
-        'generate',
-        'tpch',
-        '--out',
-        out,
-        '--json',
-      ]);
-      const bytes = (JSON.parse(stdout) as Generated).files.reduce((sum, file) => sum + file.bytes, 0);
-      samples.push(bytes / 1000 / (performance.now() - startMs));
-      await rm(out, { recursive: true });
-    }
-    return [{ label: 'MB/s', samples, atLeast: 60 }];
-  },
-};
-
-/** The highest resident memory so far of the agent under one of this process's commands, or 0. */
-function agentMegabytes(processId = process.pid): number {
+/** Each table has its rows, its key and its statistics, and its pages are marked as visible to all. */
+async function checkBank(url: string, prefix: string): Promise<void> {
+  const admin = await connectAdmin(url);
   try {
-    if (readFileSync(`/proc/${processId}/cmdline`, 'utf8').startsWith('benchyard agent'))
-      return (
-        Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${processId}/status`, 'utf8'))?.[1] ?? 0) / 1000
-      );
-    const children = readFileSync(`/proc/${processId}/task/${processId}/children`, 'utf8')
-      .split(' ')
-      .filter(Boolean);
-    return Math.max(0, ...children.map((child) => agentMegabytes(Number(child))));
-  } catch {
-    // It has just ended.
-    return 0;
+    for (const [name, perBranch] of Object.entries({ branches: 1, tellers: 10, accounts: 100_000 })) {
+      const table = prefix + name;
+      const [facts] = await admin.query(`SELECT (SELECT count(*) FROM ${table}) = ${perBranch * BRANCHES},
+          EXISTS (SELECT FROM pg_index WHERE indrelid = c.oid AND indisprimary),
+          EXISTS (SELECT FROM pg_stats WHERE tablename = relname), relallvisible >= 0.99 * relpages
+        FROM pg_class c WHERE relname = '${table}'`);
+      const lack = ['rows', 'key', 'statistics', 'vacuum'].find((_, index) => facts?.[index] !== 't');
+      if (lack) throw new Error(`The load left ${table} without its ${lack}.`);
+    }
+  } finally {
+    await admin.close();
   }
 }
 
-async function peakOfLoad(
-  settings: Settings,
-  url: string,
-  benchmark: string,
-  scale: number,
-): Promise<number> {
-  await emptyDatabase(url);
-  let peak = 0;
-  const timer = setInterval(() => {
-    peak = Math.max(peak, agentMegabytes());
-  }, 200);
-  await benchyard(settings, ['create', benchmark, '--scale', String(scale), '--target', url]).finally(() =>
-    clearInterval(timer),
-  );
-  if (peak === 0) throw new Error("The agent's memory could not be read. That needs Linux's /proc.");
-  return peak;
-}
-
-export const memory: Bench = {
-  title: "a loading agent's peak memory, at one scale and at ten times that",
+export const loadTpcb: Bench = {
+  title: `the whole command "create tpcb --scale ${BRANCHES}" on PostgreSQL, beside pgbench -i`,
   async run(settings) {
-    const { url, stop } = await startPostgres(SERVER);
-    const figures = [];
-    try {
-      for (const [benchmark, scale] of [
-        ['tpcc', 2],
-        ['tpch', 0.1],
-      ] as const) {
-        const [small, large]: [number[], number[]] = [[], []];
-        for (let round = 0; round < settings.rounds; round++) {
-          small.push(await peakOfLoad(settings, url, benchmark, scale));
-          large.push(await peakOfLoad(settings, url, benchmark, 10 * scale));
-        }
-        figures.push(
-          { label: `${benchmark} at ${scale}, MB`, samples: small },
-          { label: `${benchmark} at ${10 * scale}, MB`, samples: large },
-          {
-            label: `${benchmark}, ratio`,
-            samples: large.map((peak, round) => peak / (small[round] as number)),
-            atMost: 1.1,
-          },
-        );
-      }
-    } finally {
-      await stop();
-    }
-    return figures;
+    const args = ['-i', '-q', '-s', String(BRANCHES)];
+    const pgbench: Contestant = {
+      name: 'pgbench',
+      load: (url) => runPeer({ command: 'pgbench', debianPackage: 'postgresql', args: [...args, url] }),
+      check: (url) => checkBank(url, 'pgbench_'),
+    };
+    // The first command on a data folder also makes the platform's own tables.
+    await benchyard(settings, ['runs']);
+    const ours = {
+      ...creating(settings, 'tpcb', String(BRANCHES)),
+      check: (url: string) => checkBank(url, ''),
+    };
+    return race(settings, [ours, pgbench], 1);
   },
 };

@@ -7,9 +7,10 @@ import { messageOf, suggest } from '@benchyard/text';
 import type { Bench } from './bench.js';
 import { endurance } from './endurance.js';
 import { fleet } from './fleet.js';
+import { generate, memory } from './generate.js';
 import { importLog } from './import.js';
 import { latency } from './latency.js';
-import { generate, load, memory } from './loader.js';
+import { load, loadTpcb } from './loader.js';
 import { overhead } from './overhead.js';
 import { selectOnly, tpcbLike } from './pgbench.js';
 import { rate } from './rate.js';
@@ -18,6 +19,7 @@ import { report, storage } from './report.js';
 import { sizing } from './sizing.js';
 import { fewOnMariadb, manyOnMariadb } from './sysbench.js';
 import { template } from './template.js';
+import { users } from './users.js';
 
 const BENCHES: Record<string, Bench> = {
   select: selectOnly,
@@ -28,7 +30,9 @@ const BENCHES: Record<string, Bench> = {
   overhead,
   rate,
   template,
+  users,
   load,
+  'load-tpcb': loadTpcb,
   generate,
   memory,
   'replay-sums': replaySums,
