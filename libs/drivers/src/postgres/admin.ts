@@ -9,7 +9,7 @@ import type { Table } from '../dialect.js';
 import { type AdminConnection, SqlAdmin } from '../sql-admin.js';
 import { tabbedChunks } from '../tabbed-text.js';
 import { postgresDialect } from './dialect.js';
-import type { Login } from './login.js';
+import type { LoggedIn } from './login.js';
 
 const AS_TEXT = { getTypeParser: () => (text: string) => text };
 
@@ -31,11 +31,11 @@ async function* takingTurns(chunks: Iterable<Buffer>): AsyncGenerator<Buffer> {
 }
 
 /** It stays with `pg`, which COPY needs. */
-function adminConnection(login: Login): AdminConnection {
+function adminConnection({ client, login }: LoggedIn): AdminConnection {
   return {
     dialect: postgresDialect,
     async execute({ sql }) {
-      const { rows = [] } = await login.client
+      const { rows = [] } = await client
         .query({ text: sql, rowMode: 'array', types: AS_TEXT })
         .catch((error) => Promise.reject(toDatabaseError(error, sql)));
       return { rowCount: rows.length, columns: [], rows };
@@ -49,9 +49,9 @@ function adminConnection(login: Login): AdminConnection {
 export class PostgresAdmin extends SqlAdmin {
   readonly #client: pg.Client;
 
-  constructor(login: Login) {
-    super(adminConnection(login));
-    this.#client = login.client;
+  constructor(loggedIn: LoggedIn) {
+    super(adminConnection(loggedIn));
+    this.#client = loggedIn.client;
   }
 
   /** All or none, since someone's view may hold one back. */

@@ -7,12 +7,13 @@ import { ConnectError, type Target } from '../contract.js';
 import { connectTimeoutMs, readOptionFile } from '../options.js';
 import { createSender, type Sender } from '../sender.js';
 import { toConnectError } from './connect-error.js';
+import { speedUpScram } from './scram.js';
 
 /** `chunk` is valid only during the call. */
 export type Receiver = (chunk: Buffer, length: number) => void;
 
+/** It does not hold the `pg` client, so that a user's connection does not either. */
 export interface Login {
-  client: pg.Client;
   /** The TLS socket, where there is one. */
   socket: Socket;
   /** Sends all that the server says from now on to `receive`, and nothing to `pg`. */
@@ -22,6 +23,11 @@ export interface Login {
   close(): Promise<void>;
 }
 
+export interface LoggedIn {
+  client: pg.Client;
+  login: Login;
+}
+
 /** The members of `pg` that its published types leave out. */
 type Wire = pg.Connection & {
   connect(portOrPath: number | string, host?: string): void;
@@ -29,6 +35,7 @@ type Wire = pg.Connection & {
   cancel(processId: number, secretKey: number): void;
 };
 type BackendKey = { processID: number; secretKey: number };
+type Route = Pick<pg.ClientConfig, 'ssl' | 'sslnegotiation'> & { host: string; port: number };
 
 const CANCEL_TIMEOUT_MS = 2000;
 const CLOSE_TIMEOUT_MS = 1000;
@@ -39,6 +46,8 @@ const readBuffer = Buffer.allocUnsafeSlow(256 * 1024);
 
 /** Whether the last login used TLS, which saves every later user a failed attempt. Users with logins of their own share the options. */
 const usedTls = new WeakMap<Target['options'], boolean>();
+
+speedUpScram();
 
 function tlsOptions(target: Target): ConnectionOptions {
   const { options } = target;
@@ -58,9 +67,8 @@ function sslMode(options: Target['options']): string {
   return options.sslmode ?? (options.sslrootcert === 'system' ? 'verify-full' : 'prefer');
 }
 
-function cancel(client: pg.Client, config: pg.ClientConfig): Promise<void> {
-  const wire = new pg.Client({ ...config, stream: undefined }).connection as Wire;
-  const { processID, secretKey } = client as unknown as BackendKey;
+function cancel(route: Route, { processID, secretKey }: BackendKey): Promise<void> {
+  const wire = new pg.Client(route).connection as Wire;
   return new Promise((resolve) => {
     const timeout = setTimeout(() => wire.stream.destroy(), CANCEL_TIMEOUT_MS);
     wire.on('error', () => wire.stream.destroy());
@@ -69,10 +77,10 @@ function cancel(client: pg.Client, config: pg.ClientConfig): Promise<void> {
       clearTimeout(timeout);
       resolve();
     });
-    wire.once(config.ssl ? 'sslconnect' : 'connect', () => wire.cancel(processID, secretKey));
-    if (config.ssl && config.sslnegotiation !== 'direct') wire.once('connect', () => wire.requestSsl());
-    if (client.host.startsWith('/')) wire.connect(`${client.host}/.s.PGSQL.${client.port}`);
-    else wire.connect(client.port, client.host);
+    wire.once(route.ssl ? 'sslconnect' : 'connect', () => wire.cancel(processID, secretKey));
+    if (route.ssl && route.sslnegotiation !== 'direct') wire.once('connect', () => wire.requestSsl());
+    if (route.host.startsWith('/')) wire.connect(`${route.host}/.s.PGSQL.${route.port}`);
+    else wire.connect(route.port, route.host);
   });
 }
 
@@ -84,18 +92,45 @@ async function close(socket: Socket): Promise<void> {
   clearTimeout(timeout);
 }
 
-async function attempt(target: Target, tls: boolean): Promise<Login> {
-  const { options } = target;
-  let receive: Receiver = (chunk, length) => plainSocket.emit('data', Buffer.from(chunk.subarray(0, length)));
+/** The socket under any TLS, and who hears it. */
+class Line {
+  receive: Receiver = (chunk, length) => this.socket.emit('data', Buffer.from(chunk.subarray(0, length)));
   // `onread` skips the stream machinery and its buffer for each read.
-  const callback = (length: number): boolean => {
-    receive(readBuffer, length);
-    return true;
+  readonly socket: Socket = new Socket({
+    onread: { buffer: readBuffer, callback: (length: number) => void this.receive(readBuffer, length) },
+  } as SocketConstructorOpts);
+}
+
+const ignore = (): void => {};
+
+function loginOf(line: Line, route: Route, wire: pg.Connection, key: BackendKey): Login {
+  const socket = wire.stream as Socket;
+  return {
+    socket,
+    takeOver(receiver) {
+      line.receive = receiver;
+      // Through these listeners the socket would keep the whole client alive.
+      wire.removeAllListeners().on('error', ignore);
+      socket.removeAllListeners('data');
+      if (route.ssl) socket.on('data', (chunk: Buffer) => receiver(chunk, chunk.length));
+    },
+    send: createSender(socket),
+    cancel: () => cancel(route, key),
+    close: () => close(socket),
   };
-  const plainSocket = new Socket({ onread: { buffer: readBuffer, callback } } as SocketConstructorOpts);
-  const config: pg.ClientConfig = {
+}
+
+async function attempt(target: Target, tls: boolean): Promise<LoggedIn> {
+  const { options } = target;
+  const line = new Line();
+  const route: Route = {
     host: target.host || 'localhost',
     port: Number(target.port || 5432),
+    ssl: tls && tlsOptions(target),
+    sslnegotiation: tls && options.sslnegotiation === 'direct' ? 'direct' : 'postgres',
+  };
+  const client = new pg.Client({
+    ...route,
     user: target.user,
     database: target.database || target.user,
     password() {
@@ -105,19 +140,16 @@ async function attempt(target: Target, tls: boolean): Promise<Login> {
         `PostgreSQL at ${target.host}:${target.port} asks user "${target.user}" for a password: put it in the target or in PGPASSWORD.`,
       );
     },
-    ssl: tls && tlsOptions(target),
-    sslnegotiation: tls && options.sslnegotiation === 'direct' ? 'direct' : 'postgres',
     enableChannelBinding: tls && options.channel_binding !== 'disable',
     application_name: options.application_name ?? 'benchyard',
     options: options.options,
     connectionTimeoutMillis: connectTimeoutMs(target),
     keepAlive: true,
     keepAliveInitialDelayMillis: 10_000,
-    stream: () => plainSocket,
-  };
-  const client = new pg.Client(config);
+    stream: () => line.socket,
+  });
   // A broken connection reaches its owner through the statement that fails.
-  client.on('error', () => {});
+  client.on('error', ignore);
   let channelBound = false;
   client.connection.once('authenticationSASL', ({ mechanisms }: { mechanisms: string[] }) => {
     channelBound = mechanisms.includes('SCRAM-SHA-256-PLUS');
@@ -140,34 +172,23 @@ async function attempt(target: Target, tls: boolean): Promise<Login> {
     client.connection.stream.destroy();
     throw error;
   }
-  const socket = client.connection.stream as Socket;
-  return {
-    client,
-    socket,
-    takeOver(receiver) {
-      receive = receiver;
-      socket.removeAllListeners('data');
-      if (tls) socket.on('data', (chunk: Buffer) => receiver(chunk, chunk.length));
-    },
-    send: createSender(socket),
-    cancel: () => cancel(client, config),
-    close: () => close(socket),
-  };
+  const { processID, secretKey } = client as unknown as BackendKey;
+  return { client, login: loginOf(line, route, client.connection, { processID, secretKey }) };
 }
 
-export async function logIn(target: Target): Promise<Login> {
+export async function logIn(target: Target): Promise<LoggedIn> {
   const mode = target.host.startsWith('/') ? 'disable' : sslMode(target.options);
   const tls = usedTls.get(target.options) ?? (mode !== 'disable' && mode !== 'allow');
   try {
-    const login = await attempt(target, tls).catch(async (error) => {
+    const loggedIn = await attempt(target, tls).catch(async (error) => {
       const lacksTls = messageOf(error).includes('does not support SSL');
       if ((mode !== 'prefer' && mode !== 'allow') || !(lacksTls || error.code === '28000')) throw error;
       return attempt(target, !tls).catch((second) =>
         Promise.reject(lacksTls || second.code === '28P01' ? second : error),
       );
     });
-    usedTls.set(target.options, Boolean(login.client.ssl));
-    return login;
+    usedTls.set(target.options, Boolean(loggedIn.client.ssl));
+    return loggedIn;
   } catch (error) {
     throw toConnectError(error, target);
   }
