@@ -20,8 +20,6 @@ const LOOKUP = {
   sql: 'SELECT abalance FROM accounts WHERE aid = :aid',
   params: { aid: '$BFRandRange(1, 100000)' },
   expectRows: 1,
-  // Before 1.21, PgBouncer keeps no prepared statement in transaction mode.
-  prepared: false,
   latency: { think: { exponential: { mean: `${THINK_SECONDS}s` } } },
 };
 
@@ -146,7 +144,8 @@ export const users: Bench = {
       await runSteps(settings, server.url, [{ create: { benchmark: 'tpcb', scale: 1 } }]);
       const admin = await connectAdmin(url.replace(/\w+$/, 'pgbouncer'));
       ends.push(() => admin.close());
-      return await measure(settings, { url, admin });
+      // Before 1.21, PgBouncer keeps no prepared statement in transaction mode.
+      return await measure(settings, { url: `${url}?prepare=false`, admin });
     } finally {
       for (const end of ends.toReversed()) await end();
     }

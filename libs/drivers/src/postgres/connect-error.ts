@@ -3,12 +3,20 @@ import pg from 'pg';
 import { type ConnectCause, ConnectError, type Target } from '../contract.js';
 import { networkError } from '../network-error.js';
 
+/** PgBouncer gives every refusal the code of a protocol violation. */
+const POOLER_REFUSALS: [RegExp, code: string][] = [
+  [/authentication failed/, '28P01'],
+  [/^no such database/, '3D000'],
+  [/^no more connections allowed/, '53300'],
+];
+
 function explainRefusal(
   { code, message }: pg.DatabaseError,
   server: string,
   { user, database }: Target,
 ): [ConnectCause, string] {
-  switch (code) {
+  const meant = code === '08P01' ? POOLER_REFUSALS.find(([text]) => text.test(message))?.[1] : code;
+  switch (meant) {
     case '28P01':
       return [
         'login',

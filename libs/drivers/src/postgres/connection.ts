@@ -1,5 +1,6 @@
 // The tuned executor. `pg` logs in and then hands over the socket: its query path costs twice the CPU,
 // decodes every row and cannot tell when the first byte came.
+import { createHash } from 'node:crypto';
 import { performance } from 'node:perf_hooks';
 import { messageOf } from '@benchyard/text';
 import type { Result, Statement, Value } from '../contract.js';
@@ -19,6 +20,12 @@ const QUERY_CANCELED = '57014';
 /** The prepared statement was deallocated, or its result type changed. */
 const STALE_STATEMENT_CODES = ['26000', '0A000'];
 
+const POOLER_HINT = '. Behind a pooler in transaction mode, set prepare=false in the target.';
+
+/** A pooler may send a name to another user's session, where it must never stand for other SQL. */
+const planName = (number: number, sql: string): string =>
+  `b${number}_${createHash('sha256').update(sql).digest('base64url').slice(0, 8)}`;
+
 interface Plan {
   name: string;
   parsed: boolean;
@@ -29,6 +36,7 @@ export class PostgresConnection extends TimedConnection {
   readonly dialect = postgresDialect;
 
   readonly #login: Login;
+  readonly #prepares: boolean;
   readonly #writer = new RequestWriter();
   readonly #scanner = new ReplyScanner();
   readonly #plans = new WeakMap<Statement, Plan>();
@@ -37,8 +45,9 @@ export class PostgresConnection extends TimedConnection {
   #plan: Plan | undefined;
   #simpleProtocol = false;
 
-  constructor(login: Login) {
+  constructor(login: Login, prepares = true) {
     super();
+    this.#prepares = prepares;
     this.#login = login;
     login.takeOver((chunk, length) => this.#receive(chunk, length));
     // A server that ends a session says why first.
@@ -74,7 +83,7 @@ export class PostgresConnection extends TimedConnection {
   #encode(statement: Statement, parameters: readonly Value[]): RequestWriter {
     const writer = this.#writer.reset();
     this.#simpleProtocol = !statement.prepared && parameters.length === 0;
-    this.#plan = statement.prepared ? this.#planOf(statement) : undefined;
+    this.#plan = statement.prepared && this.#prepares ? this.#planOf(statement) : undefined;
     if (this.#simpleProtocol) return writer.query(statement.sql);
     const name = this.#plan?.name ?? '';
     if (!this.#plan?.parsed) writer.parse(name, statement.sql, Boolean(statement.keepRows));
@@ -84,7 +93,7 @@ export class PostgresConnection extends TimedConnection {
   #planOf(statement: Statement): Plan {
     let plan = this.#plans.get(statement);
     if (!plan) {
-      plan = { name: `b${this.#planCount++}`, parsed: false, columns: [] };
+      plan = { name: planName(this.#planCount++, statement.sql), parsed: false, columns: [] };
       this.#plans.set(statement, plan);
     }
     return plan;
@@ -120,7 +129,8 @@ export class PostgresConnection extends TimedConnection {
       return;
     }
     if (plan && STALE_STATEMENT_CODES.includes(error.code)) plan.parsed = false;
-    this.fail(error.code, error.message, error.code === QUERY_CANCELED, nowMs);
+    const hint = plan && error.code === '26000' ? POOLER_HINT : '';
+    this.fail(error.code, error.message + hint, error.code === QUERY_CANCELED, nowMs);
   }
 
   protected interrupt(): Promise<void> {

@@ -3,10 +3,12 @@ import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { provideOwn } from '@benchyard/test-databases';
+import pg from 'pg';
 import { generate } from 'selfsigned';
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { driverContract } from '../contract.suite.js';
 import { parseTarget, resolveTarget } from '../target.js';
+import { toConnectError } from './connect-error.js';
 import { postgresDriver as driver } from './driver.js';
 import { postgresSql as SQL } from './sql.suite.js';
 
@@ -93,6 +95,28 @@ describe.each(['disable', 'require'])('the contract, with sslmode=%s', (sslmode)
 });
 
 describe('the executor', () => {
+  const planNames = async (connection) =>
+    (await connection.execute({ sql: 'SELECT name FROM pg_prepared_statements', keepRows: 9 }, [])).rows;
+
+  test("never gives other SQL the name of another user's statement, which a pooler would mix up", async () => {
+    const [one, other] = [await connect(), await connect()];
+    await firstRow(one, 'SELECT 1');
+    await firstRow(other, 'SELECT 2');
+    expect(await planNames(one)).toHaveLength(1);
+    expect(await planNames(one)).not.toEqual(await planNames(other));
+  });
+
+  test('keeps nothing prepared with prepare=false', async () => {
+    const connection = await connect({ prepare: 'false' });
+    const statement = { sql: 'SELECT $1::int + 1 AS next', prepared: true, keepRows: 1 };
+    for (const value of [1, 2])
+      expect(await connection.execute(statement, [value])).toMatchObject({
+        columns: ['next'],
+        rows: [[String(value + 1)]],
+      });
+    expect(await planNames(connection)).toEqual([]);
+  });
+
   test('prepares a statement once, and again after it is deallocated', async () => {
     const connection = await connect();
     const statement = { sql: 'SELECT 7', prepared: true };
@@ -104,7 +128,10 @@ describe('the executor', () => {
       ),
     ).toEqual(['3']);
     await connection.execute({ sql: 'DEALLOCATE ALL', prepared: false }, []);
-    await expect(connection.execute(statement, [])).rejects.toMatchObject({ code: '26000' });
+    await expect(connection.execute(statement, [])).rejects.toMatchObject({
+      code: '26000',
+      message: expect.stringContaining('prepare=false'),
+    });
     expect((await connection.execute(statement, [])).rowCount).toBe(1);
   });
 
@@ -197,6 +224,27 @@ describe('logging in', () => {
     await expect(connect({}, { password: '' })).rejects.toThrow('for a password: put it');
     await expect(connect({}, { database: 'shop' })).rejects.toThrow('no database "shop": create it');
     await expect(connect({}, { user: 'limited', password: 'x' })).rejects.toThrow('too few connections');
+  });
+
+  test("a password's key is derived once, and serves no other password or salt", async () => {
+    await admin.query("CREATE ROLE often LOGIN PASSWORD 'x'");
+    const derive = vi.spyOn(crypto.subtle, 'deriveBits');
+    const logIn = (password) => connect({}, { user: 'often', password });
+    await Promise.all(['x', 'x', 'x'].map(logIn));
+    expect(derive).toHaveBeenCalledTimes(1);
+    await expect(logIn('y')).rejects.toMatchObject({ cause: 'login' });
+    await admin.query("ALTER ROLE often PASSWORD 'x'");
+    expect((await logIn('x')).open).toBe(true);
+  });
+
+  test.each([
+    ['SASL authentication failed', 'login'],
+    ['no such database: shop', 'database'],
+    ['no more connections allowed (max_client_conn)', 'too-many-connections'],
+    ['unsupported startup parameter: options', 'refused'],
+  ])('PgBouncer\'s "%s" has the cause %s', (message, cause) => {
+    const error = Object.assign(new pg.DatabaseError(message, 0, 'error'), { code: '08P01' });
+    expect(toConnectError(error, target()).cause).toBe(cause);
   });
 
   test('a silent port and a closed one are told apart', async () => {

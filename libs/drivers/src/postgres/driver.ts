@@ -12,7 +12,7 @@ export const postgresDriver: Driver = {
   planCall,
   async connect(target) {
     const { logIn } = await import('./login.js');
-    return new PostgresConnection((await logIn(target)).login);
+    return new PostgresConnection((await logIn(target)).login, target.options.prepare !== 'false');
   },
   async connectAdmin(target) {
     const [{ logIn }, { PostgresAdmin }] = await Promise.all([import('./login.js'), import('./admin.js')]);

@@ -7,8 +7,8 @@ import { escapeScript } from '@benchyard/bfscript';
 import type { Environment, Target } from '../contract.js';
 import { checkOptions } from '../options.js';
 
-/** libpq's names for URL options, with the variable that stands in for each and the values it takes. */
-export const OPTIONS: Record<string, { variable: string; values?: string[] }> = {
+/** URL options, with the variable that stands in for each and the values it takes. All but `prepare` are libpq's. */
+export const OPTIONS: Record<string, { variable?: string; values?: string[] }> = {
   sslmode: {
     variable: 'PGSSLMODE',
     values: ['disable', 'allow', 'prefer', 'require', 'verify-ca', 'verify-full'],
@@ -22,6 +22,7 @@ export const OPTIONS: Record<string, { variable: string; values?: string[] }> = 
   application_name: { variable: 'PGAPPNAME' },
   options: { variable: 'PGOPTIONS' },
   connect_timeout: { variable: 'PGCONNECT_TIMEOUT' },
+  prepare: { values: ['true', 'false'] },
 };
 
 export function checkTarget(target: Target): void {
@@ -43,7 +44,7 @@ async function passwordFromFile(target: Target, file: string): Promise<string> {
 
 export async function completeTarget(target: Target, environment: Environment): Promise<Target> {
   const fromEnvironment = Object.entries(OPTIONS).flatMap(([name, { variable }]) =>
-    environment[variable] ? [[name, environment[variable]]] : [],
+    variable && environment[variable] ? [[name, environment[variable]]] : [],
   );
   const user = target.user || escapeScript(environment.PGUSER || environment.USER || userInfo().username);
   const completed: Target = {

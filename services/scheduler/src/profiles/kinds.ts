@@ -17,6 +17,7 @@ const DESCRIPTIONS: Record<string, string> = {
   channel_binding: 'Ties the login to the TLS channel. prefer by default.',
   gssencmode: 'GSSAPI is never used.',
   options: 'Settings for each session, such as -c search_path=test.',
+  prepare: 'false keeps no statement prepared, as a pooler in transaction mode may need.',
   ssl_mode: 'Whether TLS is needed, and its certificate checked. preferred by default.',
   ssl_ca: AUTHORITY,
   ssl_cert: CERTIFICATE,
