@@ -4,7 +4,7 @@ export const HEADER_BYTES = 4;
 /** A packet of this length goes on in the next one. */
 export const MAX_PAYLOAD_BYTES = 0xffffff;
 
-/** Only a row can be this long. */
+/** A shorter packet costs less to hold than to pass over. */
 const LONG_PACKET_BYTES = 4096;
 const MAX_HELD_BYTES = 64 * 1024 * 1024;
 
@@ -25,8 +25,13 @@ export abstract class PacketReader {
   #sink: PacketSink | undefined;
 
   protected abstract read(chunk: Buffer, start: number, end: number): void;
-  /** For a long packet that need not be held in memory, and is then not given to `read`. */
-  protected abstract passOver(): PacketSink | undefined;
+  /** For a long packet, by its first byte, that need not be held in memory, and is then not given to `read`. */
+  protected abstract passOver(first: number): PacketSink | undefined;
+
+  /** True when a packet has begun and not ended. */
+  protected get isInPacket(): boolean {
+    return this.#headerBytes > 0 || this.#sink !== undefined;
+  }
 
   /** Takes the first `length` bytes of `chunk` and keeps no reference to it. Throws on bytes that are not the protocol. */
   feed(chunk: Buffer, length: number): void {
@@ -57,7 +62,9 @@ export abstract class PacketReader {
       this.#continues = this.#remainingBytes === MAX_PAYLOAD_BYTES;
       this.sequence = this.#header[3] as number;
     }
-    this.#sink ??= (this.#remainingBytes >= LONG_PACKET_BYTES && this.passOver()) || this.#holder();
+    if (at === length && this.#remainingBytes > 0) return at;
+    this.#sink ??=
+      (this.#remainingBytes >= LONG_PACKET_BYTES && this.passOver(chunk[at] as number)) || this.#holder();
     const sink = this.#sink;
     const end = Math.min(at + this.#remainingBytes, length);
     sink.write(chunk, at, end);

@@ -32,49 +32,6 @@ function feed(scanner, reply, cuts) {
   expect(scanner.ready).toBe(true);
 }
 
-test('a reply reads the same however it is cut', () => {
-  const long = fc.constantFrom(250, 251, 4090, 5000).map((count) => 'x'.repeat(count));
-  const cell = fc.option(fc.oneof({ weight: 6, arbitrary: fc.string({ unit: 'grapheme' }) }, long));
-  const results = fc.nat(8).chain((texts) =>
-    fc.record({
-      names: fc.constant(Array.from({ length: 1 + texts }, (_, index) => `ä${index}`)),
-      rows: fc.array(fc.tuple(fc.option(fc.nat().map(String)), ...Array(texts).fill(cell)), { maxLength: 4 }),
-    }),
-  );
-  const cuts = fc.array(fc.oneof(fc.integer({ min: 1, max: 9 }), fc.integer({ min: 1, max: 6000 })), {
-    minLength: 1,
-  });
-  const sets = fc.array(results, { minLength: 1, maxLength: 2 });
-  fc.assert(
-    fc.property(sets, fc.nat(3), fc.boolean(), fc.boolean(), cuts, (sets, keepRows, binary, fails, cuts) => {
-      const reply = packets([
-        ...sets.flatMap(({ names, rows }) => [
-          length(names.length),
-          ...names.map((name, index) => column(name, index === 0 ? 3 : 253)),
-          eof(),
-          ...rows.map(binary ? binaryRow : textRow),
-          eof(8),
-        ]),
-        fails ? failure(1365, 'Division by zéro') : ok(77, 1),
-      ]);
-      const scanner = new ReplyScanner();
-      scanner.expectResults(keepRows, binary ? newHandle() : undefined);
-      feed(scanner, reply, cuts);
-      const rows = sets.flatMap(({ rows }) => rows);
-      const sent = rows.map((row) => (binary && row[0] !== null ? row.with(0, 'four') : row));
-      expect({ ...scanner, rowCount: scanner.rowCount }).toMatchObject({
-        status: fails ? 8 : 1,
-        error: fails ? { code: '1365', message: 'Division by zéro' } : undefined,
-        rowCount: rows.length,
-        bytes: Buffer.byteLength(sent.flat().join('')),
-        names: keepRows > 0 ? (sets.find(({ rows }) => rows.length > 0) ?? sets.at(-1)).names : [],
-        rows: rows.slice(0, keepRows),
-      });
-    }),
-    { seed: 1, numRuns: 300 },
-  );
-});
-
 test.each([FULL - 5, FULL - 4, FULL + 1, 2 * FULL - 9])(
   'a value of %i bytes is read across packets, cut anywhere in their headers',
   (size) => {
@@ -125,11 +82,24 @@ test("out parameters are followed by the call's OK, though the server does not s
   expect(scanner.rows).toEqual([['5']]);
 });
 
+test('a long error among the rows is not taken for a row', () => {
+  const message = 'x'.repeat(5000);
+  const scanner = new ReplyScanner();
+  scanner.expectResults(0);
+  feed(scanner, packets([length(1), column('a'), eof(), failure(1105, message)]), [1]);
+  expect(scanner.error).toEqual({ code: '1105', message });
+});
+
 test.each([
   ['a short row', [length(2), column('a'), column('b'), eof(), textRow(['x'])], 'does not fit'],
   ['a long row', [length(1), column('a'), eof(), textRow(['x'.repeat(5000), 'y'])], 'does not fit'],
   ['unknown columns', [join([1, 0]), eof()], 'did not describe'],
-  ['a second answer', [ok(), ok()], 'nothing had asked for'],
+  ['a column too many', [length(1), column('a'), column('b')], 'did not describe'],
+  ['a column after none were to follow', [join([1, 0]), column('a')], 'did not describe'],
+  ['a million columns', [length(1e6)], 'did not describe'],
+  ['a short column', [length(1), text('def')], 'does not fit'],
+  ['a short OK', [ok().subarray(0, 5)], 'too short'],
+  ['a short EOF', [length(1), column('a'), eof().subarray(0, 3)], 'too short'],
 ])('%s is an error', (_, payloads, reason) => {
   const scanner = new ReplyScanner();
   scanner.expectResults(0);

@@ -12,6 +12,12 @@ const EOF = 0xfe;
 const ERROR = 0xff;
 /** A row that starts as an EOF does is far longer. */
 const MAX_EOF_BYTES = 8;
+const EOF_BYTES = 5;
+const HANDLE_BYTES = 9;
+/** The reply to a prepare has two bytes for their number. */
+const MAX_COLUMNS = 0xffff;
+const TOO_SHORT = 'The server sent a packet that is too short.';
+const WRONG_COLUMNS = 'The server did not describe the columns of a result as it had announced.';
 
 export const STATUS = { inTransaction: 0x1, autocommit: 0x2, moreResults: 0x8, outParameters: 0x1000 };
 
@@ -30,9 +36,11 @@ export interface Handle {
   outColumns: Column[];
 }
 
-type Awaited = 'nothing' | 'handle' | 'parameters' | 'result' | 'columns' | 'rows';
+/** `farewell` stands for any reply once the server has spoken unasked, so that those words are not taken for it. */
+type Awaited = 'nothing' | 'farewell' | 'handle' | 'parameters' | 'result' | 'columns' | 'rows';
 
 function readError(chunk: Buffer, start: number, end: number): ServerError {
+  if (end - start < 3) throw new Error(TOO_SHORT);
   const message = chunk.toString('utf8', start + 3, end).replace(/^#\w{5}/, '');
   return { code: String(chunk.readUInt16LE(start + 1)), message };
 }
@@ -73,7 +81,7 @@ export class ReplyScanner extends PacketReader {
 
   /** Rows are binary when they come from a `handle`. */
   expectResults(keepRows: number, handle?: Handle): void {
-    this.#awaited = 'result';
+    this.#awaited = this.farewell !== undefined || this.isInPacket ? 'farewell' : 'result';
     this.#preparing = this.#hasResultSet = false;
     this.#keepRows = keepRows;
     this.#returnedRows = this.#changedRows = this.bytes = this.results = 0;
@@ -85,17 +93,19 @@ export class ReplyScanner extends PacketReader {
 
   expectHandle(keepRows: number): void {
     this.expectResults(keepRows);
-    this.#awaited = 'handle';
+    if (this.#awaited === 'result') this.#awaited = 'handle';
     this.#preparing = true;
   }
 
   protected read(chunk: Buffer, start: number, end: number): void {
     const first = chunk[start];
     const isEof = first === EOF && end - start <= MAX_EOF_BYTES;
-    if (start === end) throw new Error('The server sent an empty packet.');
+    if (end - start < (isEof ? EOF_BYTES : 1)) throw new Error(TOO_SHORT);
     if (first === ERROR) {
-      if (this.ready) this.farewell = readError(chunk, start, end).message;
-      else this.error = readError(chunk, start, end);
+      const error = readError(chunk, start, end);
+      if (this.#awaited === 'farewell') throw new Error(this.farewell ?? error.message);
+      if (this.ready) this.farewell = error.message;
+      else this.error = error;
       this.#awaited = 'nothing';
       return;
     }
@@ -109,28 +119,31 @@ export class ReplyScanner extends PacketReader {
         break;
       case 'columns':
         if (isEof) this.#endColumns(chunk.readUInt16LE(start + 3));
+        else if (this.#columns === NONE || this.#columns.length === this.#columnCount)
+          throw new Error(WRONG_COLUMNS);
         else this.#columns.push(readColumn(chunk, start, end, this.#keepRows > 0));
         break;
       case 'handle':
-        this.#readHandle(chunk, start);
+        this.#readHandle(chunk, start, end);
         break;
       case 'parameters':
         if (isEof) this.#awaited = this.#columnCount > 0 ? 'columns' : 'nothing';
         break;
       default:
-        throw new Error('The server sent a packet that nothing had asked for.');
+        throw new Error(this.farewell ?? 'The server sent a packet that nothing had asked for.');
     }
   }
 
-  protected passOver(): PacketSink | undefined {
-    if (this.#awaited !== 'rows' || this.rows.length < this.#keepRows) return undefined;
+  protected passOver(first: number): PacketSink | undefined {
+    if (first === ERROR || this.#awaited !== 'rows' || this.rows.length < this.#keepRows) return undefined;
     return measureRow(this.#columns, this.handle !== undefined, (bytes) => {
       this.#returnedRows++;
       this.bytes += bytes;
     });
   }
 
-  #readHandle(chunk: Buffer, start: number): void {
+  #readHandle(chunk: Buffer, start: number, end: number): void {
+    if (end - start < HANDLE_BYTES) throw new Error(TOO_SHORT);
     const parameterCount = chunk.readUInt16LE(start + 7);
     this.handle = { id: chunk.readUInt32LE(start + 1), parameterCount, columns: NONE, outColumns: NONE };
     this.#columnCount = chunk.readUInt16LE(start + 5);
@@ -143,12 +156,14 @@ export class ReplyScanner extends PacketReader {
     if (chunk[start] === OK) {
       this.#changedRows += readLength(chunk, start + 1);
       const statusAt = afterLength(chunk, afterLength(chunk, start + 1));
+      if (!(statusAt + 4 <= end)) throw new Error(TOO_SHORT);
       this.#endResult(chunk.readUInt16LE(statusAt), chunk.readUInt16LE(statusAt + 2));
     } else if (chunk[start] === FILE_REQUEST) {
       this.wantsFile = true;
     } else {
       const flagAt = afterLength(chunk, start);
       this.#columnCount = readLength(chunk, start);
+      if (flagAt > end || this.#columnCount > MAX_COLUMNS) throw new Error(WRONG_COLUMNS);
       this.#columns = flagAt < end && chunk[flagAt] === 0 ? NONE : [];
       this.#awaited = 'columns';
     }
@@ -159,8 +174,7 @@ export class ReplyScanner extends PacketReader {
     const isOut = (status & STATUS.outParameters) !== 0;
     if (handle && this.#columns === NONE) this.#columns = isOut ? handle.outColumns : handle.columns;
     else if (handle) handle[isOut ? 'outColumns' : 'columns'] = this.#columns;
-    if (this.#columns.length !== this.#columnCount)
-      throw new Error('The server did not describe the columns of a result.');
+    if (this.#columns.length !== this.#columnCount) throw new Error(WRONG_COLUMNS);
     this.#awaited = this.#preparing ? 'nothing' : 'rows';
     this.#hasResultSet = true;
     this.#inOutParameters = isOut;

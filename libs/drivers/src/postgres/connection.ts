@@ -51,7 +51,9 @@ export class PostgresConnection extends TimedConnection {
     this.#login = login;
     login.takeOver((chunk, length) => this.#receive(chunk, length));
     // A server that ends a session says why first.
-    login.socket.once('close', () => this.lose(this.#scanner.error?.message ?? 'the server closed it'));
+    login.socket.once('close', () =>
+      this.lose(this.#scanner.farewell ?? this.#scanner.error?.message ?? 'the server closed it'),
+    );
   }
 
   get inTransaction(): boolean {

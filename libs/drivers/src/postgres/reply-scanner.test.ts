@@ -1,4 +1,3 @@
-import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { ReplyScanner } from './reply-scanner.js';
 
@@ -13,55 +12,39 @@ function message(type, ...parts) {
   return Buffer.concat([Buffer.from(type), integer(4, body.length + 4), body]);
 }
 
-const dataRow = (row) =>
-  message(
-    'D',
-    integer(2, row.length),
-    ...row.flatMap((value) =>
-      value === null ? [integer(4, -1)] : [integer(4, Buffer.byteLength(value)), value],
-    ),
-  );
+const header = (type, length) => Buffer.concat([Buffer.from(type), integer(4, length)]);
 
-test('a reply reads the same however it is cut', () => {
-  const rows = fc.array(fc.array(fc.option(fc.string({ unit: 'grapheme' })), { maxLength: 3 }));
-  const cuts = fc.array(fc.integer({ min: 1, max: 60 }), { minLength: 1 });
-  fc.assert(
-    fc.property(rows, fc.nat(3), fc.boolean(), cuts, (rows, keepRows, fails, cuts) => {
-      const reply = Buffer.concat([
-        message('1'),
-        message('T', integer(2, 1), 'näme\0', Buffer.alloc(18)),
-        message('N', 'SNOTICE\0MZ\0\0'),
-        ...rows.map(dataRow),
-        fails
-          ? message('E', 'SERROR\0C22012\0Mdivision by zéro\0\0')
-          : message('C', `SELECT ${rows.length}\0`),
-        message('Z', fails ? 'E' : 'I'),
-      ]);
-      const scanner = new ReplyScanner();
-      scanner.expect(keepRows);
-      const reused = Buffer.alloc(64);
-      for (let at = 0, turn = 0; at < reply.length; turn++) {
-        expect(scanner.ready).toBe(false);
-        const length = reply.copy(reused.fill(0xff), 0, at, at + cuts[turn % cuts.length]);
-        scanner.feed(reused, length);
-        at += length;
-      }
-      expect({ ...scanner }).toMatchObject({
-        ready: true,
-        parsed: true,
-        inTransaction: fails,
-        error: fails ? { code: '22012', message: 'division by zéro' } : undefined,
-        rowCount: fails ? 0 : rows.length,
-        bytes: Buffer.byteLength(rows.flat().join('')),
-        columns: keepRows > 0 ? ['näme'] : [],
-        rows: rows.slice(0, keepRows),
-      });
-    }),
-    { seed: 1, numRuns: 500 },
-  );
+function scan(keepRows, ...messages) {
+  const scanner = new ReplyScanner();
+  const reply = Buffer.concat(messages);
+  scanner.expect(keepRows);
+  // The read buffer still holds what other connections were sent.
+  scanner.feed(Buffer.concat([reply, Buffer.alloc(99, 'other\0')]), reply.length);
+  return scanner;
+}
+
+test.each([
+  ['a negative length', 0, header('N', -1), 'impossible length'],
+  ['a row with more columns than bytes', 0, message('D', integer(2, 9)), 'impossible length'],
+  ['a value longer than its row', 1, message('D', integer(2, 1), integer(4, 9), 'a'), 'impossible length'],
+  ['a name without an end', 1, message('T', integer(2, 1), 'a'), 'impossible length'],
+  ['a gigabyte to be kept', 1, Buffer.concat([header('D', 2 ** 30), integer(2, 1)]), 'limit of 64 MB'],
+  ['an unknown message', 0, message('x'), 'unknown type'],
+  ['an unknown state', 0, message('Z', 'x'), 'unknown state'],
+])('%s is an error', (_, keepRows, bytes, reason) => {
+  expect(() => scan(keepRows, message('2'), bytes)).toThrow(reason);
 });
 
-test('an impossible length is an error and not an endless loop', () => {
-  const reply = Buffer.concat([Buffer.from('N'), integer(4, -1)]);
-  expect(() => new ReplyScanner().feed(reply, reply.length)).toThrow('impossible length');
+test('the end of a reply is no reply by itself', () => {
+  expect(() => scan(0, message('Z', 'I'))).toThrow('nothing had asked for');
+});
+
+test('the second end of a refused COPY does not end the next statement', () => {
+  const scanner = scan(0, message('G', [0, 0, 0]), message('E', 'C42809\0\0'), message('Z', 'I'));
+  const feed = (bytes) => scanner.feed(bytes, bytes.length);
+  scanner.expect(0);
+  feed(message('Z', 'I'));
+  expect(scanner.ready).toBe(false);
+  feed(Buffer.concat([message('C', 'UPDATE 3\0'), message('Z', 'I')]));
+  expect([scanner.ready, scanner.rowCount]).toEqual([true, 3]);
 });

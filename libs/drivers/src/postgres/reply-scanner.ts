@@ -1,8 +1,10 @@
 // Counts a reply's rows and bytes from its message headers. A row that nobody asked for is skipped
 // where it lies, so memory stays flat however large the result or any one value is.
 import type { Row } from '../contract.js';
+import { readColumns, readError, readRow, readRowCount, type ServerError, WRONG_LENGTH } from './messages.js';
 
 const PARSE_COMPLETE = 0x31;
+const BIND_COMPLETE = 0x32;
 const COMMAND_COMPLETE = 0x43;
 const DATA_ROW = 0x44;
 const ERROR_RESPONSE = 0x45;
@@ -10,6 +12,13 @@ const COPY_IN_RESPONSE = 0x47;
 const ROW_DESCRIPTION = 0x54;
 const READY_FOR_QUERY = 0x5a;
 const COPY_DATA = 0x64;
+/** Notices, notifications and changed settings, which may come at any time. */
+const isAsynchronous = (type: number): boolean => type === 0x4e || type === 0x41 || type === 0x53;
+/** These and the other messages that say nothing of a reply's rows or its end. */
+const PASSED_OVER = Buffer.from('NAS3cHInst');
+const IDLE = 0x49;
+const IN_TRANSACTION = 0x54;
+const IN_FAILED_TRANSACTION = 0x45;
 
 const HEADER_BYTES = 5;
 /** A row's header is followed by its number of columns. */
@@ -17,23 +26,25 @@ const ROW_HEADER_BYTES = 7;
 const MAX_KEPT_MESSAGE_BYTES = 64 * 1024 * 1024;
 const NONE: never[] = [];
 
-export interface ServerError {
-  code: string;
-  message: string;
-}
-
 export class ReplyScanner {
   /** True once the server has said that it is ready for the next statement. */
-  ready = false;
+  ready = true;
   inTransaction = false;
   parsed = false;
   wantsCopyInput = false;
   error: ServerError | undefined;
+  /** What the server said unasked, which is why it ends the session. */
+  farewell: string | undefined;
   rowCount = 0;
   bytes = 0;
   columns: string[] = NONE;
   rows: Row[] = NONE;
 
+  /** From the end of one reply to the first message of the next. */
+  #betweenReplies = true;
+  #inFarewell = false;
+  /** A COPY that fails before it reads any input answers both its own Sync and that of the refusal. */
+  #mayEndAgain = false;
   #keepRows = 0;
   #rowsSinceCommand = 0;
   #bytesToSkip = 0;
@@ -77,11 +88,12 @@ export class ReplyScanner {
     let at = this.#bytesToSkip;
     while (at < end) {
       const type = chunk[at] as number;
+      if (this.#betweenReplies) this.#admit(type);
       let needed = type === DATA_ROW ? ROW_HEADER_BYTES : HEADER_BYTES;
       let size = 0;
       if (at + needed <= end) {
         size = 1 + chunk.readInt32BE(at + 1);
-        if (size < needed) throw new Error('The server sent a message with an impossible length.');
+        if (size < needed) throw new Error(WRONG_LENGTH);
         if (this.#isReadWhole(type)) needed = size;
         if (needed > MAX_KEPT_MESSAGE_BYTES)
           throw new Error('A row to be kept is larger than the limit of 64 MB.');
@@ -98,6 +110,15 @@ export class ReplyScanner {
     this.#bytesToSkip = at - end;
   }
 
+  /** Judges a message by its first byte, since the rest of one that nothing asked for may follow the next request. */
+  #admit(type: number): void {
+    if (type === READY_FOR_QUERY ? this.#mayEndAgain : isAsynchronous(type)) return;
+    if (!this.ready && !this.#inFarewell && type !== READY_FOR_QUERY)
+      this.#betweenReplies = this.#mayEndAgain = false;
+    else if (type === ERROR_RESPONSE) this.#inFarewell = true;
+    else throw new Error(this.farewell ?? 'The server sent a message that nothing had asked for.');
+  }
+
   #isReadWhole(type: number): boolean {
     if (type === DATA_ROW || type === ROW_DESCRIPTION) return this.rows.length < this.#keepRows;
     return type === COMMAND_COMPLETE || type === READY_FOR_QUERY || type === ERROR_RESPONSE;
@@ -105,72 +126,49 @@ export class ReplyScanner {
 
   #read(type: number, chunk: Buffer, start: number, end: number): void {
     switch (type) {
-      case DATA_ROW:
+      case DATA_ROW: {
+        const bytes = end - start - 2 - 4 * chunk.readUInt16BE(start);
+        if (bytes < 0) throw new Error(WRONG_LENGTH);
         this.#rowsSinceCommand++;
-        this.bytes += end - start - 2 - 4 * chunk.readUInt16BE(start);
-        if (this.rows.length < this.#keepRows) this.rows.push(readRow(chunk, start));
+        this.bytes += bytes;
+        if (this.rows.length < this.#keepRows) this.rows.push(readRow(chunk, start, end));
+        break;
+      }
+      case BIND_COMPLETE:
         break;
       case COMMAND_COMPLETE:
         this.rowCount += readRowCount(chunk, start, end) ?? this.#rowsSinceCommand;
         this.#rowsSinceCommand = 0;
         break;
       case READY_FOR_QUERY:
-        this.ready = true;
-        this.inTransaction = chunk[start] !== 0x49;
+        this.#end(end - start === 1 ? chunk[start] : undefined);
         break;
       case PARSE_COMPLETE:
         this.parsed = true;
         break;
       case ROW_DESCRIPTION:
-        if (this.rows.length === 0 && this.#keepRows > 0) this.columns = readColumns(chunk, start);
+        if (this.rows.length === 0 && this.#keepRows > 0) this.columns = readColumns(chunk, start, end);
         break;
       case ERROR_RESPONSE:
-        this.error ??= readError(chunk.toString('utf8', start, end));
+        if (this.#inFarewell) this.farewell ??= readError(chunk, start, end).message;
+        else this.error ??= readError(chunk, start, end);
         break;
       case COPY_DATA:
         this.bytes += end - start;
         break;
       case COPY_IN_RESPONSE:
-        this.wantsCopyInput = true;
+        this.wantsCopyInput = this.#mayEndAgain = true;
+        break;
+      default:
+        if (!PASSED_OVER.includes(type)) throw new Error('The server sent a message of an unknown type.');
     }
   }
-}
 
-/** The number that ends a tag such as `UPDATE 3`. `SHOW` and `EXPLAIN` have none. */
-function readRowCount(chunk: Buffer, start: number, end: number): number | undefined {
-  let count = 0;
-  let scale = 1;
-  for (let at = end - 2; at >= start; at--, scale *= 10) {
-    const digit = (chunk[at] as number) - 0x30;
-    if (digit < 0 || digit > 9) break;
-    count += digit * scale;
+  #end(status: number | undefined): void {
+    if (status !== IDLE && status !== IN_TRANSACTION && status !== IN_FAILED_TRANSACTION)
+      throw new Error('The server sent an unknown state of its transaction.');
+    this.inTransaction = status !== IDLE;
+    if (this.#betweenReplies) this.#mayEndAgain = false;
+    else this.ready = this.#betweenReplies = true;
   }
-  return scale === 1 ? undefined : count;
-}
-
-function readRow(chunk: Buffer, start: number): Row {
-  const row: Row = [];
-  for (let remaining = chunk.readUInt16BE(start), at = start + 2; remaining > 0; remaining--) {
-    const length = chunk.readInt32BE(at);
-    row.push(length < 0 ? null : chunk.toString('utf8', at + 4, at + 4 + length));
-    at += 4 + Math.max(length, 0);
-  }
-  return row;
-}
-
-function readColumns(chunk: Buffer, start: number): string[] {
-  const TYPE_DETAIL_BYTES = 18;
-  const names: string[] = [];
-  for (let remaining = chunk.readUInt16BE(start), at = start + 2; remaining > 0; remaining--) {
-    const nameEnd = chunk.indexOf(0, at);
-    names.push(chunk.toString('utf8', at, nameEnd));
-    at = nameEnd + 1 + TYPE_DETAIL_BYTES;
-  }
-  return names;
-}
-
-function readError(body: string): ServerError {
-  const fields = body.split('\0');
-  const field = (tag: string): string => fields.find((text) => text.startsWith(tag))?.slice(1) ?? '';
-  return { code: field('C'), message: field('M') };
 }
