@@ -4,7 +4,6 @@ import {
   allocateColumns,
   codecs,
   type Iteration,
-  MAX_BATCH_ROWS,
   packColumns,
   type Run,
   type Samples,
@@ -37,7 +36,7 @@ const TRANSACTIONS = [
 ];
 const CHOICES = TRANSACTIONS.flatMap(({ share }, index) => Array<number>(share).fill(index));
 
-const columns = allocateColumns(MAX_BATCH_ROWS);
+const columns = allocateColumns(TPS_OF_AN_AGENT);
 
 export function secondOf(
   { number: iteration, users, startedAtMs }: Pick<Iteration, 'number' | 'users' | 'startedAtMs'>,

@@ -62,13 +62,13 @@ export class Inbox {
   }
 
   /** Hands on a few messages as they come, for a few seconds at most. A fault of NATS only makes them fewer. */
-  async fetch(receive: (delivery: Delivery) => void): Promise<void> {
+  async fetch(receive: (delivery: Delivery) => void, most = FETCH_MESSAGES): Promise<void> {
     // A request that a cluster loses in an election has no end.
     const limit = setTimeout(() => this.endFetch(), FETCH_MS + 1000);
     try {
       const consumer = this.#consumer ?? (await this.open());
       limit.refresh();
-      this.#fetching = await consumer.fetch({ max_messages: FETCH_MESSAGES, expires: FETCH_MS });
+      this.#fetching = await consumer.fetch({ max_messages: most, expires: FETCH_MS });
       for await (const delivery of this.#fetching) receive(delivery);
     } catch (err) {
       this.bus.logger.debug({ err, stream: this.stream }, 'Fetching failed');

@@ -3,13 +3,11 @@ import { expect, test } from 'vitest';
 import {
   allocateColumns,
   codecs,
-  MAX_BATCH_ROWS,
   mergeHistograms,
   mergePacked,
   NewerFormatError,
   packColumns,
   packHistogram,
-  SAMPLE_COLUMNS,
   Tally,
   unpackSamples,
 } from './index.js';
@@ -45,13 +43,6 @@ test('any whole number survives the wire', () => {
     }),
     { seed: 1 },
   );
-});
-
-test('the widest batch fits a NATS message', () => {
-  const columns = allocateColumns(MAX_BATCH_ROWS);
-  for (const name of SAMPLE_COLUMNS) columns[name].fill(2 ** 40);
-  const batch = { ...header, rowCount: MAX_BATCH_ROWS, columns: packColumns(columns, MAX_BATCH_ROWS) };
-  expect(codecs.sampleBatch.encode(batch).length).toBeLessThan(2 ** 20);
 });
 
 test.each([

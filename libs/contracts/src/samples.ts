@@ -30,18 +30,27 @@ export type Samples = Omit<SampleBatch, 'columns'> & { columns: Record<keyof Sam
 export const PHASES = ['warmup', 'measure'] as const;
 export const OUTCOMES = ['ok', 'rollback', 'error'] as const;
 
-/** At its widest, such a batch stays under the 1 MiB that NATS allows a message by default. */
-export const MAX_BATCH_ROWS = 8192;
+/** A row's position in its batch is stored in 16 bits. */
+export const MAX_BATCH_ROWS = 65_536;
+/** Of a batch's columns and names. NATS allows a message 1 MiB by default. */
+export const MAX_BATCH_BYTES = 900_000;
 
-const ARRAY_BY_WIDTH = { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array, 8: Float64Array };
+export const ARRAY_BY_WIDTH = { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array, 8: Float64Array };
+export type Width = keyof typeof ARRAY_BY_WIDTH;
+
+export const widthOf = (max: number): Width => (max < 2 ** 8 ? 1 : max < 2 ** 16 ? 2 : max < 2 ** 32 ? 4 : 8);
 
 const ZEROS = new Uint8Array(MAX_BATCH_ROWS);
+
+/** True for a column that its batch left out, which need not be read. */
+export const isAllZeros = ({ buffer }: Column): boolean => buffer === ZEROS.buffer;
 
 export function allocateColumns(rows: number): SampleColumns {
   return Object.fromEntries(SAMPLE_COLUMNS.map((name) => [name, new Float64Array(rows)])) as SampleColumns;
 }
 
 function largest(values: Column): number {
+  if (isAllZeros(values)) return 0;
   let max = 0;
   for (let row = 0; row < values.length; row++) {
     const value = values[row] as number;
@@ -57,8 +66,7 @@ export function packColumns(columns: SampleColumns, rowCount: number): SampleBat
     const values = columns[name].subarray(0, rowCount);
     const max = largest(values);
     if (max === 0) continue;
-    const width = max < 2 ** 8 ? 1 : max < 2 ** 16 ? 2 : max < 2 ** 32 ? 4 : 8;
-    packed[name] = new Uint8Array(new ARRAY_BY_WIDTH[width](values).buffer);
+    packed[name] = new Uint8Array(new ARRAY_BY_WIDTH[widthOf(max)](values).buffer);
   }
   return packed;
 }
@@ -78,7 +86,7 @@ export function unpackSamples(batch: SampleBatch): Samples {
     columns[name] =
       width === 1
         ? new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length)
-        : new ARRAY_BY_WIDTH[width as keyof typeof ARRAY_BY_WIDTH](new Uint8Array(bytes).buffer);
+        : new ARRAY_BY_WIDTH[width as Width](new Uint8Array(bytes).buffer);
     if (width === 8 && !columns[name].every((value) => Number.isSafeInteger(value) && value >= 0)) {
       throw new Error(`Column ${name} holds a value that is not a whole number.`);
     }

@@ -68,9 +68,10 @@ export async function startIngest(bus: Bus, clickhouse: ClickHouse): Promise<Ser
     stream: STREAMS.samples,
     // An insert costs nearly the same whatever its size, and on one machine the load pays for it.
     gatherMs: 5000,
-    // 24 full batches. A load on null:// waits for ingest when it is twice as far ahead.
-    enoughWeight: 24 * MAX_BATCH_ROWS,
+    // A load on null:// waits for ingest when it is over twice as far ahead.
+    enoughWeight: 6 * MAX_BATCH_ROWS,
     maxWeight: 2_000_000,
+    messagesAtOnce: 24,
     decode: ({ data }) => unpackSamples(codecs.sampleBatch.decode(data)),
     weigh: ({ rowCount }) => rowCount,
     store: (batches) => storeSamples(clickhouse, batches),

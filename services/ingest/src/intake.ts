@@ -13,6 +13,8 @@ export interface IntakeOptions<Item> extends Sink<Item> {
   enoughWeight: number;
   /** No more is fetched while this much is in hand. */
   maxWeight: number;
+  /** How many one fetch asks for, where they may be large. */
+  messagesAtOnce?: number;
   weigh(item: Item): number;
   /** Rejects, within seconds, while ClickHouse is away. */
   probe(): Promise<void>;
@@ -92,7 +94,7 @@ export class Intake<Item> {
     while (this.#isOpen) {
       if (this.#isAway || this.#hand.weight >= this.options.maxWeight || this.#hand.size >= MAX_MESSAGES)
         await this.#change();
-      else await this.#inbox.fetch((delivery) => this.#receive(delivery));
+      else await this.#inbox.fetch((delivery) => this.#receive(delivery), this.options.messagesAtOnce);
     }
   }
 

@@ -1,15 +1,12 @@
 import { writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Session } from 'chdb';
+import { CONFIGURATION } from './configuration.js';
 
 /** Fewer than the process has pool threads. */
 const MAX_RUNNING = 8;
 const MAX_IDLE = 16;
 const LOCK_WAIT_MS = 5000;
-
-// Left to itself, ClickHouse rewrites each row five times in its first minute, here on the load's own cores.
-const CONFIGURATION =
-  '<clickhouse><merge_tree><min_parts_to_merge_at_once>16</min_parts_to_merge_at_once></merge_tree></clickhouse>';
 
 export function quote(text: string): string {
   return `'${text.replace(/['\\]/g, '\\$&')}'`;

@@ -1,4 +1,5 @@
 import { performance } from 'node:perf_hooks';
+import { unpackSamples } from '@benchyard/contracts';
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
 import { Recorder } from '../load/recorder.js';
@@ -83,9 +84,10 @@ test('rows and live seconds follow 10 hours of drift, through a takeover by a sc
     progress: { done: 0 },
     tell: ({ number, latencyUs }) => latencyUs?.count && told.push(number),
   };
-  const recorder = new Recorder(load, window, [{ name: 'a', timedSteps: [] }], task, (batch) =>
-    batches.push(batch),
-  );
+  const recorder = new Recorder(load, window, [{ name: 'a', timedSteps: [] }], task, {
+    maxBatchBytes: Infinity,
+    send: (batch) => batches.push(unpackSamples(batch)),
+  });
   for (let second = 1; second < 36_000; second++) {
     nowMs = timer.atMs;
     timer.action();
@@ -104,9 +106,9 @@ test('rows and live seconds follow 10 hours of drift, through a takeover by a sc
     bytes: 0,
   });
   recorder.finish();
-  const [{ baseUs, measureStartUs }] = batches;
+  const [{ baseUs, measureStartUs, columns }] = batches;
   expect(pace * nowMs - nowMs).toBeGreaterThan(1700);
-  expect(Math.abs((baseUs - measureStartUs) / 1000 - pace * nowMs)).toBeLessThan(6);
+  expect(Math.abs((baseUs + columns.start_us[0] - measureStartUs) / 1000 - pace * nowMs)).toBeLessThan(6);
   expect(told).toEqual([Math.floor((pace * nowMs) / 1000)]);
   expect(Math.abs(window.onTimeLine({ atMs: 9e6 }).atMs - pace * 9e6)).toBeLessThan(6);
   expect(window.warningsOf('a')).toEqual([]);

@@ -3,7 +3,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type Outbox, STREAMS } from '@benchyard/bus';
 import type { Window } from './window.js';
 
-const MAX_BACKLOG_BATCHES = 48;
+/** About a million such rows, which is more than ingest stores at once. */
+const MAX_BACKLOG_BYTES = 8e6;
 /** An ingest that has stored nothing for this long is away, and not merely behind. */
 const STALL_MS = 5000;
 const ANSWER_PATIENCE_MS = 1000;
@@ -20,14 +21,15 @@ export class IngestPace {
     readonly window: Window,
   ) {}
 
-  look(): void {
-    this.window.pause ??= this.#wait();
+  /** The users go on while NATS is asked, since its answer is mostly that they may. */
+  async look(): Promise<void> {
+    if (this.outbox.isCrowded || (await this.#isIngestBehind())) this.window.pause ??= this.#wait();
   }
 
   async #wait(): Promise<void> {
     const { outbox, window } = this;
-    while (((await this.#isIngestBehind()) || outbox.isCrowded) && performance.now() < window.endMs)
-      await sleep(POLL_MS);
+    do await sleep(POLL_MS);
+    while (((await this.#isIngestBehind()) || outbox.isCrowded) && performance.now() < window.endMs);
     window.pause = undefined;
   }
 
@@ -41,9 +43,12 @@ export class IngestPace {
   }
 
   async #ask(): Promise<boolean> {
-    const { messages, last_seq } = (await this.outbox.bus.manager.streams.info(STREAMS.samples)).state;
-    if (last_seq - messages !== this.#stored || messages <= MAX_BACKLOG_BATCHES)
-      [this.#stored, this.#storedAtMs] = [last_seq - messages, performance.now()];
-    return messages > MAX_BACKLOG_BATCHES && performance.now() - this.#storedAtMs < STALL_MS;
+    const { state, config } = await this.outbox.bus.manager.streams.info(STREAMS.samples);
+    const stored = state.last_seq - state.messages;
+    // A small stream must not fill before the users are held.
+    const isLong =
+      state.bytes > Math.min(MAX_BACKLOG_BYTES, config.max_bytes > 0 ? config.max_bytes / 2 : Infinity);
+    if (stored !== this.#stored || !isLong) [this.#stored, this.#storedAtMs] = [stored, performance.now()];
+    return isLong && performance.now() - this.#storedAtMs < STALL_MS;
   }
 }

@@ -1,11 +1,13 @@
 import { performance } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Outbox, Parcel } from '@benchyard/bus';
-import { type CounterBatch, codecs, MAX_BATCH_ROWS, type SampleBatch, subjects } from '@benchyard/contracts';
+import { type CounterBatch, codecs, MAX_BATCH_BYTES, type SampleBatch, subjects } from '@benchyard/contracts';
 import { IngestPace } from './ingest-pace.js';
 import type { Window } from './window.js';
 
-const BATCHES_PER_LOOK = 8;
+const BYTES_PER_LOOK = 1e6;
+/** Of the largest message, for a batch's error codes and other fields. */
+const SPARE_SHARE = 0.1;
 /** Longer than NATS is given to answer. Only what the spool has no room for takes this long. */
 const DRAIN_PATIENCE_MS = 7000;
 
@@ -16,7 +18,7 @@ export class Publisher {
   readonly warnings = new Set<string>();
   readonly #held = new Set<Promise<void>>();
   #heldRows = 0;
-  #fullBatches = 0;
+  #bytesSinceLook = 0;
   #window: Window | undefined;
   #pace: IngestPace | undefined;
 
@@ -39,11 +41,22 @@ export class Publisher {
     this.outbox.onFull.add(this.#endLoad);
   }
 
-  send(batch: SampleBatch): void {
+  get maxBatchBytes(): number {
+    return Math.min(
+      MAX_BATCH_BYTES,
+      (1 - SPARE_SHARE) * (this.outbox.bus.nats.info?.max_payload ?? Infinity),
+    );
+  }
+
+  /** `isFull` is false for a batch that is sent because its second has ended. */
+  send(batch: SampleBatch, isFull: boolean): void {
     const bytes = codecs.sampleBatch.encode(batch);
     this.#post({ subject: subjects.samples(batch.runId), bytes, rows: batch.rowCount });
+    this.#bytesSinceLook += bytes.length;
     // Many agents at a modest rate always have many small batches waiting.
-    if (batch.rowCount === MAX_BATCH_ROWS && ++this.#fullBatches % BATCHES_PER_LOOK === 0) this.#pace?.look();
+    if (this.#bytesSinceLook < BYTES_PER_LOOK || !isFull) return;
+    this.#bytesSinceLook = 0;
+    void this.#pace?.look();
   }
 
   sendCounters(batch: CounterBatch): void {

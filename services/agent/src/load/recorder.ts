@@ -1,17 +1,11 @@
-// Writes each transaction into preallocated columns, so that recording makes no garbage.
+// Writes each transaction into preallocated memory, so that recording makes no garbage.
 import { performance } from 'node:perf_hooks';
-import {
-  allocateColumns,
-  type LoadTask,
-  MAX_BATCH_ROWS,
-  OUTCOMES,
-  packColumns,
-  SAMPLE_FORMAT_VERSION,
-  type SampleBatch,
-} from '@benchyard/contracts';
+import { type LoadTask, OUTCOMES, SAMPLE_FORMAT_VERSION } from '@benchyard/contracts';
 import type { Meter } from '@benchyard/drivers';
 import type { Task } from '../task.js';
-import { SecondCounter } from './seconds.js';
+import { type Packed, Packer, ROW_LENGTH, ROWS_AT_ONCE } from './packer.js';
+import type { Publisher } from './publisher.js';
+import { type Labels, SecondCounter } from './seconds.js';
 import type { Runnable } from './transactions.js';
 import type { User } from './users.js';
 import type { Window } from './window.js';
@@ -30,15 +24,14 @@ export class Sample {
 }
 
 export class Recorder {
-  /** Each transaction has an entry in these, followed by one for each of its timed steps. */
-  readonly #names: string[];
-  readonly #steps: string[];
+  /** Each transaction has an entry in the names and steps, followed by one for each of its timed steps. */
+  readonly #labels: Labels;
   readonly #entryOf: number[];
-  readonly #columns = allocateColumns(MAX_BATCH_ROWS);
+  readonly #rows = new Float64Array(ROWS_AT_ONCE * ROW_LENGTH);
+  readonly #packer: Packer;
   readonly #seconds: SecondCounter;
   #rowCount = 0;
   #batchNumber = 0;
-  #errorCodes = [''];
 
   constructor(
     readonly load: LoadTask & { runId: string },
@@ -46,11 +39,14 @@ export class Recorder {
     transactions: Pick<Runnable, 'name' | 'timedSteps'>[],
     /** Its progress counts the rows recorded. */
     readonly task: Pick<Task, 'progress' | 'tell'>,
-    readonly send: (batch: SampleBatch) => void,
+    readonly outlet: Pick<Publisher, 'send' | 'maxBatchBytes'>,
   ) {
-    this.#names = transactions.flatMap(({ name, timedSteps }) => [name, ...timedSteps.map(() => name)]);
-    this.#steps = transactions.flatMap(({ timedSteps }) => ['', ...timedSteps]);
-    this.#entryOf = this.#steps.flatMap((step, entry) => (step === '' ? entry : []));
+    const names = transactions.flatMap(({ name, timedSteps }) => [name, ...timedSteps.map(() => name)]);
+    const steps = transactions.flatMap(({ timedSteps }) => ['', ...timedSteps]);
+    this.#labels = { names, steps, errorCodes: [''] };
+    const labelBytes = Buffer.byteLength(JSON.stringify(this.#labels));
+    this.#packer = new Packer(outlet.maxBatchBytes - labelBytes, this.#send.bind(this));
+    this.#entryOf = steps.flatMap((step, entry) => (step === '' ? entry : []));
     const first = 0 - Math.ceil(load.warmupMs / 1000);
     this.#seconds = new SecondCounter(first, (second) => {
       const isWhole =
@@ -83,60 +79,66 @@ export class Recorder {
   }
 
   record(user: User, { step, outcome, errorCode, plannedMs, startMs, endMs }: Sample, meter: Meter): void {
-    const columns = this.#columns;
-    const row = this.#rowCount++;
+    const rows = this.#rows;
+    const at = ROW_LENGTH * this.#rowCount++;
     const isWhole = step < 0;
-    columns.user_id[row] = user.userId;
-    columns.name[row] = (this.#entryOf[user.transaction] as number) + step + 1;
-    columns.node[row] = user.node - 1;
-    columns.phase[row] = user.measured ? 1 : 0;
-    columns.outcome[row] = outcome;
-    columns.retries[row] = isWhole ? user.retries : 0;
-    columns.deadlocks[row] = isWhole ? user.deadlocks : 0;
-    columns.wait_us[row] = Math.round(1000 * (startMs - plannedMs));
-    columns.start_us[row] = Math.round(1000 * (startMs + this.window.driftMs - this.window.startMs));
-    columns.transaction_us[row] = Math.round(1000 * (endMs - startMs));
-    columns.response_us[row] = Math.round(1000 * meter.responseMs);
-    columns.retrieval_us[row] = Math.round(1000 * meter.retrievalMs);
+    // In the order of SAMPLE_COLUMNS.
+    rows[at] = user.userId;
+    rows[at + 1] = (this.#entryOf[user.transaction] as number) + step + 1;
+    rows[at + 2] = user.node - 1;
+    rows[at + 3] = user.measured ? 1 : 0;
+    rows[at + 4] = outcome;
+    rows[at + 5] = Math.round(1000 * (startMs + this.window.driftMs - this.window.startMs));
+    rows[at + 6] = Math.round(1000 * (startMs - plannedMs));
+    rows[at + 7] = Math.round(1000 * (endMs - startMs));
+    rows[at + 8] = Math.round(1000 * meter.responseMs);
+    rows[at + 9] = Math.round(1000 * meter.retrievalMs);
     // A failed transaction delivered nothing, whatever its first statements returned.
-    columns.rows[row] = outcome === ERROR ? 0 : meter.rows;
-    columns.bytes[row] = outcome === ERROR ? 0 : meter.bytes;
-    columns.error_code[row] = outcome === ERROR ? this.#indexOfCode(errorCode) : 0;
+    rows[at + 10] = outcome === ERROR ? 0 : meter.rows;
+    rows[at + 11] = outcome === ERROR ? 0 : meter.bytes;
+    rows[at + 12] = isWhole ? user.retries : 0;
+    rows[at + 13] = isWhole ? user.deadlocks : 0;
+    rows[at + 14] = outcome === ERROR ? this.#indexOfCode(errorCode) : 0;
     this.task.progress.done++;
-    if (this.#rowCount === MAX_BATCH_ROWS) this.flush();
+    if (this.#rowCount === ROWS_AT_ONCE) this.#pack();
   }
 
   #indexOfCode(code: string): number {
-    const index = this.#errorCodes.indexOf(code);
-    return index === -1 ? this.#errorCodes.push(code) - 1 : index;
+    const { errorCodes } = this.#labels;
+    const index = errorCodes.indexOf(code);
+    return index === -1 ? errorCodes.push(code) - 1 : index;
+  }
+
+  #pack(): void {
+    const rowCount = this.#rowCount;
+    if (rowCount === 0) return;
+    this.#rowCount = 0;
+    this.#seconds.count(this.#rows, rowCount, Math.round(1000 * this.load.warmupMs), this.#labels);
+    this.#packer.add(this.#rows, rowCount);
+  }
+
+  #send({ baseUs, ...packed }: Packed, isFull: boolean): void {
+    const { load, window } = this;
+    const windowStartUs = Math.round(1000 * (window.startMs + window.epochOffsetMs));
+    this.outlet.send(
+      {
+        formatVersion: SAMPLE_FORMAT_VERSION,
+        runId: load.runId,
+        iteration: load.iteration,
+        agent: load.agentName,
+        number: this.#batchNumber++,
+        measureStartUs: windowStartUs + Math.round(1000 * load.warmupMs),
+        baseUs: windowStartUs + baseUs,
+        ...this.#labels,
+        ...packed,
+      },
+      isFull,
+    );
   }
 
   flush(): void {
-    const rowCount = this.#rowCount;
-    if (rowCount === 0) return;
-    const { load, window } = this;
-    const labels = { names: this.#names, steps: this.#steps, errorCodes: this.#errorCodes };
-    this.#seconds.count(this.#columns, rowCount, Math.round(1000 * load.warmupMs), labels);
-    // Counted from the batch's own first start, the times stay narrow however long the run.
-    const starts = this.#columns.start_us;
-    let firstUs = Infinity;
-    for (let row = 0; row < rowCount; row++) firstUs = Math.min(firstUs, starts[row] as number);
-    for (let row = 0; row < rowCount; row++) starts[row] = (starts[row] as number) - firstUs;
-
-    const windowStartUs = Math.round(1000 * (window.startMs + window.epochOffsetMs));
-    this.send({
-      formatVersion: SAMPLE_FORMAT_VERSION,
-      runId: load.runId,
-      iteration: load.iteration,
-      agent: load.agentName,
-      number: this.#batchNumber++,
-      measureStartUs: windowStartUs + Math.round(1000 * load.warmupMs),
-      baseUs: windowStartUs + firstUs,
-      rowCount,
-      ...labels,
-      columns: packColumns(this.#columns, rowCount),
-    });
-    this.#rowCount = 0;
-    this.#errorCodes = [''];
+    this.#pack();
+    this.#packer.flush();
+    this.#labels.errorCodes = [''];
   }
 }

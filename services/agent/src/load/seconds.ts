@@ -1,6 +1,5 @@
 // Live figures are counted from a batch's rows by the rule of the report's time line, so that the two agree.
 import {
-  type allocateColumns,
   type ErrorCount,
   OUTCOMES,
   packHistogram,
@@ -8,9 +7,12 @@ import {
   type Second,
   Tally,
 } from '@benchyard/contracts';
+import { PLACES, ROW_LENGTH } from './packer.js';
 
 const ERROR = OUTCOMES.indexOf('error');
 const MAX_ERROR_KINDS = 20;
+
+export type Labels = Pick<SampleBatch, 'names' | 'steps' | 'errorCodes'>;
 
 export class SecondCounter {
   readonly #latencies = new Tally();
@@ -25,25 +27,19 @@ export class SecondCounter {
   }
 
   /** The rows are in the order in which they finished, and their starts count from that of the warm-up. */
-  count(
-    columns: ReturnType<typeof allocateColumns>,
-    rowCount: number,
-    warmupUs: number,
-    { names, steps, errorCodes }: Pick<SampleBatch, 'names' | 'steps' | 'errorCodes'>,
-  ): void {
-    const { name, phase, outcome, start_us, transaction_us, wait_us, error_code } = columns;
+  count(rows: Float64Array, rowCount: number, warmupUs: number, { names, steps, errorCodes }: Labels): void {
+    const { name, phase, outcome, start_us, transaction_us, wait_us, error_code } = PLACES;
     let closesAtUs = warmupUs + 1e6 * (this.#open + 1);
-    for (let row = 0; row < rowCount; row++) {
-      if (steps[name[row] as number] !== '') continue;
-      const endUs = (start_us[row] as number) + (transaction_us[row] as number);
-      for (; endUs >= closesAtUs; closesAtUs += 1e6) this.#close();
-      if (phase[row] === 0 && this.#open >= 0) continue;
-      if (outcome[row] === ERROR)
-        this.#countError(
-          names[name[row] as number] as string,
-          errorCodes[error_code[row] as number] as string,
-        );
-      else this.#latencies.add((wait_us[row] as number) + (transaction_us[row] as number));
+    for (let at = 0; at < rowCount * ROW_LENGTH; at += ROW_LENGTH) {
+      const entry = rows[at + name] as number;
+      if (steps[entry] !== '') continue;
+      const tookUs = rows[at + transaction_us] as number;
+      for (const endUs = (rows[at + start_us] as number) + tookUs; endUs >= closesAtUs; closesAtUs += 1e6)
+        this.#close();
+      if (rows[at + phase] === 0 && this.#open >= 0) continue;
+      if (rows[at + outcome] === ERROR)
+        this.#countError(names[entry] as string, errorCodes[rows[at + error_code] as number] as string);
+      else this.#latencies.add((rows[at + wait_us] as number) + tookUs);
     }
   }
 

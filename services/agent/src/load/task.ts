@@ -140,7 +140,7 @@ export async function runLoadTask(
       window,
       transactions,
       task,
-      (batch) => publisher.send(batch),
+      publisher,
     );
     const executor = new Executor(transactions, window, recorder, connector);
     task.errorSamples = () => executor.errorSamples;

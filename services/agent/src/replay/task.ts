@@ -115,7 +115,7 @@ export async function runReplayTask(
     task.beginLoad(load, window.measureStartMs + window.epochOffsetMs, monitor.headlines);
     publisher.start(window, false);
     const groups = replay.names.map((name) => ({ name, timedSteps: [] }));
-    const recorder = new Recorder({ ...load, runId }, window, groups, task, (batch) => publisher.send(batch));
+    const recorder = new Recorder({ ...load, runId }, window, groups, task, publisher);
     const stage = new Stage(window, recorder);
     monitor.start(window, () => stage.halted);
 
