@@ -91,7 +91,7 @@ test('bad messages are set aside and harm nothing else, and a retry stores what 
     const answer = await fetch(origin, {
       method: 'POST',
       headers,
-      body: `ALTER TABLE results.transaction_rows ${change}`,
+      body: `ALTER TABLE results.transaction_batches ${change}`,
     });
     expect(await answer.text()).toBe('');
   };

@@ -96,7 +96,7 @@ async function measure(deployment: Deployment, total: number): Promise<Figure[]>
   if (job.status !== 'completed') throw new Error(`The job is ${job.status}. ${job.message}`);
 
   const clickhouse = await openRepository(deployment.clickhouseUrl);
-  const stored = await countStored(clickhouse, 'transaction_rows', job.runIds[0] ?? '', 1, total).finally(
+  const stored = await countStored(clickhouse, 'transaction_batches', job.runIds[0] ?? '', 1, total).finally(
     () => clickhouse.close(),
   );
   const rows = [...stored.values()].reduce((sum, own) => sum + own, 0);

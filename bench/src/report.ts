@@ -9,8 +9,8 @@ import { openRepository, reportIterations } from '@benchyard/repository';
 import { type Bench, benchyard, type Figure, runSteps } from './bench.js';
 import { RUN_ID, storeLongRun } from './report-run.js';
 
-const BYTES_SQL = `SELECT sum(bytes_on_disk) AS bytes, sumIf(bytes_on_disk, table = 'transaction_rows') AS raw,
-  sumIf(rows, table = 'transaction_rows') AS stored FROM system.parts WHERE active AND database = currentDatabase()`;
+const BYTES_SQL = `SELECT sum(bytes_on_disk) AS bytes, sumIf(bytes_on_disk, table = 'transaction_batches') AS raw,
+  (SELECT sum(row_count) FROM transaction_batches FINAL) AS stored FROM system.parts WHERE active AND database = currentDatabase()`;
 
 /** Only the percentiles of one of the four times, which is a small part of a report. */
 const FROM_RAW_ROWS = `SELECT iteration, name, count(), quantilesExact(0.5, 0.9, 0.95, 0.99, 0.999)(latency_us)

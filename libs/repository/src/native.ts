@@ -1,16 +1,12 @@
-// ClickHouse's Native format is columnar like a batch, so rows are stored without ever being objects or text.
-import { type Column, MAX_BATCH_ROWS, SAMPLE_COLUMNS, type Samples } from '@benchyard/contracts';
+// ClickHouse's Native format is columnar like a batch, so its columns are sent as they are, without a copy.
+import { type Column, isAllZeros, SAMPLE_COLUMNS, type Samples } from '@benchyard/contracts';
 
 const TWO_32 = 2 ** 32;
-const POSITIONS = Uint16Array.from({ length: MAX_BATCH_ROWS }, (_, row) => row);
 
-const ZEROS = new Uint8Array(MAX_BATCH_ROWS);
-/** The others are stored as words, enums or a time. */
-const NUMBERS = SAMPLE_COLUMNS.filter(
-  (name) => !['name', 'error_code', 'phase', 'outcome', 'start_us'].includes(name),
-);
+/** The others are stored as words or enums. */
+const NUMBERS = SAMPLE_COLUMNS.filter((name) => !['name', 'error_code', 'phase', 'outcome'].includes(name));
 
-type Encoded = [name: string, type: string, ...data: ArrayBufferView[]];
+type Encoded = [type: string, ...data: ArrayBufferView[]];
 
 function varint(value: number): Uint8Array {
   const bytes = [];
@@ -25,10 +21,10 @@ function string(text: string): Uint8Array[] {
 }
 
 /** Writes the halves by hand, because making a BigInt of each value costs ten times as much. */
-function uint64(values: Column, base = 0): Uint32Array {
+function uint64(values: ArrayLike<number>): Uint32Array {
   const halves = new Uint32Array(2 * values.length);
   for (let row = 0; row < values.length; row++) {
-    const value = (values[row] as number) + base;
+    const value = values[row] as number;
     const high = Math.floor(value / TWO_32);
     halves[2 * row] = value - high * TWO_32;
     halves[2 * row + 1] = high;
@@ -36,74 +32,63 @@ function uint64(values: Column, base = 0): Uint32Array {
   return halves;
 }
 
-function unsigned(name: string, values: Column): Encoded {
+/** In the table, an array's last value stands for the rest of its batch. Most columns then hold only one. */
+function withoutRepeatsAtEnd(values: Column): Column {
+  let length = isAllZeros(values) ? 1 : values.length;
+  for (const last = values[length - 1]; length > 1 && values[length - 2] === last; ) length--;
+  return values.subarray(0, length);
+}
+
+const bytesOf = (values: Column): ArrayBufferView =>
+  values instanceof Float64Array ? uint64(values) : values;
+
+function numbers(column: Column): Encoded {
+  const values = withoutRepeatsAtEnd(column);
+  return [`Array(UInt${8 * values.BYTES_PER_ELEMENT})`, uint64([values.length]), bytesOf(values)];
+}
+
+function enums(column: Column): Encoded {
+  const values = withoutRepeatsAtEnd(column);
   return [
-    name,
-    `UInt${8 * values.BYTES_PER_ELEMENT}`,
-    values instanceof Float64Array ? uint64(values) : values,
+    'Array(Int8)',
+    uint64([values.length]),
+    values instanceof Uint8Array ? values : new Uint8Array(values),
   ];
 }
 
-function repeated(name: string, value: number, rowCount: number): Encoded {
-  return unsigned(name, new (value < 256 ? Uint8Array : Uint32Array)(rowCount).fill(value));
-}
-
-const asBytes = (values: Column): Uint8Array =>
-  values instanceof Uint8Array ? values : new Uint8Array(values);
-
-function dictionary(name: string, words: string[], indexes: Column): Encoded {
+function words(dictionary: string[], column: Column): Encoded {
   const SERIALIZATION_VERSION = 1;
   const WITH_OWN_DICTIONARY = 0x600;
-  const [, , data] = unsigned(name, indexes);
-  const header = uint64(
-    Float64Array.of(
-      SERIALIZATION_VERSION,
-      WITH_OWN_DICTIONARY + Math.log2(indexes.BYTES_PER_ELEMENT),
-      words.length,
-    ),
-  );
+  const indexes = withoutRepeatsAtEnd(column);
+  const indexType = WITH_OWN_DICTIONARY + Math.log2(indexes.BYTES_PER_ELEMENT);
   return [
-    name,
-    'LowCardinality(String)',
-    header,
-    ...words.flatMap(string),
-    uint64(Float64Array.of(indexes.length)),
-    data as ArrayBufferView,
+    'Array(LowCardinality(String))',
+    uint64([SERIALIZATION_VERSION, indexes.length, indexType, dictionary.length]),
+    ...dictionary.flatMap(string),
+    uint64([indexes.length]),
+    bytesOf(indexes),
   ];
 }
 
-/** One batch as one block of `transaction_rows`. */
-export function nativeBlock({
-  runId,
-  iteration,
-  agent,
-  number,
-  baseUs,
-  rowCount,
-  names,
-  steps,
-  errorCodes,
-  columns,
-}: Samples): Buffer {
-  const zeros = ZEROS.subarray(0, rowCount);
-  const block: Encoded[] = [
-    dictionary('run_id', [runId], zeros),
-    repeated('iteration', iteration, rowCount),
-    dictionary('agent', [agent], zeros),
-    repeated('batch', number, rowCount),
-    unsigned('position', POSITIONS.subarray(0, rowCount)),
-    dictionary('name', names, columns.name),
-    dictionary('step', steps, columns.name),
-    dictionary('error_code', errorCodes, columns.error_code),
-    ['phase', 'Int8', asBytes(columns.phase)],
-    ['outcome', 'Int8', asBytes(columns.outcome)],
-    ['started_at', "DateTime64(6, 'UTC')", uint64(columns.start_us, baseUs)],
-    ...NUMBERS.map((name) => unsigned(name, columns[name])),
-  ];
-  const parts = block.flatMap(([name, type, ...data]) => [...string(name), ...string(type), ...data]);
-  return Buffer.concat([
-    varint(block.length),
-    varint(rowCount),
-    ...parts.map((part) => new Uint8Array(part.buffer, part.byteOffset, part.byteLength)),
-  ]);
+/** One batch as a block with one row of `transaction_batches`, in parts that share the batch's memory. */
+export function nativeBlock({ columns, ...batch }: Samples): Uint8Array[] {
+  const hasSteps = batch.steps.some(Boolean);
+  const block: [string, Encoded][] = Object.entries<Encoded>({
+    run_id: ['String', ...string(batch.runId)],
+    iteration: ['UInt32', Uint32Array.of(batch.iteration)],
+    agent: ['String', ...string(batch.agent)],
+    batch: ['UInt32', Uint32Array.of(batch.number)],
+    row_count: ['UInt32', Uint32Array.of(batch.rowCount)],
+    base_at: ["DateTime64(6, 'UTC')", uint64([batch.baseUs])],
+    all_name: words(batch.names, columns.name),
+    all_step: hasSteps ? words(batch.steps, columns.name) : words([''], Uint8Array.of(0)),
+    all_error_code: words(batch.errorCodes, columns.error_code),
+    all_phase: enums(columns.phase),
+    all_outcome: enums(columns.outcome),
+    ...Object.fromEntries(NUMBERS.map((name) => [`all_${name}`, numbers(columns[name])])),
+  });
+  const parts = block.flatMap(([name, [type, ...data]]) => [...string(name), ...string(type), ...data]);
+  return [varint(block.length), varint(1), ...parts].map(
+    (part) => new Uint8Array(part.buffer, part.byteOffset, part.byteLength),
+  );
 }

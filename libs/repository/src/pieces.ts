@@ -35,7 +35,7 @@ export async function* readPiecesOfRun(
   const cuts = await clickhouse.select<Cut>(
     `SELECT iteration, min((who, at)) AS first, max((who, at)) AS last FROM (
       SELECT iteration, toString(${who}) AS who, ${when} AS at,
-        intDiv(sum(count()) OVER (PARTITION BY iteration ORDER BY toString(${who}), ${when}), ${cut.rows}) AS piece
+        intDiv(sum(sum(${cut.rowsInOne ?? 1})) OVER (PARTITION BY iteration ORDER BY toString(${who}), ${when}), ${cut.rows}) AS piece
       FROM ${table} WHERE ${OF_RUN} GROUP BY iteration, ${who}, ${when}
     ) GROUP BY iteration, piece ORDER BY iteration, piece`,
     run,

@@ -15,7 +15,7 @@ const OF_RUNS = 'run_id IN {runIds:Array(String)}';
 type Removal = 'deleted' | 'pruned';
 
 const TABLES: Record<Removal, string[]> = {
-  pruned: ['transaction_rows'],
+  pruned: ['transaction_batches'],
   deleted: RUN_TABLES.filter((table) => table !== 'job_records'),
 };
 

@@ -124,7 +124,7 @@ test('batches whose columns differ in width go into one insert whole', async () 
   );
   const { rows } = await runFreeSql(
     clickhouse,
-    "SELECT batch, transaction_us FROM transaction_rows WHERE run_id = 'widths' ORDER BY 1",
+    "SELECT batch, all_transaction_us[1] AS transaction_us FROM transaction_batches WHERE run_id = 'widths' ORDER BY 1",
   );
   expect(rows).toEqual(times.map((transaction_us, index) => ({ batch: 100 * index, transaction_us })));
 });
@@ -210,7 +210,7 @@ test('every figure equals a recount of the rows, without the warm-up and whateve
     iteration.transactions,
   );
   expect(iteration.errorDetails.reduce((sum, { count }) => sum + count, 0)).toBe(iteration.errors);
-  for (const table of ['rollups', 'transaction_rows']) {
+  for (const table of ['rollups', 'transaction_batches']) {
     expect(await countStored(clickhouse, table, 'recount', 1)).toEqual(
       new Map([
         ['a0', 3000],
@@ -283,11 +283,11 @@ test('a summary that is being made while another process removes the raw rows ke
   let pruning;
   const prune = async () => {
     await report('raced');
-    await clickhouse.deleteRows('transaction_rows', "run_id = 'raced'", {});
+    await clickhouse.deleteRows('transaction_batches', "run_id = 'raced'", {});
   };
   const overtaken = {
     async select(query, parameters) {
-      if (query.includes('transaction_rows')) pruning ??= prune();
+      if (query.includes('transaction_batches')) pruning ??= prune();
       await pruning;
       return clickhouse.select(query, parameters);
     },
@@ -380,7 +380,7 @@ describe('replication', () => {
     expect([summary.figures[0].transaction[0], summary.users[0].transactions]).toEqual([3, 3]);
     await ahead.command('TRUNCATE TABLE iteration_summaries');
     expect([summary]).toEqual(await readSummaries(ahead, [iteration]));
-    expect(await countStored(balanced, 'transaction_rows', 'lag', 1, 3)).toEqual(new Map([['a', 3]]));
+    expect(await countStored(balanced, 'transaction_batches', 'lag', 1, 3)).toEqual(new Map([['a', 3]]));
     await Promise.all([ahead.close(), behind.close()]);
   });
 });
@@ -396,7 +396,7 @@ describe('free SQL', () => {
 
   test.each([
     'DROP TABLE rollups',
-    'TRUNCATE TABLE transaction_rows',
+    'TRUNCATE TABLE transaction_batches',
     'SELECT 1; DROP TABLE rollups',
     'SET readonly = 0',
     "SELECT 1 INTO /* */ OUTFILE 'out.txt'",

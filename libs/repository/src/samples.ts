@@ -6,27 +6,33 @@ import { untilCaughtUp } from './replication.js';
 import { rollUp } from './rollup.js';
 
 const CHUNK_BYTES = 256 * 1024;
+/** A smaller part is cheaper to copy than to write by itself. */
+const LARGE_PART_BYTES = 16 * 1024;
 
-const rollupLines = (batch: Samples): Buffer =>
-  Buffer.from(
-    `${rollUp(batch)
-      .map((row) => JSON.stringify(row))
-      .join('\n')}\n`,
-  );
+const rollupLines = (batch: Samples): Buffer[] =>
+  rollUp(batch).map((row) => Buffer.from(`${JSON.stringify(row)}\n`));
 
 /** As the socket takes them, so that a large group is never in memory twice. */
-async function* encoded(batches: Samples[], encode: (batch: Samples) => Buffer): AsyncGenerator<Buffer> {
-  let [parts, bytes]: [Buffer[], number] = [[], 0];
-  for (const [index, batch] of batches.entries()) {
-    const part = encode(batch);
-    parts.push(part);
-    bytes += part.length;
-    if (bytes < CHUNK_BYTES && index < batches.length - 1) continue;
-    yield parts.length === 1 ? part : Buffer.concat(parts);
-    [parts, bytes] = [[], 0];
-    // The process may also be serving live figures.
-    await setImmediate();
+async function* encoded(
+  batches: Samples[],
+  encode: (batch: Samples) => Uint8Array[],
+): AsyncGenerator<Uint8Array> {
+  let small: Uint8Array[] = [];
+  let bytes = 0;
+  for (const batch of batches) {
+    for (const part of encode(batch)) {
+      const isLarge = part.length >= LARGE_PART_BYTES;
+      bytes += part.length;
+      if (!isLarge) small.push(part);
+      if (!isLarge && bytes < CHUNK_BYTES) continue;
+      if (small.length > 0) yield Buffer.concat(small);
+      if (isLarge) yield part;
+      [small, bytes] = [[], 0];
+      // The process may also be serving live figures.
+      await setImmediate();
+    }
   }
+  if (small.length > 0) yield Buffer.concat(small);
 }
 
 /** Safe to repeat. Roll-ups go in last, so a batch that has them also has its raw rows. */
@@ -43,7 +49,7 @@ export async function storeSamples(clickhouse: ClickHouse, batches: Samples[]): 
   const ordered = [...distinct.values()].sort((a, b) =>
     a.agent === b.agent ? a.number - b.number : a.agent < b.agent ? -1 : 1,
   );
-  await clickhouse.insertBytes('transaction_rows', 'Native', encoded(ordered, nativeBlock));
+  await clickhouse.insertBytes('transaction_batches', 'Native', encoded(ordered, nativeBlock));
   await clickhouse.insertBytes('rollups', 'JSONEachRow', encoded(ordered, rollupLines));
 }
 
@@ -53,12 +59,12 @@ export async function storeSamples(clickhouse: ClickHouse, batches: Samples[]): 
  */
 export async function countStored(
   clickhouse: ClickHouse,
-  table: 'rollups' | 'transaction_rows',
+  table: 'rollups' | 'transaction_batches',
   runId: string,
   iteration: number,
   expected = 0,
 ): Promise<Map<string, number>> {
-  const query = `SELECT agent, ${table === 'rollups' ? 'sum(count)' : 'count()'} AS stored FROM ${table} FINAL
+  const query = `SELECT agent, ${table === 'rollups' ? 'sum(count)' : 'sum(row_count)'} AS stored FROM ${table} FINAL
     WHERE run_id = {runId:String} AND iteration = {iteration:UInt32} GROUP BY agent`;
   const rows = await untilCaughtUp(
     clickhouse,

@@ -10,7 +10,7 @@ export async function* readPieces(clickhouse: ClickHouse, { id: runId, jobId }: 
   const hasRawRows = async (): Promise<boolean> => (await readLabels(clickhouse, [runId]))(runId).hasRawRows;
   const hadRawRows = await hasRawRows();
   for (const table of RUN_TABLES)
-    if (table !== 'transaction_rows' || hadRawRows)
+    if (table !== 'transaction_batches' || hadRawRows)
       yield* readPiecesOfRun(clickhouse, table, { runId, jobId });
   if (hadRawRows !== (await hasRawRows()))
     throw new Error(`Rows of run ${runId} were removed while it was read.`);

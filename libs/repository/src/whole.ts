@@ -73,7 +73,7 @@ export async function holdsResults(clickhouse: ClickHouse): Promise<boolean> {
 export async function trimRun(clickhouse: ClickHouse, runId: string, lastIteration: number): Promise<void> {
   const parameters = { runId, lastIteration, database: clickhouse.database };
   for (const table of [
-    'transaction_rows',
+    'transaction_batches',
     'rollups',
     'counter_samples',
     'server_records',
@@ -83,7 +83,7 @@ export async function trimRun(clickhouse: ClickHouse, runId: string, lastIterati
   // Each replica would judge by its own roll-ups, which may be behind.
   if (clickhouse.isReplicated) return;
   await clickhouse.deleteRows(
-    'transaction_rows',
+    'transaction_batches',
     `${OF_RUN} AND (iteration, agent, batch) NOT IN (SELECT iteration, agent, batch FROM {database:Identifier}.rollups WHERE ${OF_RUN})`,
     parameters,
   );
@@ -93,7 +93,7 @@ export async function trimRun(clickhouse: ClickHouse, runId: string, lastIterati
 export async function redoRemovals(clickhouse: ClickHouse): Promise<void> {
   const marks = await clickhouse.select<{ run_id: string; kind: 'deleted' | 'pruned' }>(
     `SELECT run_id, kind FROM run_labels FINAL WHERE kind IN ('deleted', 'pruned') AND value = 'done' AND (
-      run_id IN (SELECT DISTINCT run_id FROM transaction_rows) OR (kind = 'deleted' AND run_id IN (SELECT DISTINCT run_id FROM rollups))
+      run_id IN (SELECT DISTINCT run_id FROM transaction_batches) OR (kind = 'deleted' AND run_id IN (SELECT DISTINCT run_id FROM rollups))
     )`,
     {},
     Infinity,

@@ -15,7 +15,7 @@ const consumer = () => engines.bus.manager.consumers.info(STREAMS.samples, 'inge
 const deliveries = async () => (await consumer()).delivered.consumer_seq;
 const stored = (runId) =>
   Promise.all(
-    ['transaction_rows', 'rollups'].map(async (table) =>
+    ['transaction_batches', 'rollups'].map(async (table) =>
       (await countStored(engines.clickhouse, table, runId, 1)).get('a'),
     ),
   );

@@ -140,13 +140,13 @@ describe('stored runs', () => {
 
     // Rows that come late are only a part of what the users did.
     await service.clickhouse.command(
-      "INSERT INTO transaction_rows SELECT * REPLACE ('aa1' AS run_id) FROM transaction_rows WHERE phase = 'measure' LIMIT 3",
+      "INSERT INTO transaction_batches SELECT * REPLACE ('aa1' AS run_id) FROM transaction_batches WHERE has(all_phase, 'measure') LIMIT 1",
     );
     await service.clickhouse.command(
       "INSERT INTO iteration_summaries SELECT * REPLACE ('old' AS basis) FROM iteration_summaries FINAL",
     );
     expect(await service.json('/runs/aa1')).toEqual({ ...report, hasRawRows: false });
-    await service.clickhouse.deleteRows('transaction_rows', "run_id = 'aa1'", {});
+    await service.clickhouse.deleteRows('transaction_batches', "run_id = 'aa1'", {});
 
     // A start applies the period, and spares what still runs.
     await engine.serve('runs');

@@ -13,40 +13,57 @@ const histogram = (name: string): string => `
   ${name}_min UInt64, ${name}_max UInt64, ${name}_sum UInt64,
   ${name}_values Array(UInt64) CODEC(Delta, ZSTD), ${name}_counts Array(UInt64) CODEC(T64, ZSTD)`;
 
+const NUMBER = 'Array(UInt64) CODEC(T64, ZSTD)';
+const WORD = 'Array(LowCardinality(String))';
+
+/** A batch has an array `all_NAME` of each. It may be shorter than the batch, and its last value then stands for the rest. */
+const ARRAYS = {
+  user_id: 'Array(UInt32) CODEC(T64, ZSTD)',
+  name: WORD,
+  step: WORD,
+  node: 'Array(UInt16)',
+  phase: `Array(${PHASE})`,
+  outcome: `Array(${OUTCOME})`,
+  start_us: 'Array(UInt64) CODEC(Delta, ZSTD)',
+  wait_us: NUMBER,
+  transaction_us: NUMBER,
+  response_us: NUMBER,
+  retrieval_us: NUMBER,
+  rows: NUMBER,
+  bytes: NUMBER,
+  retries: 'Array(UInt16)',
+  deadlocks: 'Array(UInt16)',
+  error_code: WORD,
+};
+
+/** A subquery with a row for each transaction and timed step. ClickHouse reads only the batches and arrays that are asked for. */
+export const RAW_ROWS = `(
+  SELECT run_id, iteration, agent, batch, position, addMicroseconds(base_at, start_us) AS started_at, ${Object.keys(ARRAYS).filter((name) => name !== 'start_us')}
+  FROM transaction_batches FINAL
+  ARRAY JOIN range(row_count) AS position, ${Object.keys(ARRAYS).map((name) => `arrayResize(all_${name}, row_count, all_${name}[-1]) AS ${name}`)}
+)`;
+
 const rowsView = (view: string, names: string, condition: string): string => `
   CREATE VIEW IF NOT EXISTS ${view} AS
-  SELECT run_id, iteration, splitByChar('/', transaction_rows.agent)[1] AS agent,
-    greatest(toUInt16OrZero(splitByChar('/', transaction_rows.agent)[2]), 1) AS process, user_id, ${names}, node + 1 AS node, phase, outcome,
+  SELECT run_id, iteration, splitByChar('/', raw.agent)[1] AS agent,
+    greatest(toUInt16OrZero(splitByChar('/', raw.agent)[2]), 1) AS process, user_id, ${names}, node + 1 AS node, phase, outcome,
     subtractMicroseconds(started_at, wait_us) AS planned_at, started_at,
     transaction_us, response_us, retrieval_us, wait_us + transaction_us AS latency_us,
     rows, bytes, retries, deadlocks, error_code
-  FROM transaction_rows FINAL WHERE ${condition}`;
+  FROM ${RAW_ROWS} AS raw WHERE ${condition}`;
 
 export const results = [
-  `CREATE TABLE IF NOT EXISTS transaction_rows (
-    run_id LowCardinality(String),
+  // With a row for each transaction, sorting and comparing keys would be most of an insert, a merge and a FINAL.
+  `CREATE TABLE IF NOT EXISTS transaction_batches (
+    run_id String,
     iteration UInt32,
-    agent LowCardinality(String),
+    agent String,
     batch UInt32,
-    position UInt16 CODEC(Delta, LZ4),
-    user_id UInt32 CODEC(T64, ZSTD),
-    name LowCardinality(String),
-    step LowCardinality(String),
-    node UInt16,
-    phase ${PHASE},
-    outcome ${OUTCOME},
-    started_at DateTime64(6, 'UTC') CODEC(Delta, ZSTD),
-    wait_us UInt64 CODEC(T64, ZSTD),
-    transaction_us UInt64 CODEC(T64, ZSTD),
-    response_us UInt64 CODEC(T64, ZSTD),
-    retrieval_us UInt64 CODEC(T64, ZSTD),
-    rows UInt64 CODEC(T64, ZSTD),
-    bytes UInt64 CODEC(T64, ZSTD),
-    retries UInt16,
-    deadlocks UInt16,
-    error_code LowCardinality(String)
-  ) ENGINE = ReplacingMergeTree PARTITION BY toYYYYMM(started_at)
-  ORDER BY (run_id, iteration, agent, batch, position) ${DURABLE}, ${FEW_FILES}`,
+    row_count UInt32,
+    base_at DateTime64(6, 'UTC') CODEC(Delta, ZSTD),
+    ${Object.entries(ARRAYS).map(([name, type]) => `all_${name} ${type}`)}
+  ) ENGINE = ReplacingMergeTree PARTITION BY toYYYYMM(base_at)
+  ORDER BY (run_id, iteration, agent, batch) ${DURABLE}, ${FEW_FILES}, index_granularity_bytes = 2000000`,
 
   `CREATE TABLE IF NOT EXISTS rollups (
     run_id LowCardinality(String),

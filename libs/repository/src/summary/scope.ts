@@ -33,8 +33,8 @@ export function selectIn(clickhouse: ClickHouse, { runId, number }: Place, rows 
 export function selectWhereHeld(clickhouse: ClickHouse, place: Place, { rows, stored }: Holdings): Select {
   const select = selectIn(clickhouse, place, rows);
   return async <Row>(query: string, parameters?: Record<string, unknown>): Promise<Row[]> => {
-    const isBehind = query.includes('transaction_rows')
-      ? `${STORED} < ${stored} OR (${total('count()', 'transaction_rows')} < ${rows} AND NOT (${IS_PRUNED}))`
+    const isBehind = query.includes('transaction_batches')
+      ? `${STORED} < ${stored} OR (${total('sum(row_count)', 'transaction_batches')} < ${rows} AND NOT (${IS_PRUNED}))`
       : `${STORED} < ${stored}`;
     const guarded = query.replace(OF_ITERATION, `(SELECT throwIf(${isBehind}, '${BEHIND}')) = 0 AND $&`);
     const answer = await untilCaughtUp(

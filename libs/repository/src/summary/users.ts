@@ -1,13 +1,14 @@
 // What only the raw rows know: who ran a transaction, and which were the slowest.
 import type { Iteration, SlowTransaction, UserReport } from '@benchyard/contracts';
 import { MEASURED, SUCCEEDED } from '../distribution.js';
+import { RAW_ROWS } from '../migrations/001-results.js';
 import { IS_PRUNED, OF_ITERATION, type Select } from './scope.js';
 
 export const MAX_USERS_LISTED = 1000;
 const SLOWEST_LISTED = 20;
 
 const LATENCY = 'wait_us + transaction_us';
-const FROM = `FROM transaction_rows FINAL WHERE ${OF_ITERATION} AND ${MEASURED}`;
+const FROM = `FROM ${RAW_ROWS} WHERE ${OF_ITERATION} AND ${MEASURED}`;
 
 export type UserRow = Omit<UserReport, 'tps'>;
 

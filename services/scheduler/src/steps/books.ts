@@ -42,7 +42,7 @@ class Books {
     this.unstored = observed;
   }
 
-  async #missingFrom(table: 'rollups' | 'transaction_rows'): Promise<number> {
+  async #missingFrom(table: 'rollups' | 'transaction_batches'): Promise<number> {
     const { runId, number, agents } = this.iteration;
     // Roll-ups are counted again and again, and raw rows only once.
     const expected = table === 'rollups' ? 0 : agents.reduce((sum, { recorded }) => sum + recorded, 0);
@@ -110,7 +110,7 @@ class Books {
     const { clickhouse, signal } = this.context;
     const reporting = Promise.all([
       reportIterations(clickhouse, [this.iteration]),
-      this.#missingFrom('transaction_rows'),
+      this.#missingFrom('transaction_batches'),
     ]);
     for (;;) {
       const [[report] = [], missingRaw = 0] = await orElse(reporting, USUAL_WAIT_MS, []);
