@@ -1,9 +1,10 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { allocateColumns, packColumns, unpackSamples } from '@benchyard/contracts';
+import { allocateColumns, MAX_BATCH_ROWS, packColumns, unpackSamples } from '@benchyard/contracts';
 import { startClickHouse } from '@benchyard/embedded';
 import { Random } from '@benchyard/latency';
+import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import {
   countStored,
@@ -15,6 +16,7 @@ import {
   storeSamples,
 } from './index.js';
 import { MIGRATIONS, MIGRATIONS_TABLE } from './migrate.js';
+import { RAW_ROWS } from './migrations/001-results.js';
 import { iterationRow } from './records.js';
 import { runWithKeeper } from './replicated.suite.js';
 import { createDatabaseSql, replicated } from './replication.js';
@@ -114,6 +116,46 @@ test('20 µs and 2 h both survive', async () => {
     "SELECT latency_us, toString(started_at) AS at FROM transactions WHERE run_id = 'extremes' ORDER BY 1",
   );
   expect(rows).toEqual([20, 7.2e9].map((latency_us) => ({ latency_us, at: '2027-01-15 08:00:00.000000' })));
+});
+
+test('every value of every row comes back, wherever a column stops changing', async () => {
+  const times = ['start_us', 'wait_us', 'transaction_us', 'response_us', 'retrieval_us'];
+  const tops = {
+    ...Object.fromEntries([...times, 'rows', 'bytes'].map((name) => [name, 2 ** 33])),
+    ...{
+      user_id: 70_000,
+      name: 1,
+      node: 300,
+      phase: 1,
+      outcome: 2,
+      retries: 300,
+      deadlocks: 3,
+      error_code: 1,
+    },
+  };
+  const row = fc.record(
+    Object.fromEntries(Object.entries(tops).map(([name, top]) => [name, fc.constantFrom(0, 1, top)])),
+  );
+  const batches = fc.sample(fc.array(row, { minLength: 1, maxLength: 5 }), { seed: 1, numRuns: 40 });
+  batches.push(Array.from({ length: MAX_BATCH_ROWS }, (_, at) => ({ ...batches[0][0], user_id: at })));
+  await storeSamples(
+    clickhouse,
+    batches.map((rows, number) => ({ ...batch('values', rows, { number }), steps: ['', 'fetch'] })),
+  );
+  const numbers = {
+    start_us: `toUnixTimestamp64Micro(started_at) - ${START_US}`,
+    name: `name = 'it''s é' AND step = 'fetch'`,
+    error_code: "error_code = '40001'",
+  };
+  const stored = await clickhouse.select(
+    `SELECT [${Object.keys(tops).map((name) => `toUInt64(${numbers[name] ?? name})`)}] AS own FROM ${RAW_ROWS}
+    WHERE run_id = 'values' AND (position < 5 OR position > ${MAX_BATCH_ROWS - 5}) ORDER BY batch, position`,
+  );
+  expect(stored.map(({ own }) => own)).toEqual(
+    batches
+      .flatMap((rows) => rows.filter((_, at) => at < 5 || at > MAX_BATCH_ROWS - 5))
+      .map((values) => Object.keys(tops).map((name) => values[name])),
+  );
 });
 
 test('batches whose columns differ in width go into one insert whole', async () => {
