@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { canProvideOwn, provideOwn } from '@benchyard/test-databases';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { eventually, Sandbox } from './support/sandbox.js';
+import { eventually, Sandbox, untilPaused } from './support/sandbox.js';
 import { keepPlatform, queryAt } from './support/stack.js';
 
 const SETTINGS = {
@@ -197,6 +197,7 @@ describe('the settings are restored', () => {
     const server = servers.postgres;
     const { child } = await startLive(server, { out: 'killed.jsonl' });
     child.kill('SIGSTOP');
+    await untilPaused(child.pid);
     box.signal(/benchyard host/, 'SIGKILL');
     child.kill('SIGKILL');
     await allEnded();

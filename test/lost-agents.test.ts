@@ -44,7 +44,7 @@ afterAll(() => d.stop());
 
 test('a short pause costs no row, and the report tells of it', async () => {
   const job = await begin({ executions: 40 });
-  d.parts.two.pause();
+  await d.parts.two.pause();
   // It is offered to no other job meanwhile.
   await d.agentsJoined(1);
   d.parts.two.resume();
@@ -62,7 +62,7 @@ test('a job goes on without a lost agent, whose iteration counts for no threshol
     { users: [4, 6], executions: 40, thresholds: ['transactions > 200'] },
     { onAgentLoss: 'continue', agentLostAfter: '5s' },
   );
-  d.parts.two.pause();
+  await d.parts.two.pause();
   const run = await reportOf(job).finally(() => d.parts.two.resume());
   expect(run).toMatchObject({
     status: 'incomplete',

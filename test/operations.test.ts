@@ -108,7 +108,7 @@ test('the metrics count what a job did', async () => {
 
 test.each(['clickhouse', 'nats-1'])('a paused %s is named, and the process stays alive', async (part) => {
   const dependency = part.replace('-1', '');
-  d.parts[part].pause();
+  await d.parts[part].pause();
   try {
     const [ready, metrics] = await Promise.all([readiness(platform), scrape(platform)]);
     expect(ready).toMatchObject({

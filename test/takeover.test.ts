@@ -210,7 +210,7 @@ test('an outage of NATS causes no takeover, and a stop that the dead keeper neve
   const [keeper, standby] = await schedulers({}, { takeoverMs: 2000 });
   const id = await submit(keeper, [endless('stopped'), { execute: tell('stopped', 'later') }]);
   await isLoading(standby, id);
-  deployment.parts['nats-1'].pause();
+  await deployment.parts['nats-1'].pause();
   await sleep(4000);
   deployment.parts['nats-1'].resume();
   await sleep(1500);
@@ -385,7 +385,7 @@ test('"run" follows its job through a kill, a pause and a stop of real scheduler
 
   const keeper = /was taken over/.test(second.output.stderr) ? second : first;
   const other = keeper === second ? first : second;
-  keeper.pause();
+  await keeper.pause();
   await eventually(() => expect(other.output.stderr).toMatch(/was taken over/));
   keeper.resume();
   await takeovers(2);

@@ -7,7 +7,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { findNatsServer, launch } from '@benchyard/embedded';
 import { expect } from 'vitest';
-import { eventually, Sandbox } from './sandbox.js';
+import { eventually, Sandbox, untilPaused } from './sandbox.js';
 
 const PASSWORD = 'a-password-for-tests';
 const TOKEN = 'a-token-for-tests';
@@ -38,8 +38,9 @@ class Part {
     }
   }
 
-  pause() {
+  async pause() {
     this.signal('SIGSTOP');
+    if (this.isUp) await untilPaused(this.pid);
   }
 
   resume() {

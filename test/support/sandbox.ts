@@ -22,6 +22,13 @@ export const warningsOf = ({ warnings }) =>
 /** Unlike `expect.poll`, it also works in hooks. */
 export const eventually = (check) => vi.waitFor(check, { timeout: 60_000, interval: 50 });
 
+/** SIGSTOP takes hold only when the thread that got it has had a turn, and the other threads work on until then. */
+export const untilPaused = (pid) =>
+  eventually(() => {
+    for (const thread of readdirSync(`/proc/${pid}/task`))
+      expect(readFileSync(`/proc/${pid}/task/${thread}/stat`, 'utf8')).toContain(') T ');
+  });
+
 /** A folder, a data folder and an environment of its own, in which the real command runs. */
 export class Sandbox {
   folder = mkdtempSync(join(tmpdir(), 'benchyard é '));

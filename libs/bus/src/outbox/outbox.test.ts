@@ -134,8 +134,10 @@ test('nothing piles up in the client while its server stands still', async () =>
   const outbox = open();
   const pid = readdirSync('/proc').map(Number).find(isServer);
   process.kill(pid, 'SIGSTOP');
-  const sentBefore = bus.nats.stats().outBytes;
   try {
+    // Its other threads answer on, until the one that got the signal has had a turn.
+    await expect.poll(() => statesOfThreads(pid)).toEqual(new Set(['T']));
+    const sentBefore = bus.nats.stats().outBytes;
     for (const number of upTo(MAX_IN_FLIGHT)) void outbox.send(parcel(number, 100_000));
     await outbox.send(parcel(MAX_IN_FLIGHT, 100_000));
     for (const number of upTo(20).slice(MAX_IN_FLIGHT + 1)) await outbox.send(parcel(number, 100_000));
@@ -146,6 +148,13 @@ test('nothing piles up in the client while its server stands still', async () =>
   await expect.poll(() => outbox.overdueBytes).toBe(0);
   expect([...new Set(await arrived())]).toEqual(upTo(20));
 });
+
+const statesOfThreads = (pid) =>
+  new Set(
+    readdirSync(`/proc/${pid}/task`).map(
+      (thread) => /^State:\s(.)/m.exec(readFileSync(`/proc/${pid}/task/${thread}/status`, 'utf8'))[1],
+    ),
+  );
 
 function isServer(pid) {
   try {
