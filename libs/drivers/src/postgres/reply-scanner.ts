@@ -167,8 +167,11 @@ export class ReplyScanner {
   #end(status: number | undefined): void {
     if (status !== IDLE && status !== IN_TRANSACTION && status !== IN_FAILED_TRANSACTION)
       throw new Error('The server sent an unknown state of its transaction.');
+    if (this.#betweenReplies) {
+      this.#mayEndAgain = false;
+      return;
+    }
     this.inTransaction = status !== IDLE;
-    if (this.#betweenReplies) this.#mayEndAgain = false;
-    else this.ready = this.#betweenReplies = true;
+    this.ready = this.#betweenReplies = true;
   }
 }
