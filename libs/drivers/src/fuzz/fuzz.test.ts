@@ -1,15 +1,16 @@
 // The executors that read replies themselves, against the plain libraries and against damaged replies.
-// BENCHYARD_FUZZ_SEEDS=1-500 runs other seeds.
+// BENCHYARD_FUZZ_SEEDS=1-500 runs other seeds, and on MySQL too, which is slow to start.
 import { canProvide, provide } from '@benchyard/test-databases';
 import { afterAll, beforeAll, describe, test } from 'vitest';
 import { parseTarget } from '../target.js';
 import { DAMAGES, replayDamaged } from './damage.suite.js';
-import { mariadb } from './mysql.suite.js';
+import { mariadb, mysql } from './mysql.suite.js';
 import { postgres } from './postgres.suite.js';
 import { Dice, describeStep, perform, planSession, times } from './session.suite.js';
 import { startProxy } from './wire.suite.js';
 
-const [first, last = first] = (process.env.BENCHYARD_FUZZ_SEEDS || '1-10').split('-').map(Number);
+const asked = process.env.BENCHYARD_FUZZ_SEEDS;
+const [first, last = first] = (asked || '1-10').split('-').map(Number);
 const seeds = times(last - first + 1, (index) => first + index);
 const VICTIMS = 3;
 
@@ -42,7 +43,7 @@ async function runTuned(family, url, steps, seed) {
   }
 }
 
-for (const [kind, family] of Object.entries({ postgres, mariadb })) {
+for (const [kind, family] of Object.entries({ postgres, mariadb, ...(asked && { mysql }) })) {
   describe.runIf(canProvide(kind))(kind, () => {
     let server;
 

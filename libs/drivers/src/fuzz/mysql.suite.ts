@@ -1,7 +1,7 @@
 // Statements for MariaDB and MySQL, and what `mysql2` makes of them.
 import { isUtf8 } from 'node:buffer';
-import mysql from 'mysql2/promise';
-import { mariadbDriver } from '../mysql/driver.js';
+import library from 'mysql2/promise';
+import { mariadbDriver, mysqlDriver } from '../mysql/driver.js';
 import { failure, packets } from '../mysql/packets.suite.js';
 import { anyValue, expectedOf, rowCount, times, valueLength } from './session.suite.js';
 
@@ -41,6 +41,12 @@ const failing = (dice) =>
 
 const bound = (dice, sql, count = 1) => ({ sql, values: () => times(count, () => anyValue(dice)) });
 
+const callWithOut = (dice) => ({
+  sql: 'CALL halve(?, ?)',
+  values: () => [dice.integer(0, 5), null],
+  hasOut: true,
+});
+
 const templates = [
   select,
   select,
@@ -53,7 +59,7 @@ const templates = [
   (dice) => bound(dice, `SELECT * FROM t WHERE ${dice.pick(COLUMNS)} >= ? ORDER BY id`),
   (dice) => bound(dice, `INSERT INTO t (id, ${dice.pick(COLUMNS)}) VALUES (?, ?)${returning(dice)}`, 2),
   (dice) => ({ sql: 'CALL several(?)', values: () => [dice.integer(0, 5)] }),
-  (dice) => ({ sql: 'CALL halve(?, ?)', values: () => [dice.integer(0, 5), null], hasOut: true }),
+  callWithOut,
   (dice) => `CALL several(${dice.integer(0, 5)})`,
   (dice) => ({ sql: 'SELECT ? AS v', values: () => ['é'.repeat(valueLength(dice) / 2)] }),
   (dice) => `SELECT ${cells(dice, 300)} FROM ${series(dice.integer(0, 3))}`,
@@ -69,12 +75,13 @@ const templates = [
 const SHARED = `
   CREATE TABLE numbers (n INT PRIMARY KEY);
   INSERT INTO numbers VALUES ${times(300, (index) => `(${index + 1})`)};
-  CREATE PROCEDURE several(sets INT) BEGIN
-    IF sets > 0 THEN SELECT n FROM numbers WHERE n < sets; END IF;
-    IF sets > 1 THEN UPDATE t SET word = 'called' WHERE id < 4; END IF;
-    IF sets > 2 THEN SELECT 'é' AS a, NULL AS b; END IF;
-    IF sets > 3 THEN START TRANSACTION; END IF;
-    IF sets > 4 THEN SIGNAL SQLSTATE '45000'; END IF;
+  CREATE PROCEDURE several(depth INT) BEGIN
+    DO 'or else MySQL repeats the count of the statement before the call';
+    IF depth > 0 THEN SELECT n FROM numbers WHERE n < depth; END IF;
+    IF depth > 1 THEN UPDATE t SET word = 'called' WHERE id < 4; END IF;
+    IF depth > 2 THEN SELECT 'é' AS a, NULL AS b; END IF;
+    IF depth > 3 THEN START TRANSACTION; END IF;
+    IF depth > 4 THEN SIGNAL SQLSTATE '45000'; END IF;
   END;
   CREATE PROCEDURE halve(whole INT, OUT half INT) BEGIN
     IF whole > 3 THEN SELECT 'own' AS a, whole; END IF;
@@ -87,7 +94,7 @@ const setUp = () => `
 
 /** A difference: the executor binds a number as its literal would be, where `mysql2` makes it a double. */
 function typed(value) {
-  const { BIGINT, NEWDECIMAL, DOUBLE } = mysql.TypedParameter;
+  const { BIGINT, NEWDECIMAL, DOUBLE } = library.TypedParameter;
   if (value === null || typeof value === 'string') return value;
   if (typeof value === 'boolean' || Number.isSafeInteger(value)) return BIGINT(Number(value));
   if (typeof value === 'bigint' && BigInt.asIntN(64, value) === value) return BIGINT(value);
@@ -107,7 +114,7 @@ const IN_TRANSACTION = 1;
 const CANNOT_BE_PREPARED = 1295;
 
 async function connectPlain(url) {
-  const client = await mysql.createConnection({
+  const client = await library.createConnection({
     uri: url,
     charset: 'UTF8MB4_GENERAL_CI',
     flags: ['-IGNORE_SPACE', 'PS_MULTI_RESULTS'],
@@ -118,7 +125,12 @@ async function connectPlain(url) {
     disableEval: true,
   });
 
-  async function ask({ sql, prepared }, values) {
+  // `mysql2` knows a prepared statement by its text, so each gets spaces of its own.
+  const texts = new Map();
+
+  async function ask(statement, values) {
+    if (!texts.has(statement)) texts.set(statement, ' '.repeat(texts.size) + statement.sql);
+    const [sql, { prepared }] = [texts.get(statement), statement];
     const asText = () => client.query({ sql, typeCast: (field) => field.buffer() });
     if (!prepared && values.length === 0) return { answer: await asText(), widths: {} };
     try {
@@ -137,7 +149,7 @@ async function connectPlain(url) {
     const results = isSeveral ? answer.map((one, index) => [one, fields[index]]) : [[answer, fields]];
     const sets = results.filter(([, columns]) => columns);
     const sizeOf = (value, { columnType }) =>
-      value === null ? 0 : (widths[mysql.Types[columnType]] ?? Buffer.byteLength(value));
+      value === null ? 0 : (widths[library.Types[columnType]] ?? Buffer.byteLength(value));
     const sizes = sets.flatMap(([rows, columns]) =>
       rows.flatMap((row) => row.map((value, index) => sizeOf(value, columns[index]))),
     );
@@ -180,4 +192,12 @@ export const mariadb = {
   notices: [],
   farewell: (reason) => packets([failure(1927, reason)], 0),
   isSurelyReply: () => true,
+};
+
+export const mysql = {
+  ...mariadb,
+  driver: mysqlDriver,
+  // `mysql2` loses its connection over MySQL's out parameters.
+  templates: templates.filter((template) => template !== callWithOut),
+  options: { ...mariadb.options, get_server_public_key: 'true' },
 };
