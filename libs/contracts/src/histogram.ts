@@ -71,13 +71,12 @@ export function mergeHistograms(histograms: Histogram[]): Histogram {
 
 /** The nearest rank in all the histograms together, or null when they are empty. */
 export function percentileOf(histograms: Histogram[], perMille: number): number | null {
-  const buckets = histograms.flatMap(({ values, counts }) =>
-    values.map((value, index) => ({ value, count: counts[index] ?? 0 })),
-  );
+  const { values, counts } =
+    histograms.length === 1 ? (histograms[0] as Histogram) : mergeHistograms(histograms);
   let rank = Math.ceil((perMille * countOf(histograms)) / 1000);
-  for (const { value, count } of buckets.sort((a, b) => a.value - b.value)) {
-    rank -= count;
-    if (rank <= 0) return value;
+  for (let index = 0; index < values.length; index++) {
+    rank -= counts[index] ?? 0;
+    if (rank <= 0) return values[index] as number;
   }
   return null;
 }
