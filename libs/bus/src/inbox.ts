@@ -9,6 +9,7 @@ import {
 } from '@nats-io/jetstream';
 import { nanos } from '@nats-io/transport-node';
 import type { Bus } from './bus.js';
+import { STREAMS } from './streams.js';
 
 /** A message that comes again until it is acknowledged. */
 export type Delivery = Pick<JsMsg, 'data' | 'seq' | 'subject' | 'ack' | 'nak' | 'term' | 'working'>;
@@ -26,6 +27,7 @@ const MAX_UNACKNOWLEDGED = 500_000;
 const FETCH_MESSAGES = 128;
 const FETCH_MS = 4000;
 const RETRY_MS = 500;
+const EMPTIED = new Set<string>([STREAMS.samples, STREAMS.counters]);
 
 /** Every process that opens the same `name` on a stream shares its messages. */
 export class Inbox {
@@ -49,7 +51,16 @@ export class Inbox {
   async open(start: Partial<ConsumerConfig> = {}): Promise<Consumer> {
     const { bus, stream, name } = this;
     const limits = { ack_wait: nanos(ACK_WAIT_MS), max_ack_pending: MAX_UNACKNOWLEDGED };
-    const configuration = { durable_name: name, ack_policy: AckPolicy.Explicit, ...limits, ...start };
+    // These streams drop what is acknowledged, so a consumer that is made anew loses nothing, and NATS is spared
+    // a sync for each delivery. A cluster keeps its consumers on disk, to outlast a change of leader.
+    const place = { mem_storage: EMPTIED.has(stream) && !bus.nats.info?.cluster };
+    const configuration = {
+      durable_name: name,
+      ack_policy: AckPolicy.Explicit,
+      ...limits,
+      ...place,
+      ...start,
+    };
     const info = await bus.patiently(() =>
       bus.manager.consumers
         .add(stream, configuration)

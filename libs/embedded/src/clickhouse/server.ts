@@ -1,6 +1,6 @@
 // The part of ClickHouse's HTTP interface that @clickhouse/client uses, in front of chdb, which cannot listen.
 import { randomUUID, timingSafeEqual } from 'node:crypto';
-import { createReadStream, rmSync, writeFileSync } from 'node:fs';
+import { closeSync, createReadStream, openSync, rmSync, writeFileSync } from 'node:fs';
 import { mkdir, rm } from 'node:fs/promises';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
@@ -23,6 +23,17 @@ function isAuthorized(request: IncomingMessage): boolean {
   return given.length === authorization.length && timingSafeEqual(given, authorization);
 }
 
+async function spool(request: IncomingMessage, file: string): Promise<void> {
+  const descriptor = openSync(file, 'w');
+  try {
+    // Writing to the page cache is quicker than handing the work to another thread. A full disk must still be answered.
+    for await (const chunk of request.iterator({ destroyOnReturn: false })) writeFileSync(descriptor, chunk);
+  } finally {
+    closeSync(descriptor);
+    request.resume();
+  }
+}
+
 async function answer(sessions: Sessions, request: IncomingMessage, response: ServerResponse): Promise<void> {
   const { searchParams } = new URL(request.url ?? '/', 'http://localhost');
   const query = searchParams.get('query') ?? '';
@@ -39,8 +50,7 @@ async function answer(sessions: Sessions, request: IncomingMessage, response: Se
   try {
     if (select === undefined) {
       // A file is the only way into chdb that leaves binary data whole.
-      // Writing to the page cache is quicker than handing the work to another thread.
-      writeFileSync(file, Buffer.concat(await request.toArray()));
+      await spool(request, file);
       response.end(await run(`${insert} FROM INFILE ${quote(file)} FORMAT ${format}`));
     } else {
       // It may be all the rows of a run, which memory would not hold.

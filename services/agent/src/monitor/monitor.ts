@@ -18,6 +18,8 @@ import { agentSource } from './usage.js';
 const LEAD_MS = 20;
 /** A shorter last interval would turn noise into a rate. */
 const SHORTEST_INTERVAL_MS = 200;
+/** NATS syncs each message, so a second's samples share one, unless a source takes longer than this. */
+const GATHER_MS = 100;
 const FINISH_PATIENCE_MS = 3000;
 
 interface Sampled {
@@ -39,6 +41,8 @@ export class Monitor {
   #second = -1;
   #sinceMs = Infinity;
   #timer: NodeJS.Timeout | undefined;
+  readonly #gathered: CounterBatch['samples'] = [];
+  #gathering: NodeJS.Timeout | undefined;
   #closed = false;
   #window: Window | undefined;
 
@@ -129,9 +133,18 @@ export class Monitor {
           .next(readings)
           .filter(({ kind }) => isLoaded || kind !== 'level')
           .map((sample) => ({ ...sample, source: sampled.source.name, second, atMs: this.#nowMs() }));
-        this.#send({ samples, servers: [] });
+        this.#gathered.push(...samples);
+        if (this.#sampled.some(({ reading }) => reading))
+          this.#gathering ??= setTimeout(() => this.#sendGathered(), GATHER_MS);
+        else this.#sendGathered();
       });
     }
+  }
+
+  #sendGathered(): void {
+    clearTimeout(this.#gathering);
+    this.#gathering = undefined;
+    this.#send({ samples: this.#gathered.splice(0), servers: [] });
   }
 
   #send(content: Pick<CounterBatch, 'samples' | 'servers'>): void {
@@ -162,6 +175,7 @@ export class Monitor {
   }
 
   async close(): Promise<void> {
+    this.#sendGathered();
     this.#closed = true;
     clearTimeout(this.#timer);
     await Promise.all([
