@@ -59,7 +59,8 @@ export class Random {
     // Draws in the last, partial block would favour the low values, so they are drawn again.
     for (;;) {
       const draw = wide ? this.#uint53() : this.uint32();
-      const offset = draw % size;
+      // Told that both are small, V8 divides integers and does not call the C library.
+      const offset = size < TWO_32 ? (draw >>> 0) % (size >>> 0) : draw % size;
       if (draw - offset <= (wide ? TWO_53 : TWO_32) - size) return min + offset;
     }
   }

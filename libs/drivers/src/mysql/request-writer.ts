@@ -1,11 +1,23 @@
 // Builds requests in one reused buffer. `mysql2` allocates several objects and buffers for each.
 import type { Value } from '../contract.js';
+import { putText } from '../put-text.js';
 import { TYPE } from './column.js';
 import { HEADER_BYTES, MAX_PAYLOAD_BYTES } from './packet-reader.js';
 
 const COMMAND = { query: 0x03, ping: 0x0e, prepare: 0x16, execute: 0x17, close: 0x19 };
 const TWO_TO_32 = 2 ** 32;
 const MAX_LENGTH_BYTES = 9;
+/** The statement's id, the kind of cursor and the number of iterations. */
+const EXECUTE_BYTES = 9;
+
+/** `writeInt32LE` without its checks. */
+function putInt32(buffer: Buffer, at: number, value: number): number {
+  buffer[at] = value;
+  buffer[at + 1] = value >> 8;
+  buffer[at + 2] = value >> 16;
+  buffer[at + 3] = value >> 24;
+  return at + 4;
+}
 
 /** The request is the first `length` bytes of `buffer`, until the next `reset`. It may hold several commands. */
 export class RequestWriter {
@@ -36,16 +48,18 @@ export class RequestWriter {
     return this.#start(COMMAND.ping).#end();
   }
 
+  /** Every statement passes here, so it writes its bytes with few calls. */
   execute(id: number, parameters: readonly Value[]): this {
-    // No cursor, and one iteration.
-    this.#start(COMMAND.execute).#int32(id).#zeros(1).#int32(1);
     const count = parameters.length;
-    if (count === 0) return this.#end();
-    const nullsAt = this.length;
+    const nullsAt = this.#start(COMMAND.execute).length + EXECUTE_BYTES;
     const typesAt = nullsAt + ((count + 7) >> 3) + 1;
-    this.#zeros(typesAt + 2 * count - nullsAt);
+    const idAt = this.length;
+    this.#zeros((count === 0 ? nullsAt : typesAt + 2 * count) - idAt);
+    putInt32(this.buffer, idAt, id);
+    // No cursor, and one iteration.
+    this.buffer[idAt + 5] = 1;
     // Types go with every execution, since a parameter may be a number now and a text next time.
-    this.buffer[typesAt - 1] = 1;
+    if (count > 0) this.buffer[typesAt - 1] = 1;
     for (let index = 0; index < count; index++) {
       const type = this.#value(parameters[index] as Value);
       this.buffer[typesAt + 2 * index] = type;
@@ -66,7 +80,11 @@ export class RequestWriter {
       return TYPE.longlong;
     }
     if (Number.isSafeInteger(value)) {
-      this.#int32(value).#int32(Math.floor(value / TWO_TO_32));
+      this.length = putInt32(
+        this.buffer,
+        putInt32(this.buffer, this.length, value),
+        Math.floor(value / TWO_TO_32),
+      );
       return TYPE.longlong;
     }
     // As a double, 0.1 would make the sum with a decimal column inexact.
@@ -87,7 +105,7 @@ export class RequestWriter {
       this.buffer[this.length++] = 0xfe;
       this.#int32(bytes).#int32(0);
     }
-    this.length += this.buffer.write(text, this.length);
+    this.length += putText(this.buffer, this.length, text);
     return type;
   }
 
@@ -99,14 +117,16 @@ export class RequestWriter {
 
   #int32(value: number): this {
     this.#reserve(4);
-    this.length = this.buffer.writeInt32LE(value | 0, this.length);
+    this.length = putInt32(this.buffer, this.length, value);
     return this;
   }
 
   /** For a few bytes, a loop is cheaper than the call into C++. */
   #zeros(count: number): this {
     this.#reserve(count);
-    for (let left = count; left > 0; left--) this.buffer[this.length++] = 0;
+    const { buffer, length } = this;
+    for (let at = length; at < length + count; at++) buffer[at] = 0;
+    this.length += count;
     return this;
   }
 
@@ -123,10 +143,16 @@ export class RequestWriter {
     return this;
   }
 
-  /** A long command is spread over several packets, of which the last is not full and may be empty. */
   #end(): this {
     const payloadAt = this.#packetStart + HEADER_BYTES;
     const payloadBytes = this.length - payloadAt;
+    if (payloadBytes < MAX_PAYLOAD_BYTES) putInt32(this.buffer, this.#packetStart, payloadBytes);
+    else this.#spread(payloadAt, payloadBytes);
+    return this;
+  }
+
+  /** A long command is spread over several packets, of which the last is not full and may be empty. */
+  #spread(payloadAt: number, payloadBytes: number): void {
     const last = Math.floor(payloadBytes / MAX_PAYLOAD_BYTES);
     this.#zeros(last * HEADER_BYTES);
     for (let sequence = last; sequence >= 0; sequence--) {
@@ -134,8 +160,7 @@ export class RequestWriter {
       const to = from + sequence * HEADER_BYTES;
       const size = sequence === last ? payloadBytes - last * MAX_PAYLOAD_BYTES : MAX_PAYLOAD_BYTES;
       if (sequence > 0) this.buffer.copyWithin(to, from, from + size);
-      this.buffer.writeInt32LE(size | (sequence << 24), to - HEADER_BYTES);
+      putInt32(this.buffer, to - HEADER_BYTES, size | (sequence << 24));
     }
-    return this;
   }
 }

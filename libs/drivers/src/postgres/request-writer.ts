@@ -1,7 +1,23 @@
 // Builds requests in one reused buffer. `pg` allocates several buffers for each, and adds a Describe.
 import type { Value } from '../contract.js';
+import { putText } from '../put-text.js';
 
-const EXECUTE_AND_SYNC = Buffer.from([0x45, 0, 0, 0, 9, 0, 0, 0, 0, 0, 0x53, 0, 0, 0, 4]);
+const BIND = 0x42;
+/** Without the statement's name. */
+const BIND_BYTES = 11;
+/** The end of Bind, which asks for rows as text, then Execute and Sync. */
+const AFTER_PARAMETERS = Buffer.from([0, 0, 0x45, 0, 0, 0, 9, 0, 0, 0, 0, 0, 0x53, 0, 0, 0, 4]);
+/** Its length, a sign and ten digits. */
+const INTEGER_BYTES = 15;
+
+/** `writeInt32BE` without its checks. */
+function putInt32(buffer: Buffer, at: number, value: number): number {
+  buffer[at] = value >> 24;
+  buffer[at + 1] = value >> 16;
+  buffer[at + 2] = value >> 8;
+  buffer[at + 3] = value;
+  return at + 4;
+}
 
 /** The request is the first `length` bytes of `buffer`, until the next `reset`. */
 export class RequestWriter {
@@ -26,12 +42,26 @@ export class RequestWriter {
     return describe ? this.#start('D').#string(`S${name}`).#end() : this;
   }
 
+  /** Every statement passes here, so it writes its bytes with few calls. */
   bindAndExecute(name: string, parameters: readonly Value[]): this {
-    this.#start('B').#byte(0).#ascii(name).#byte(0).#int16(0).#int16(parameters.length);
+    this.#reserve(name.length + BIND_BYTES);
+    const start = this.length;
+    let { buffer } = this;
+    let at = start + 5;
+    buffer[start] = BIND;
+    // The unnamed portal, the statement, and no formats, which means text.
+    buffer[at++] = 0;
+    for (let index = 0; index < name.length; index++) buffer[at++] = name.charCodeAt(index);
+    buffer[at] = 0;
+    this.length = putInt32(buffer, at + 1, parameters.length);
     for (let index = 0; index < parameters.length; index++) this.#parameter(parameters[index] as Value);
-    this.#int16(0).#end().#reserve(EXECUTE_AND_SYNC.length);
-    this.buffer.set(EXECUTE_AND_SYNC, this.length);
-    this.length += EXECUTE_AND_SYNC.length;
+    this.#reserve(AFTER_PARAMETERS.length);
+    buffer = this.buffer;
+    at = this.length;
+    putInt32(buffer, start + 1, at + 1 - start);
+    for (let index = 0; index < AFTER_PARAMETERS.length; index++)
+      buffer[at++] = AFTER_PARAMETERS[index] as number;
+    this.length = at;
     return this;
   }
 
@@ -42,13 +72,12 @@ export class RequestWriter {
   }
 
   #parameter(value: Value): void {
-    this.#reserve(4);
+    this.#reserve(INTEGER_BYTES);
     const lengthAt = this.length;
     this.length += 4;
-    if (typeof value === 'string') this.#utf8(value);
-    else if (typeof value === 'number' && (value | 0) === value) this.#integer(value);
-    else if (value !== null) this.#ascii(String(value));
-    this.buffer.writeInt32BE(value === null ? -1 : this.length - lengthAt - 4, lengthAt);
+    if (typeof value === 'number' && (value | 0) === value) this.#integer(value | 0);
+    else if (value !== null) this.#utf8(String(value));
+    putInt32(this.buffer, lengthAt, value === null ? -1 : this.length - lengthAt - 4);
   }
 
   #reserve(bytes: number): void {
@@ -67,7 +96,7 @@ export class RequestWriter {
   }
 
   #end(): this {
-    this.buffer.writeInt32BE(this.length - this.#messageStart, this.#messageStart);
+    putInt32(this.buffer, this.#messageStart, this.length - this.#messageStart);
     return this;
   }
 
@@ -81,29 +110,24 @@ export class RequestWriter {
     return this.#byte(value >>> 8).#byte(value & 0xff);
   }
 
-  /** For a few characters, a loop is cheaper than the call into C++. */
-  #ascii(text: string): this {
-    this.#reserve(text.length);
-    for (let index = 0; index < text.length; index++) this.buffer[this.length++] = text.charCodeAt(index);
-    return this;
-  }
-
   /** `String` would allocate, and miss V8's cache of numbers, for every random key. */
   #integer(value: number): void {
-    this.#reserve(11);
-    if (value < 0) this.buffer[this.length++] = 0x2d;
+    const { buffer } = this;
+    let at = this.length;
+    if (value < 0) buffer[at++] = 0x2d;
     let rest = Math.abs(value);
-    for (let bound = 10; bound <= rest; bound *= 10) this.length++;
-    let at = this.length++;
+    for (let bound = 10; bound <= rest; bound *= 10) at++;
+    this.length = at + 1;
     do {
-      this.buffer[at--] = 0x30 + (rest % 10);
-      rest = (rest / 10) | 0;
+      const tens = (rest / 10) | 0;
+      buffer[at--] = 0x30 + rest - 10 * tens;
+      rest = tens;
     } while (rest > 0);
   }
 
   #utf8(text: string): this {
     this.#reserve(3 * text.length);
-    this.length += this.buffer.write(text, this.length);
+    this.length += putText(this.buffer, this.length, text);
     return this;
   }
 

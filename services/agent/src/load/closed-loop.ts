@@ -43,8 +43,19 @@ async function runUser(user: User, group: Group, executor: Executor, dues?: Dues
     const startMs = performance.now();
     const plannedMs = dueMs || startMs;
     if (plannedMs >= window.endMs) return;
-    if (plannedMs >= window.measureStartMs) remaining--;
-    const goesOn = await executor.execute(user, index, plannedMs, startMs);
+    const measured = plannedMs >= window.measureStartMs;
+    if (measured) remaining--;
+    let goesOn: boolean | Promise<boolean> | undefined;
+    if (transaction.isBare) {
+      executor.open(user, index, measured);
+      try {
+        await transaction.run(user, executor);
+      } catch (error) {
+        goesOn = executor.fail(user, plannedMs, startMs, error);
+      }
+      goesOn ??= executor.succeed(user, plannedMs, startMs);
+    } else goesOn = executor.execute(user, index, plannedMs, startMs, measured);
+    if (goesOn !== true) goesOn = await goesOn;
     const { endedAtMs } = user;
     if (!(dues ? await dues.serve(user, goesOn) : goesOn)) return;
 

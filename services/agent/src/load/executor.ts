@@ -17,7 +17,6 @@ const OK = OUTCOMES.indexOf('ok');
 const ROLLBACK = OUTCOMES.indexOf('rollback');
 const ERROR = OUTCOMES.indexOf('error');
 
-const WAITING_AFTER_MS = 5000;
 const ABANDONED = new DatabaseError('abandoned', 'It was still unfinished when the grace time ran out.');
 const UNCOMMITTED = new DatabaseError(
   'uncommitted',
@@ -36,10 +35,10 @@ export class Executor implements Runtime {
   givingUp = false;
 
   readonly setting: JobSetting;
+  /** For each node, when a user last had an answer from it. */
+  readonly answeredAtMs: Float64Array;
   readonly #sample = new Sample();
   readonly #errors: ErrorSamples;
-  /** For each node, when a user last had an answer from it. */
-  readonly #answeredAtMs: Float64Array;
 
   constructor(
     readonly transactions: Runnable[],
@@ -49,26 +48,11 @@ export class Executor implements Runtime {
   ) {
     this.setting = connector.setting;
     this.#errors = new ErrorSamples(this.setting);
-    this.#answeredAtMs = new Float64Array(this.setting.scope.nodes).fill(window.startMs);
+    this.answeredAtMs = new Float64Array(this.setting.scope.nodes).fill(window.startMs);
   }
 
   get errorSamples(): ErrorSample[] {
     return this.#errors.all;
-  }
-
-  /** True when the node's users have waited for a while and none has had an answer. */
-  isWaitingFor(node: number, users: User[]): boolean {
-    return (
-      performance.now() - (this.#answeredAtMs[node - 1] as number) > WAITING_AFTER_MS &&
-      users.some((user) => user.isRunning && user.node === node)
-    );
-  }
-
-  /** Drops the connections of a node that has gone silent. Its outage began with the silence. */
-  dropSilent(node: number, users: User[], message: string): void {
-    this.connector.outages.refuse(node, this.#answeredAtMs[node - 1] as number, 0, message);
-    for (const user of users)
-      if (user.node === node) user.connection.destroy({ code: 'disconnected', message });
   }
 
   /** Never rejects. Resolves with whether the user can go on. */
@@ -82,54 +66,78 @@ export class Executor implements Runtime {
     const transaction = this.transactions[index] as Runnable;
     const { atomic, retries, rollbackShare } = transaction;
     const { connection } = user;
-    const { clock } = this.window;
     const rollsBack = rollbackShare > 0 && user.choices.fraction() < rollbackShare;
     const restore = retries > 0 ? saveContext(user) : undefined;
-    user.transaction = index;
-    user.isRunning = true;
-    user.measured = measured;
-    user.retries = user.deadlocks = 0;
-    connection.meter.reset();
-    clock.awaited++;
-    let outcome = ERROR;
-    let errorCode = '';
-    let failure: unknown;
-    while (outcome === ERROR) {
+    this.open(user, index, measured);
+    for (let outcome: number; ; ) {
       let committing = false;
       try {
         if (atomic) await connection.begin(transaction.isolation);
         const ending = await transaction.run(user, this);
         user.sequel = typeof ending === 'function' ? (ending as Sequel) : undefined;
         // SQL that has committed by itself leaves nothing to roll back.
-        const intended = ending === 'rollback' || (rollsBack && connection.inTransaction) ? ROLLBACK : OK;
-        committing = intended === OK;
+        outcome = ending === 'rollback' || (rollsBack && connection.inTransaction) ? ROLLBACK : OK;
+        committing = outcome === OK;
         if (atomic && connection.inTransaction)
           await (committing ? connection.commit() : connection.rollback());
-        committing = false;
-        // Otherwise work that is never committed would count as done.
-        if (connection.inTransaction) throw UNCOMMITTED;
-        outcome = intended;
       } catch (error) {
-        const again = this.mayRetry(user, error, retries);
-        if (!again) errorCode = this.#noteError(transaction, markUnknown(error, user, committing));
-        if (errorCode !== COMMIT_UNKNOWN) user.sequel = undefined;
-        failure = error;
+        if (!this.mayRetry(user, error, retries))
+          return this.fail(user, plannedMs, startMs, error, committing);
+        user.sequel = undefined;
         await this.undo(user, error);
-        if (!again) break;
         user.retries++;
         restore?.();
         connection.meter.rows = connection.meter.bytes = 0;
+        continue;
       }
+      return this.succeed(user, plannedMs, startMs, outcome);
     }
+  }
+
+  /** A loop may run a bare transaction itself, between this and `succeed` or `fail`, and so spare a promise. */
+  open(user: User, index: number, measured: boolean): void {
+    user.transaction = index;
+    user.isRunning = true;
+    user.measured = measured;
+    user.retries = user.deadlocks = 0;
+    user.connection.meter.reset();
+    this.window.clock.awaited++;
+  }
+
+  succeed(user: User, plannedMs: number, startMs: number, outcome = OK): boolean | Promise<boolean> {
+    // Otherwise work that is never committed would count as done.
+    if (user.connection.inTransaction) return this.fail(user, plannedMs, startMs, UNCOMMITTED);
+    this.#close(user, plannedMs, startMs, outcome, '');
+    return user.connection.open || this.#recover(user, undefined);
+  }
+
+  async fail(
+    user: User,
+    plannedMs: number,
+    startMs: number,
+    error: unknown,
+    committing = false,
+  ): Promise<boolean> {
+    const transaction = this.transactions[user.transaction] as Runnable;
+    const errorCode = this.#noteError(transaction, markUnknown(error, user, committing));
+    if (errorCode !== COMMIT_UNKNOWN) user.sequel = undefined;
+    await this.undo(user, error);
+    this.#close(user, plannedMs, startMs, ERROR, errorCode);
+    return user.connection.open || this.#recover(user, error);
+  }
+
+  #close(user: User, plannedMs: number, startMs: number, outcome: number, errorCode: string): void {
+    const { connection } = user;
+    const { clock } = this.window;
     const endMs = performance.now();
     clock.awaited--;
     clock.poll(endMs);
-    user.endedAtMs = this.#answeredAtMs[user.node - 1] = endMs;
+    user.endedAtMs = this.answeredAtMs[user.node - 1] = endMs;
+    if (connection.open) user.workedAtMs = endMs;
     user.isRunning = false;
     user.hasFailed = outcome === ERROR;
 
     const sample = this.#sample;
-    sample.step = -1;
     sample.outcome = outcome;
     sample.errorCode = errorCode;
     sample.plannedMs = plannedMs;
@@ -137,9 +145,6 @@ export class Executor implements Runtime {
     sample.endMs = endMs;
     this.recorder.record(user, sample, connection.meter);
     if (outcome !== ERROR) this.#noteSpan(user.measured, startMs, endMs);
-    if (!connection.open) return this.#recover(user, failure);
-    user.workedAtMs = endMs;
-    return true;
   }
 
   async #recover(user: User, error: unknown): Promise<boolean> {

@@ -9,15 +9,24 @@ import type { JobSetting } from '../setting.js';
 /** `shared` holds the values of the transaction's own params. */
 export type RunStatement = (user: VirtualUser, shared: readonly Value[]) => Promise<Result>;
 
+type Evaluator = (context: Context) => Value;
+
 const NO_VALUES: readonly Value[] = [];
 
 /** Values are drawn in the order written, once each, however often the SQL uses them. */
 export function compileParams(params: Parameter[], host: Host): (context: Context) => readonly Value[] {
   if (params.length === 0) return () => NO_VALUES;
-  const evaluators = params.map(({ template, number, boolean }) =>
-    template === undefined ? (): Value => number ?? boolean ?? null : compile(template, host).evaluate,
+  const evaluators = params.map(
+    ({ template, number, boolean }): Evaluator =>
+      template === undefined ? () => number ?? boolean ?? null : compile(template, host).evaluate,
   );
-  return (context) => evaluators.map((evaluate) => evaluate(context));
+  // `map` would call into V8's runtime whenever a value changes the kind of the array's elements.
+  return (context) => {
+    const values = new Array<Value>(evaluators.length);
+    for (let index = 0; index < evaluators.length; index++)
+      values[index] = (evaluators[index] as Evaluator)(context);
+    return values;
+  };
 }
 
 function compileText(

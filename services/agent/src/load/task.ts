@@ -7,7 +7,6 @@ import { Monitor } from '../monitor/monitor.js';
 import { readUsage, type Usage, usageSince } from '../monitor/usage.js';
 import type { JobSetting } from '../setting.js';
 import type { Answer, Task } from '../task.js';
-import { watchForSilence } from '../watchdog.js';
 import { abandon, STOP_GRACE_MS } from './abandon.js';
 import { Checkpointer } from './checkpoints.js';
 import { runClosedLoop } from './closed-loop.js';
@@ -18,6 +17,7 @@ import { Group } from './group.js';
 import { runOpenLoop } from './open-loop.js';
 import { Publisher } from './publisher.js';
 import { Recorder } from './recorder.js';
+import { watchNodes } from './silent-nodes.js';
 import { buildTransactions } from './transactions.js';
 import type { User } from './users.js';
 
@@ -29,21 +29,6 @@ function giveUp(groups: Group[], executor: Executor): void {
   executor.connector.end();
   executor.window.clock.wakeAll();
   abandon(groups.flatMap(({ users }) => users.map(({ connection }) => connection)));
-}
-
-/** Returns the function that ends the watch. */
-function watchNodes(users: User[], executor: Executor, { reconnect }: LoadTask): () => void {
-  const { setting, window } = executor;
-  const ends = setting.cluster.nodes.map((_, index) =>
-    watchForSilence(
-      async () => setting.driver.connect(setting.targetFor(1, index + 1)),
-      () => executor.isWaitingFor(index + 1, users),
-      (message) => (reconnect ? executor.dropSilent(index + 1, users, message) : window.fail(message)),
-    ),
-  );
-  return () => {
-    for (const end of ends) end();
-  };
 }
 
 /** Resolves with what the agent used in the measured phase. */

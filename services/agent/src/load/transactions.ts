@@ -27,6 +27,8 @@ export interface Runnable extends Delays, Pick<Transaction, 'due' | 'prepare'> {
   atomic: boolean;
   isolation: Isolation | undefined;
   rollbackShare: number;
+  /** True for one statement that needs no BEGIN, no retry and no choice of how to end. */
+  isBare: boolean;
   /** How often it may be run again from its start. */
   retries: number;
   meanInterarrivalMs: number;
@@ -50,14 +52,16 @@ function toRunnable(
   own: Pick<Runnable, 'name' | 'weight' | 'atomic' | 'run'> & Partial<Runnable>,
   { pacing, retries = 0, isolation, rollbackShare = 0 }: Partial<TransactionRules> = {},
 ): Runnable {
+  // With the spreads last, all transactions share a hidden class.
   return {
-    ...compileDelays(pacing),
     isolation: (isolation || undefined) as Isolation | undefined,
     rollbackShare,
+    isBare: false,
     retries,
     meanInterarrivalMs: pacing?.interarrival?.meanMs ?? 0,
     pausesMs: 0,
     timedSteps: [],
+    ...compileDelays(pacing),
     ...own,
   };
 }
@@ -115,8 +119,8 @@ async function compileTransaction(
   const steps: Step[] = [];
   for (const step of plan.steps)
     steps.push({
-      ...compileDelays(step.pacing),
       run: await compileStatement(step, params, setting, connection),
+      ...compileDelays(step.pacing),
     });
 
   const texts = plan.steps.map(({ sql, call }) =>
@@ -138,8 +142,10 @@ async function compileTransaction(
   const [only] = steps;
   const isPlain = !timeSteps && delays.length === 0;
   // A single statement, the commonest case, is spared an async function.
-  if (only && steps.length === 1 && isPlain && !outcome)
-    return toRunnable({ ...common, run: (user) => only.run(user, drawShared(user)) }, plan.rules);
+  if (only && steps.length === 1 && isPlain && !outcome) {
+    const isBare = !atomic && retries === 0 && !plan.rules?.rollbackShare;
+    return toRunnable({ ...common, isBare, run: (user) => only.run(user, drawShared(user)) }, plan.rules);
+  }
 
   const resumes = !atomic && retries > 0;
   const run = async (user: User, runtime: Runtime): Promise<unknown> => {

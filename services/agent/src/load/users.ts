@@ -36,9 +36,18 @@ export function createUser(
   connection: Connection,
 ): User {
   const stream = (number: number): Random => new Random(scope.seed, userId, scope.round, number);
+  const { random, variables, positions } = createContext(scope, userId, node);
+  // A literal that begins with a spread gives each user a hidden class of its own, which slows every access.
   return {
-    ...createContext(scope, userId, node),
+    userId,
+    node,
+    random,
+    scope,
+    variables,
+    positions,
     connection,
+    stream: undefined,
+    due: undefined,
     choices: stream(STREAM.choices),
     pauses: stream(STREAM.pauses),
     workedAtMs: 0,
