@@ -9,7 +9,7 @@ import { localStarter, THRIFTY } from './local.js';
 import { hasOdbcDriver, ODBC_DRIVERS, throughOdbc } from './odbc.js';
 
 export type { OwnServer, TestDatabase };
-export { dockerRuns, throughOdbc };
+export { dockerRuns, THRIFTY, throughOdbc };
 
 type OdbcDriver = keyof typeof ODBC_DRIVERS;
 type LocalServer = 'postgres' | 'mariadb' | 'mysql';

@@ -4,15 +4,9 @@ import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import {
-  type Engine,
-  freePort,
-  generatePassword,
-  launch,
-  makeServerFolder,
-  startPostgres,
-} from '@benchyard/embedded';
+import { type Engine, freePort, generatePassword, launch, startPostgres } from '@benchyard/embedded';
 import type { OwnServer, Server, ServerOptions } from './database.js';
+import { prepareMysql, preparePostgres } from './templates.js';
 
 const CONDA_MYSQL = fileURLToPath(new URL('../../../node_modules/.cache/mysql/bin', import.meta.url));
 
@@ -31,7 +25,7 @@ const FLAVOURS = {
     path: CONDA_MYSQL,
     program: 'mysqld',
     initialise:
-      'mysqld --no-defaults --initialize-insecure --datadir="$PWD/data" --innodb-flush-method=nosync 2>initialise.log',
+      'mysqld --no-defaults --initialize-insecure --datadir="$PWD/data" --innodb-flush-method=nosync',
     settings: { mysqlx: 'off', sync_binlog: 0 },
   },
 };
@@ -56,6 +50,14 @@ export const THRIFTY: Partial<Record<Server, ServerOptions['settings']>> = {
   mysql: THRIFTY_INNODB,
 };
 
+function findProgram(flavour: keyof typeof FLAVOURS): string | undefined {
+  const { path, program } = FLAVOURS[flavour];
+  return path
+    .split(':')
+    .map((folder) => join(folder, program))
+    .find(existsSync);
+}
+
 async function restartable(folder: string, start: () => Promise<Engine>): Promise<OwnServer> {
   let engine = await start();
   return {
@@ -73,7 +75,7 @@ async function restartable(folder: string, start: () => Promise<Engine>): Promis
 }
 
 async function postgres({ settings, tls }: ServerOptions): Promise<OwnServer> {
-  const keep = { folder: await makeServerFolder(), password: generatePassword() };
+  const keep = await preparePostgres();
   const all = { fsync: 'off', port: await freePort(), ...settings };
   return restartable(keep.folder, () => startPostgres({ settings: all, tls, keep }));
 }
@@ -84,6 +86,9 @@ async function mysqlFamily(
 ): Promise<OwnServer> {
   const { path, program, initialise, settings: own } = FLAVOURS[flavour];
   const folder = await mkdtemp(join(tmpdir(), `benchyard-${flavour}-`));
+  // A server that starts deletes the temporary tables that it finds, also another's.
+  const env = { PATH: `${path}:/usr/bin:/bin`, TMPDIR: folder };
+  await prepareMysql(folder, findProgram(flavour) as string, initialise, env);
   const [password, port] = [generatePassword(), await freePort()];
   const files = {
     'init.sql': `CREATE DATABASE IF NOT EXISTS benchyard CHARACTER SET utf8mb4;
@@ -109,15 +114,9 @@ async function mysqlFamily(
     launch({
       name: program,
       command: '/bin/sh',
-      args: [
-        '-c',
-        `[ -d data ] || ${initialise} >/dev/null && exec ${program} ${RUN}`,
-        `benchyard-${flavour}`,
-        ...flags,
-      ],
+      args: ['-c', `exec ${program} ${RUN}`, `benchyard-${flavour}`, ...flags],
       cwd: folder,
-      // A server that starts deletes the temporary tables that it finds, also another's.
-      env: { PATH: `${path}:/usr/bin:/bin`, TMPDIR: folder },
+      env,
       stopSignal: 'TERM',
       findUrl: (output) =>
         output.includes('ready for connections')
@@ -130,7 +129,5 @@ async function mysqlFamily(
 export function localStarter(server: Server): ((options: ServerOptions) => Promise<OwnServer>) | undefined {
   if (server === 'postgres') return postgres;
   if (server !== 'mariadb' && server !== 'mysql') return undefined;
-  const { path, program } = FLAVOURS[server];
-  const isInstalled = path.split(':').some((folder) => existsSync(join(folder, program)));
-  return isInstalled ? (options) => mysqlFamily(server, options) : undefined;
+  return findProgram(server) ? (options) => mysqlFamily(server, options) : undefined;
 }
