@@ -4,6 +4,7 @@ import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BusAway, EventLog, FileStore, STREAMS } from '@benchyard/bus';
 import { codecs, subjects } from '@benchyard/contracts';
+import { countStored } from '@benchyard/repository';
 import { openJob } from '@benchyard/scheduler/job';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Deployment } from './support/deployment.js';
@@ -208,8 +209,19 @@ const PATIENT = { takeoverMs: 1000 };
 
 test('an outage of NATS causes no takeover, and a stop that the dead keeper never heard is carried out', async () => {
   const [keeper, standby] = await schedulers({}, { takeoverMs: 2000 });
-  const id = await submit(keeper, [endless('stopped'), { execute: tell('stopped', 'later') }]);
-  await isLoading(standby, id);
+  // A stopped job waits only briefly for its last rows, so each user's one row is stored before.
+  const mix = {
+    users: 2,
+    duration: '1h',
+    latency: { think: '1h' },
+    transactions: [insert('stopped', 'mix')],
+  };
+  const id = await submit(keeper, [{ mix }, { execute: tell('stopped', 'later') }]);
+  await eventually(async () => {
+    const [{ runId }] = (await standby.view(id)).steps;
+    const stored = await countStored(relay.clickhouse, 'rollups', runId, 1);
+    expect([...stored.values()]).toEqual([1, 1]);
+  });
   await deployment.parts['nats-1'].pause();
   await sleep(4000);
   deployment.parts['nats-1'].resume();
@@ -218,8 +230,8 @@ test('an outage of NATS causes no takeover, and a stop that the dead keeper neve
 
   await relay.kill(keeper);
   await standby.jobs.stop(id);
-  const { status, steps } = await relay.end(id);
-  expect([status, steps.length, steps[0].iterations[0].status]).toEqual(['stopped', 1, 'stopped']);
+  const { status, steps, message } = await relay.end(id);
+  expect([status, steps.length, steps[0].iterations[0].status], message).toEqual(['stopped', 1, 'stopped']);
   expect(steps[0].iterations[0].result.tps).toBeGreaterThan(0);
   await agentsAreIdle(standby);
 });
