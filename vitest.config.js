@@ -5,8 +5,8 @@ import { BaseSequencer } from 'vitest/node';
 
 /** From the files that take a minute to those that take some seconds. The others follow. */
 const SLOWEST = [
-  /\/test\/(examples\/|(console|first-test|queue|failover|capture-live|replay|embedded|tpcc|tpce|stopping|counters|takeover|outages|lost-agents|operations|security|chaos)\.test)/,
-  /\/test\/((dialects|deploy)\/)?[^/]+$/,
+  /\/test\/((examples|console|first-test|queue|failover|capture-live|replay|embedded|tpcc|tpce|stopping|counters|takeover|outages|lost-agents|operations|security|chaos)\.test)/,
+  /\/test\/(deploy\/)?[^/]+$/,
   /\/(libs\/(benchmarks|drivers|repository)|services\/(ingest|reports))\//,
   /\/services\/capture\/src\/live\//,
   /\/services\/capture\//,

@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { mix } from './support/sandbox.js';
-import { keepPlatform, startProxy, useStack } from './support/stack.js';
+import { keepPlatform, startProxy, useStack, withPlatform } from './support/stack.js';
 
 const stack = useStack({ max_connections: 10 });
 const { box } = stack;
@@ -81,7 +81,7 @@ test('an awkward password works by every way in, and is left nowhere', async () 
     [['run', box.job(undefined, step), '--target', `postgres://awkward:${password}@${server}`]],
   ];
   const seen = [];
-  for (const [args, env] of ways) {
+  async function goIn([args, env]) {
     const command = box.start([...args, '--json'], { env: { ...env, BENCHYARD_LOG_LEVEL: 'debug' } });
     await command.says(/mix/);
     seen.push(...box.processes().map(({ command }) => command));
@@ -89,7 +89,13 @@ test('an awkward password works by every way in, and is left nowhere', async () 
     expect(code, stderr).toBe(0);
     seen.push(stdout, stderr);
   }
-  seen.push(JSON.stringify(await box.json(['sql', 'SELECT record FROM run_records'])));
+  // It starts the platform, which inherits its environment.
+  await goIn(ways[0]);
+  vi.stubEnv('BENCHYARD_LOG_LEVEL', 'debug');
+  await withPlatform(box, async () => {
+    for (const way of ways.slice(1)) await goIn(way);
+    seen.push(JSON.stringify(await box.json(['sql', 'SELECT record FROM run_records'])));
+  });
   for (const entry of readdirSync(box.data, { recursive: true, withFileTypes: true })) {
     if (entry.isFile()) seen.push(readFileSync(join(entry.parentPath, entry.name), 'latin1'));
   }

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { canProvideOwn, provideOwn } from '@benchyard/test-databases';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { mix, warningsOf } from './support/sandbox.js';
+import { mix, TESTS_ALL, warningsOf } from './support/sandbox.js';
 import { useDatabase, usePlatform } from './support/stack.js';
 
 const box = usePlatform();
@@ -36,21 +36,24 @@ for (const [server, { settings, prepare, sleep, wait, statistic, grant }] of Obj
     const stack = useDatabase(provideOwn, server, { settings });
     beforeAll(() => stack.query(...prepare));
 
-    test("the server is watched until the last agent's users have ended, and while they are connected", async () => {
-      const transactions = [
-        { name: 'short', users: 1, executions: 1, sql: 'SELECT 1' },
-        { name: 'long', users: 1, executions: 5, sql: sleep },
-      ];
-      const { runs } = await box.json([
-        'run',
-        box.job(stack.url, { replay: { transactions } }),
-        '--agents',
-        '2',
-      ]);
-      const [iteration] = runs[0].iterations;
-      expect(iteration.topStatements[0]).toMatchObject({ text: expect.stringMatching(/sleep/i), calls: 5 });
-      expect(counterOf(iteration, wait).max).toBe(1);
-    });
+    test.runIf(server === 'postgres' || TESTS_ALL)(
+      "the server is watched until the last agent's users have ended, and while they are connected",
+      async () => {
+        const transactions = [
+          { name: 'short', users: 1, executions: 1, sql: 'SELECT 1' },
+          { name: 'long', users: 1, executions: 5, sql: sleep },
+        ];
+        const { runs } = await box.json([
+          'run',
+          box.job(stack.url, { replay: { transactions } }),
+          '--agents',
+          '2',
+        ]);
+        const [iteration] = runs[0].iterations;
+        expect(iteration.topStatements[0]).toMatchObject({ text: expect.stringMatching(/sleep/i), calls: 5 });
+        expect(counterOf(iteration, wait).max).toBe(1);
+      },
+    );
 
     test("a run has the server's version, settings, statistics, waits and top statements, and the job's counters", async () => {
       const sql = [

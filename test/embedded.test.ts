@@ -2,18 +2,34 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, chownSync, existsSync, mkdirSync, mkdtempSync, readdirSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
-import { afterEach, beforeEach, expect, onTestFinished, test } from 'vitest';
+import { afterAll, afterEach, beforeEach, expect, test } from 'vitest';
 import { LIVE, mix, ROOT, Sandbox } from './support/sandbox.js';
 
 const NOBODY = 65534;
-const SHORT_DEMO = ['demo', '--scale', '1', '--users', '2,4', '--warmup', '0', '--duration', '500ms'];
+const SHORT_DEMO = [
+  'demo',
+  '--scale',
+  '1',
+  '--users',
+  '2,4',
+  '--warmup',
+  '0',
+  '--rate',
+  '50',
+  '--duration',
+  '500ms',
+];
 const ENDLESS_DEMO = ['demo', '--scale', '1', '--warmup', '0', '--rate', '50', '--duration', '1h'];
-let box;
+const IS_ROOT = process.getuid() === 0;
+let box, installFolder;
+
+const slowRun = (settings) => ['run', box.job('null://', mix('SELECT 1', { rate: 50, ...settings }))];
 
 beforeEach(() => {
   box = new Sandbox();
 });
 afterEach(() => box.remove());
+afterAll(() => installFolder && execFileSync('rm', ['-rf', installFolder]));
 
 const isListening = (port) =>
   new Promise((resolve) => {
@@ -33,10 +49,10 @@ function expectDemo({ status, runs, checks }) {
 
 /** The checkout, inside a folder with this mode. Hard links make it quick, so it is not beside the sandbox, which may be in memory. */
 function copyInstall(mode) {
-  const folder = mkdtempSync('/tmp/benchyard é ');
-  onTestFinished(() => execFileSync('rm', ['-rf', folder]));
-  chmodSync(folder, mode);
-  const root = join(folder, 'install');
+  installFolder ??= mkdtempSync('/tmp/benchyard é ');
+  chmodSync(installFolder, mode);
+  const root = join(installFolder, 'install');
+  if (existsSync(root)) return root;
   mkdirSync(root);
   execFileSync('/bin/sh', [
     '-c',
@@ -47,37 +63,27 @@ function copyInstall(mode) {
   return root;
 }
 
-test('the demo reports several loads from two agents', async () => {
-  expectDemo(await box.json(SHORT_DEMO));
-});
-
-test.runIf(process.getuid() === 0)('it works for root, when nobody else can read the install', async () => {
+test('the demo reports several loads from two agents, also for root when nobody else can read the install', async () => {
   expectDemo(
-    await box.json([...SHORT_DEMO, '--rate', '50'], {
-      root: copyInstall(0o700),
-      env: { TMPDIR: box.folder },
-    }),
+    await box.json(SHORT_DEMO, IS_ROOT ? { root: copyInstall(0o700), env: { TMPDIR: box.folder } } : {}),
   );
 });
 
-test.runIf(process.getuid() === 0)(
-  'it works for an ordinary user, with the default data folder',
-  async () => {
-    const home = join(box.folder, 'home');
-    mkdirSync(home);
-    chownSync(home, NOBODY, NOBODY);
-    chmodSync(box.folder, 0o755);
-    expectDemo(
-      await box.json([...SHORT_DEMO, '--rate', '50'], {
-        root: copyInstall(0o755),
-        uid: NOBODY,
-        gid: NOBODY,
-        env: { HOME: home, BENCHYARD_DATA: '' },
-      }),
-    );
-    expect(existsSync(join(home, '.local/share/benchyard/benchyard.json'))).toBe(true);
-  },
-);
+test.runIf(IS_ROOT)('it works for an ordinary user, with the default data folder', async () => {
+  const home = join(box.folder, 'home');
+  mkdirSync(home);
+  chownSync(home, NOBODY, NOBODY);
+  chmodSync(box.folder, 0o755);
+  expectDemo(
+    await box.json(SHORT_DEMO, {
+      root: copyInstall(0o755),
+      uid: NOBODY,
+      gid: NOBODY,
+      env: { HOME: home, BENCHYARD_DATA: '' },
+    }),
+  );
+  expect(existsSync(join(home, '.local/share/benchyard/benchyard.json'))).toBe(true);
+});
 
 test('SIGKILL of the command leaves no process or scratch folder, and the run is kept', async () => {
   const scratch = join(box.folder, 'scratch');
@@ -102,7 +108,7 @@ test('SIGKILL of the command leaves no process or scratch folder, and the run is
 test.each([[/^benchyard host/], [/^\S+nats-server/], [/^\S+node .*clickhouse/]])(
   'after SIGKILL of %s the command fails, and the next one finds the run incomplete',
   async (victim) => {
-    const command = box.start(ENDLESS_DEMO);
+    const command = box.start(slowRun({ duration: '1h' }));
     await command.says(LIVE);
     box.signal(victim, 'SIGKILL');
     expect(await command.done).toMatchObject({
@@ -126,21 +132,10 @@ test('commands that start at once on a new data folder all work', async () => {
 });
 
 test('a command outlives the one that started the platform', async () => {
-  const first = box.start(ENDLESS_DEMO);
-  await first.says(/create/);
-  const second = box.start([
-    'demo',
-    '--scale',
-    '1',
-    '--users',
-    '2',
-    '--rate',
-    '50',
-    '--duration',
-    '3s',
-    '--json',
-  ]);
-  await second.says(/create/);
+  const first = box.start(slowRun({ duration: '1h' }));
+  await first.says(/mix/);
+  const second = box.start([...slowRun({ executions: 75 }), '--json']);
+  await second.says(/mix/);
   expect(box.processes().filter(({ command }) => command === 'benchyard host')).toHaveLength(1);
   first.child.kill('SIGKILL');
   const { code, json } = await second.done;

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { canProvide, canProvideOwn, provideOwn, throughOdbc } from '@benchyard/test-databases';
 import { describe, expect, test } from 'vitest';
+import { TESTS_ALL } from './support/sandbox.js';
 import { startProxy, useDatabase, usePlatform } from './support/stack.js';
 
 const box = usePlatform();
@@ -12,7 +13,8 @@ for (const server of ['postgres', 'mariadb']) {
   describe.runIf(canProvideOwn(server))(server, () => {
     const stack = useDatabase(provideOwn, server);
     const ways = { 'its own driver': () => stack.url };
-    if (canProvide(`odbc-${server}`)) ways.ODBC = () => throughOdbc(server, stack.url);
+    if ((server === 'postgres' || TESTS_ALL) && canProvide(`odbc-${server}`))
+      ways.ODBC = () => throughOdbc(server, stack.url);
 
     test.each(Object.keys(ways))(
       'a run through %s survives a restart, and reports the outage',
@@ -54,38 +56,39 @@ for (const server of ['postgres', 'mariadb']) {
       },
     );
 
-    test.each([
-      ['COMMIT', { atomic: true }, { unknownCommits: 1, committed: 10 }],
-      [
-        'INSERT',
-        { prepared: false, sql: 'INSERT INTO cut VALUES (1)', params: {} },
-        { unknownCommits: 1, committed: 10 },
-      ],
-      [
-        'INSERT',
-        { atomic: true, prepared: false, sql: 'INSERT INTO cut VALUES (1)', params: {} },
-        { unknownCommits: 0, committed: 9 },
-      ],
-    ])(
-      'a connection cut after a %s of %j is counted as it is, and not retried',
-      async (word, settings, expected) => {
-        await stack.query('DROP TABLE IF EXISTS cut', 'CREATE TABLE cut (id int)');
-        let seen = 0;
-        const proxy = await startProxy(stack.url, (bytes) => bytes.includes(word) && ++seen === 5);
-        const transactions = [{ name: 'add', retries: 3, ...insertInto('cut'), ...settings }];
-        const { runs } = await box.json([
-          'run',
-          box.job(proxy.url, { mix: { users: 1, executions: 10, transactions } }),
-        ]);
-        const [iteration] = runs[0].iterations;
-        expect({ ...iteration, committed: await stack.count('cut') }).toMatchObject({
-          ...expected,
+    test('a connection cut after a commit or an insert is counted as it is, and not retried', async () => {
+      const plainly = (table) => ({ prepared: false, sql: `INSERT INTO ${table} VALUES (1)`, params: {} });
+      const cuts = [
+        { table: 'at_commit', after: 'COMMIT', settings: { atomic: true }, isKept: true },
+        { table: 'alone', after: 'INTO alone', settings: plainly('alone'), isKept: true },
+        {
+          table: 'midway',
+          after: 'INTO midway',
+          settings: { atomic: true, ...plainly('midway') },
+          isKept: false,
+        },
+      ].map((cut) => ({ ...cut, seen: 0 }));
+      await stack.query(...cuts.map(({ table }) => `CREATE TABLE ${table} (id int)`));
+      const proxy = await startProxy(stack.url, (bytes) =>
+        cuts.some((cut) => bytes.includes(cut.after) && ++cut.seen === 5),
+      );
+      const steps = cuts.map(({ table, settings }) => ({
+        mix: {
+          users: 1,
+          executions: 10,
+          transactions: [{ name: 'add', retries: 3, ...insertInto(table), ...settings }],
+        },
+      }));
+      const { runs } = await box.json(['run', box.job(proxy.url, ...steps)]);
+      for (const [index, { table, isKept }] of cuts.entries())
+        expect({ ...runs[index].iterations[0], committed: await stack.count(table) }, table).toMatchObject({
+          unknownCommits: Number(isKept),
+          committed: 9 + Number(isKept),
           transactions: 9,
           retries: 0,
-          errorDetails: [{ code: expected.unknownCommits ? 'commit-unknown' : 'disconnected', count: 1 }],
+          errorDetails: [{ code: isKept ? 'commit-unknown' : 'disconnected', count: 1 }],
         });
-      },
-    );
+    });
   });
 }
 

@@ -27,9 +27,10 @@ function filesHolding(text) {
     .filter((file) => statSync(file).isFile() && readFileSync(file).includes(text));
 }
 
-test('a profile is added, listed, tested, used and removed, and its password is nowhere in the clear', async () => {
-  const outputs = [await add('shop', urlOf('postgres', 'app:${PW}'))];
+test('a profile is added, listed, tested and used, and its password is nowhere in the clear', async () => {
+  const outputs = [];
   await withPlatform(box, async () => {
+    outputs.push(await add('shop', urlOf('postgres', 'app:${PW}')));
     expect(await box.run(['profile', 'add', 'shop', urlOf()])).toMatchObject({
       code: 2,
       stderr: expect.stringContaining('already'),
@@ -65,15 +66,15 @@ test('a profile is added, listed, tested, used and removed, and its password is 
     code: 2,
     stderr: expect.stringContaining('stored with another key'),
   });
-
-  await withPlatform(box, async () => {
-    await box.json(['profile', 'remove', 'shop']);
-    expect(await box.json(['profile', 'list'])).toEqual([]);
-  });
 });
 
 describe('on a running platform', () => {
   keepPlatform(box);
+
+  test('a profile has outlasted its platform, and is removed', async () => {
+    await box.json(['profile', 'remove', 'shop']);
+    expect(await box.json(['profile', 'list'])).toEqual([]);
+  });
 
   test('a password may be typed, or be a variable or a file on the agent', async () => {
     const typing = box.start(['profile', 'add', 'typed', urlOf(), '--ask-password']);

@@ -18,7 +18,13 @@ test('the target, ClickHouse and the report agree exactly, through two agents', 
   };
   const read = { name: 'read', sql: "SELECT 'abc' FROM generate_series(1, 5)", prepared: false };
   const job = box.job(stack.url, {
-    mix: { users: [3, 6], warmup: '500ms', duration: '1.5s', transactions: [insert, read] },
+    mix: {
+      users: [3, 6],
+      warmup: '500ms',
+      duration: '1.5s',
+      latency: { think: '3ms' },
+      transactions: [insert, read],
+    },
   });
   const {
     status,
@@ -154,8 +160,8 @@ test('a benchmark is created, run, checked and dropped', async () => {
     '2',
     '--users',
     '4',
-    '--duration',
-    '1s',
+    '--executions',
+    '100',
     '--agents',
     '2',
   ]);

@@ -163,7 +163,11 @@ test('with NATS_URL and CLICKHOUSE_URL a command starts no engine, and its run i
 test('SIGKILL of ingest in mid-run loses and doubles nothing', async () => {
   await stack.query('CREATE TABLE survived (a int)');
   const command = box.start(
-    ['run', box.job(stack.url, mix('INSERT INTO survived VALUES (1)', { duration: '4s' })), '--json'],
+    [
+      'run',
+      box.job(stack.url, mix('INSERT INTO survived VALUES (1)', { rate: 500, executions: 1000 })),
+      '--json',
+    ],
     remote,
   );
   await command.says(/tps/);

@@ -5,7 +5,7 @@ import { keepPlatform, startProxy, useStack } from './support/stack.js';
 
 const stack = useStack();
 const { box } = stack;
-const endless = (url, sql = 'SELECT pg_sleep(0.002)', settings = { duration: '1h' }, job = {}) => [
+const endless = (url, sql = 'SELECT pg_sleep(0.02)', settings = { duration: '1h' }, job = {}) => [
   'run',
   box.file(`${randomUUID()}.yaml`, { target: url, ...job, steps: [mix(sql, settings)] }),
   '--json',
@@ -20,9 +20,12 @@ async function ending(command) {
 
 test('Ctrl-C stops the load and reports exactly what was done', async () => {
   await stack.query('CREATE TABLE done (a int)');
-  const command = box.start([...endless(stack.url, 'INSERT INTO done VALUES (1)'), '--agents', '2'], {
-    detached: true,
-  });
+  const command = box.start(
+    [...endless(stack.url, 'INSERT INTO done SELECT 1 FROM pg_sleep(0.002)'), '--agents', '2'],
+    {
+      detached: true,
+    },
+  );
   await command.says(LIVE);
   // A terminal signals the whole process group.
   process.kill(-command.child.pid, 'SIGINT');
@@ -79,9 +82,14 @@ describe('on a running platform', () => {
       await stack.query('DROP TABLE IF EXISTS heard; CREATE TABLE heard (a int)');
       const proxy = await startProxy(stack.url);
       const command = box.start(
-        endless(`${proxy.url}?connect_timeout=2`, 'INSERT INTO heard VALUES (1)', settings, {
-          reconnect: { within: '1s' },
-        }),
+        endless(
+          `${proxy.url}?connect_timeout=2`,
+          'INSERT INTO heard SELECT 1 FROM pg_sleep(0.01)',
+          settings,
+          {
+            reconnect: { within: '1s' },
+          },
+        ),
       );
       await expect.poll(() => stack.count('heard')).toBeGreaterThan(10);
       proxy.silence();

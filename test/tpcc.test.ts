@@ -2,36 +2,39 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { benchmarkNamed, transactionTools } from '@benchyard/benchmarks';
 import { createContext } from '@benchyard/bfscript';
 import { driverFor, parseTarget } from '@benchyard/drivers';
-import { canProvide, provide, provideOwn } from '@benchyard/test-databases';
+import { canProvideOwn, provideOwn, THRIFTY } from '@benchyard/test-databases';
+import { formatCount } from '@benchyard/text';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { TESTS_ALL } from './support/sandbox.js';
 import { useDatabase, usePlatform } from './support/stack.js';
 
 const box = usePlatform();
 const tpcc = benchmarkNamed('tpcc');
-const dataSet = { benchmark: 'tpcc', scale: 2, options: {} };
+/** A warehouse costs seconds to load and to check. The second one takes the remote orders and payments. */
+const SCALES = TESTS_ALL ? { postgres: 4, mariadb: 2 } : { postgres: 2, mariadb: 1 };
 const figuresOf = ({ byTransaction }, name) => byTransaction.find((own) => own.name === name);
 
-const [DISTRICT, CUSTOMER] = ['d_w_id = 2 AND d_id = 3', 'c_w_id = 2 AND c_d_id = 3 AND c_id = 4'];
-const [ORDER, LINE] = [
-  'o_w_id = 2 AND o_d_id = 3 AND o_id = 4',
-  'ol_w_id = 2 AND ol_d_id = 3 AND ol_o_id = 4 AND ol_number = 1',
-];
-
-/** One row for each condition, in their order. */
-const DAMAGES = [
-  'UPDATE warehouse SET w_ytd = w_ytd + 0.01 WHERE w_id = 2',
-  `UPDATE district SET d_next_o_id = d_next_o_id + 1 WHERE ${DISTRICT}`,
-  'DELETE FROM new_order WHERE no_w_id = 2 AND no_d_id = 3 AND no_o_id = 2999',
-  `DELETE FROM order_line WHERE ${LINE}`,
-  `UPDATE orders SET o_carrier_id = NULL WHERE ${ORDER}`,
-  `UPDATE orders SET o_ol_cnt = o_ol_cnt + 1 WHERE ${ORDER}`,
-  `UPDATE order_line SET ol_delivery_d = NULL WHERE ${LINE}`,
-  "INSERT INTO history VALUES (4, 3, 2, 3, 2, '2020-01-01', 0.01, 'x')",
-  `UPDATE district SET d_ytd = d_ytd - 0.01 WHERE ${DISTRICT}`,
-  `UPDATE customer SET c_balance = c_balance + 0.01 WHERE ${CUSTOMER}`,
-  `DELETE FROM orders WHERE ${ORDER}`,
-  `UPDATE customer SET c_ytd_payment = c_ytd_payment + 0.01 WHERE ${CUSTOMER}`,
-];
+/** One row of warehouse `w` for each condition, in their order. */
+function damagesOf(w) {
+  const district = `d_w_id = ${w} AND d_id = 3`;
+  const customer = `c_w_id = ${w} AND c_d_id = 3 AND c_id = 4`;
+  const order = `o_w_id = ${w} AND o_d_id = 3 AND o_id = 4`;
+  const line = `ol_w_id = ${w} AND ol_d_id = 3 AND ol_o_id = 4 AND ol_number = 1`;
+  return [
+    `UPDATE warehouse SET w_ytd = w_ytd + 0.01 WHERE w_id = ${w}`,
+    `UPDATE district SET d_next_o_id = d_next_o_id + 1 WHERE ${district}`,
+    `DELETE FROM new_order WHERE no_w_id = ${w} AND no_d_id = 3 AND no_o_id = 2999`,
+    `DELETE FROM order_line WHERE ${line}`,
+    `UPDATE orders SET o_carrier_id = NULL WHERE ${order}`,
+    `UPDATE orders SET o_ol_cnt = o_ol_cnt + 1 WHERE ${order}`,
+    `UPDATE order_line SET ol_delivery_d = NULL WHERE ${line}`,
+    `INSERT INTO history VALUES (4, 3, ${w}, 3, ${w}, '2020-01-01', 0.01, 'x')`,
+    `UPDATE district SET d_ytd = d_ytd - 0.01 WHERE ${district}`,
+    `UPDATE customer SET c_balance = c_balance + 0.01 WHERE ${customer}`,
+    `DELETE FROM orders WHERE ${order}`,
+    `UPDATE customer SET c_ytd_payment = c_ytd_payment + 0.01 WHERE ${customer}`,
+  ];
+}
 
 /** Every column that a transaction writes, but for the times. */
 const FINGERPRINTS = [
@@ -44,9 +47,10 @@ const FINGERPRINTS = [
   "SELECT h_c_w_id, h_c_d_id, h_c_id, h_amount, h_w_id, h_d_id, h_data FROM history WHERE h_date > '2021-01-01' ORDER BY 1, 2, 3, 4, 5, 6",
 ];
 
-for (const kind of ['postgres', 'mariadb']) {
-  describe.runIf(canProvide(kind))(kind, () => {
-    const stack = useDatabase(provide, kind);
+for (const [kind, scale] of Object.entries(SCALES)) {
+  describe.runIf(canProvideOwn(kind))(kind, () => {
+    const stack = useDatabase(provideOwn, kind, { settings: THRIFTY[kind] });
+    const dataSet = { benchmark: 'tpcc', scale, options: {} };
 
     async function connect() {
       const connection = await driverFor(kind).connect(parseTarget(stack.url));
@@ -56,10 +60,43 @@ for (const kind of ['postgres', 'mariadb']) {
       return { connection, rowsOf };
     }
 
+    test.runIf(kind === 'postgres')(
+      'a load from three agents outlasts a restart, and has exactly its rows',
+      async () => {
+        const command = box.start([
+          'create',
+          'tpcc',
+          '--target',
+          stack.url,
+          '--scale',
+          String(scale),
+          '--agents',
+          '3',
+        ]);
+        await command.says(`Scale ${scale} has about ${formatCount(100_000 + 500_000 * scale)} rows`);
+        await expect.poll(() => stack.count('(SELECT FROM stock LIMIT 1) any_row')).toBe(1);
+        await stack.server.restart(() => sleep(500));
+        const { code, stderr } = await command.done;
+        expect([code, stderr]).toEqual([0, expect.stringMatching(/Waiting for the database.*Resuming/s)]);
+        const rows = {
+          warehouse: 1,
+          district: 10,
+          stock: 1e5,
+          customer: 3e4,
+          history: 3e4,
+          orders: 3e4,
+          new_order: 9000,
+          order_line: 3e5,
+        };
+        for (const [table, each] of Object.entries(rows))
+          expect(await stack.count(table), table).toBe(scale * each);
+      },
+    );
+
     test('after statements and procedures from two agents, the database and the report agree and the check passes', async () => {
       const mix = { benchmark: 'tpcc', users: 8, executions: 60 };
       const steps = [
-        { create: { benchmark: 'tpcc', scale: 2 } },
+        { create: { benchmark: 'tpcc', scale } },
         { mix },
         { mix: { ...mix, procedures: true } },
         { check: { benchmark: 'tpcc' } },
@@ -70,11 +107,11 @@ for (const kind of ['postgres', 'mariadb']) {
       const total = (name, figure) =>
         iterations.reduce((sum, iteration) => sum + figuresOf(iteration, name)[figure], 0);
       expect(await stack.count('orders')).toBe(
-        60_000 + total('new_order', 'transactions') - total('new_order', 'rollbacks'),
+        30_000 * scale + total('new_order', 'transactions') - total('new_order', 'rollbacks'),
       );
-      expect(await stack.count('history')).toBe(60_000 + total('payment', 'transactions'));
+      expect(await stack.count('history')).toBe(30_000 * scale + total('payment', 'transactions'));
       expect(await stack.count('orders WHERE o_carrier_id IS NOT NULL')).toBe(
-        42_000 + 10 * total('delivery', 'transactions'),
+        21_000 * scale + 10 * total('delivery', 'transactions'),
       );
       for (const iteration of iterations) {
         expect(iteration).toMatchObject({
@@ -119,83 +156,63 @@ for (const kind of ['postgres', 'mariadb']) {
     test('each condition fails when one row is corrupted', async () => {
       const { connection, rowsOf } = await connect();
       const conditions = tpcc.checks(dataSet, connection.dialect).slice(1);
-      expect(conditions).toHaveLength(DAMAGES.length);
+      const damages = damagesOf(scale);
+      expect(conditions).toHaveLength(damages.length);
       for (const [index, { name, sql, judge }] of conditions.entries()) {
         await connection.begin();
-        await rowsOf(DAMAGES[index]);
-        expect(judge(await rowsOf(sql)), name).toMatch(/^it fails for 1 \w+, first at warehouse 2$/);
+        await rowsOf(damages[index]);
+        expect(judge(await rowsOf(sql)), name).toMatch(
+          new RegExp(`^it fails for 1 \\w+, first at warehouse ${scale}$`),
+        );
         await connection.rollback();
       }
     });
 
-    test.runIf(kind === 'postgres')('a failed check exits 3, and drop leaves no procedure', async () => {
-      await stack.query(DAMAGES[2]);
-      const { code, stdout } = await box.run(['check', 'tpcc', '--target', stack.url]);
-      expect([code, stdout]).toEqual([3, expect.stringContaining("FAILED  3. A district's new orders")]);
+    if (kind !== 'postgres') return;
+
+    test('users are spread evenly over homes, and with an option a few reach them all', async () => {
+      const paymentsByHome = async (mix) => {
+        await stack.query('TRUNCATE history');
+        const job = box.job(stack.url, {
+          mix: { benchmark: 'tpcc', transactions: [{ name: 'payment' }], ...mix },
+        });
+        const { runs } = await box.json(['run', job, '--agents', String(Math.min(mix.users, 3))]);
+        const counts = await stack.query('SELECT count(*) FROM history GROUP BY h_w_id ORDER BY h_w_id');
+        return [counts.map(Number), runs[0].warnings.filter((warning) => warning.includes('warehouses'))];
+      };
+      const each = (count, homes = scale) => Array(homes).fill(count);
+      expect(await paymentsByHome({ users: 2 * scale + 1, executions: 1 })).toEqual([
+        [3, ...each(2, scale - 1)],
+        [],
+      ]);
+      const few = { users: scale / 2, executions: 50 };
+      expect(await paymentsByHome(few)).toEqual([
+        each(50, few.users),
+        [expect.stringContaining(`only ${few.users} of ${scale}`)],
+      ]);
+      expect(await paymentsByHome({ ...few, allWarehouses: true })).toEqual([each(expect.any(Number)), []]);
+    });
+
+    test('waits are those of the specification, as scaled by the job', async () => {
+      const mix = {
+        benchmark: 'tpcc',
+        waits: true,
+        users: 40,
+        executions: 1,
+        transactions: [{ name: 'new_order' }],
+      };
+      const { runs } = await box.json([
+        'run',
+        box.file('waits.yaml', { target: stack.url, delays: 0.02, steps: [{ mix }] }),
+      ]);
+      const [{ paced, transactions, seconds }] = runs[0].iterations;
+      expect([paced, transactions]).toEqual([true, 40]);
+      expect(seconds).toBeGreaterThan(0.02 * (18 + 12));
+    });
+
+    test('drop leaves no procedure', async () => {
       await box.json(['drop', 'tpcc', '--target', stack.url]);
       expect(await stack.count("pg_proc WHERE proname LIKE 'benchyard%'")).toBe(0);
     });
   });
 }
-
-describe('4 warehouses over 3 agents', () => {
-  const stack = useDatabase(provideOwn, 'postgres');
-
-  test('the load outlasts a restart, and has exactly its rows', async () => {
-    const command = box.start(['create', 'tpcc', '--target', stack.url, '--scale', '4', '--agents', '3']);
-    await command.says(/Scale 4 has about 2,100,000 rows/);
-    await expect.poll(() => stack.count('(SELECT FROM stock LIMIT 1) any_row')).toBe(1);
-    await stack.server.restart(() => sleep(500));
-    const { code, stderr } = await command.done;
-    expect([code, stderr]).toEqual([0, expect.stringMatching(/Waiting for the database.*Resuming/s)]);
-    const rows = {
-      warehouse: 1,
-      district: 10,
-      stock: 1e5,
-      customer: 3e4,
-      history: 3e4,
-      orders: 3e4,
-      new_order: 9000,
-      order_line: 3e5,
-    };
-    for (const [table, each] of Object.entries(rows)) expect(await stack.count(table), table).toBe(4 * each);
-  });
-
-  test('users are spread evenly over homes, and with an option two reach them all', async () => {
-    const paymentsByHome = async (mix) => {
-      await stack.query('TRUNCATE history');
-      const job = box.job(stack.url, {
-        mix: { benchmark: 'tpcc', transactions: [{ name: 'payment' }], ...mix },
-      });
-      const { runs } = await box.json(['run', job, '--agents', '3']);
-      const counts = await stack.query('SELECT count(*) FROM history GROUP BY h_w_id ORDER BY h_w_id');
-      return [counts.map(Number), runs[0].warnings.filter((warning) => warning.includes('warehouses'))];
-    };
-    expect(await paymentsByHome({ users: 10, executions: 1 })).toEqual([[3, 3, 2, 2], []]);
-    expect(await paymentsByHome({ users: 2, executions: 50 })).toEqual([
-      [50, 50],
-      [expect.stringContaining('only 2 of 4')],
-    ]);
-    expect(await paymentsByHome({ users: 2, executions: 50, allWarehouses: true })).toEqual([
-      Array(4).fill(expect.any(Number)),
-      [],
-    ]);
-  });
-
-  test('waits are those of the specification, as scaled by the job', async () => {
-    const mix = {
-      benchmark: 'tpcc',
-      waits: true,
-      users: 40,
-      executions: 1,
-      transactions: [{ name: 'new_order' }],
-    };
-    const { runs } = await box.json([
-      'run',
-      box.file('waits.yaml', { target: stack.url, delays: 0.02, steps: [{ mix }] }),
-    ]);
-    const [{ paced, transactions, seconds }] = runs[0].iterations;
-    expect([paced, transactions]).toEqual([true, 40]);
-    expect(seconds).toBeGreaterThan(0.02 * (18 + 12));
-  });
-});

@@ -2,7 +2,7 @@ import { createData, Sessions } from '@benchyard/benchmarks';
 import { driverFor, parseTarget } from '@benchyard/drivers';
 import { canProvide, provide } from '@benchyard/test-databases';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { Sandbox } from './support/sandbox.js';
+import { Sandbox, TESTS_ALL } from './support/sandbox.js';
 import { keepPlatform, startProxy, useDatabase } from './support/stack.js';
 import { dataSet, LAST_LOADED } from './tpce/bench.js';
 import { maintenanceFrames } from './tpce/maintenance.suite.js';
@@ -90,42 +90,48 @@ for (const kind of ['postgres', 'mariadb']) {
       ]);
     });
 
-    test('a run cancels the orders that one without a market left, and ids stay unique at a rate, in a replay and at any isolation', async () => {
-      const alone = await runAlone(stack.url, {
-        scalability: { benchmark: 'tpce', users: 2, executions: 10, weights: ONLY_ORDERS },
-      });
-      expect(alone.map(({ byTransaction }) => byTransaction.map(({ name }) => name))).toEqual([
-        ['trade_order'],
-      ]);
-      const [[left, statuses, last]] = await stack.query(
-        `SELECT COUNT(*), COUNT(DISTINCT t_st_id), MAX(t_id) FROM ${NEW} AND t_st_id IN ('PNDG', 'SBMT')`,
-      );
-      expect(statuses).toBe('2');
-      const cancelled = await stack.count(`${NEW} AND t_st_id = 'CNCL'`);
-      const [placed, completed] = [await stack.count(NEW), await stack.count(`${NEW} AND t_st_id = 'CMPT'`)];
-      const step = { benchmark: 'tpce', transactions: MARKET, executions: 15 };
-      const iterations = await run(
-        stack.url,
-        { mix: { ...step, users: [3, 4], rate: 500, isolation: 'read committed' } },
-        { replay: { ...step, users: 2, isolation: 'repeatable read' } },
-      );
-      expect(iterations.map(({ errors }) => errors)).toEqual([0, 0, 0]);
-      expect(await stack.count(NEW)).toBe(placed + committed(iterations, 'trade_order'));
-      expect(await stack.count(`${NEW} AND t_st_id = 'CMPT'`)).toBe(
-        completed + committed(iterations, 'trade_result'),
-      );
-      expect(await stack.count(`${NEW} AND t_st_id = 'CNCL' AND t_id <= ${last}`)).toBe(
-        cancelled + Number(left),
-      );
-      expect(
-        await stack.count(
-          `trade_history, ${NEW} AND th_t_id = t_id AND t_st_id = 'CNCL' AND th_st_id <> 'PNDG' AND t_id <= ${last}`,
-        ),
-      ).toBe(2 * (cancelled + Number(left)));
-      expect(await stack.count('trade_request')).toBe(
-        24 + (await stack.count(`${NEW} AND t_st_id = 'PNDG'`)),
-      );
-    });
+    test.runIf(kind === 'postgres' || TESTS_ALL)(
+      'a run cancels the orders that one without a market left, and ids stay unique at a rate, in a replay and at any isolation',
+      async () => {
+        const alone = await runAlone(stack.url, {
+          scalability: { benchmark: 'tpce', users: 2, executions: 10, weights: ONLY_ORDERS },
+        });
+        expect(alone.map(({ byTransaction }) => byTransaction.map(({ name }) => name))).toEqual([
+          ['trade_order'],
+        ]);
+        const [[left, statuses, last]] = await stack.query(
+          `SELECT COUNT(*), COUNT(DISTINCT t_st_id), MAX(t_id) FROM ${NEW} AND t_st_id IN ('PNDG', 'SBMT')`,
+        );
+        expect(statuses).toBe('2');
+        const cancelled = await stack.count(`${NEW} AND t_st_id = 'CNCL'`);
+        const [placed, completed] = [
+          await stack.count(NEW),
+          await stack.count(`${NEW} AND t_st_id = 'CMPT'`),
+        ];
+        const step = { benchmark: 'tpce', transactions: MARKET, executions: 15 };
+        const iterations = await run(
+          stack.url,
+          { mix: { ...step, users: [3, 4], rate: 500, isolation: 'read committed' } },
+          { replay: { ...step, users: 2, isolation: 'repeatable read' } },
+        );
+        expect(iterations.map(({ errors }) => errors)).toEqual([0, 0, 0]);
+        expect(await stack.count(NEW)).toBe(placed + committed(iterations, 'trade_order'));
+        expect(await stack.count(`${NEW} AND t_st_id = 'CMPT'`)).toBe(
+          completed + committed(iterations, 'trade_result'),
+        );
+        expect(await stack.count(`${NEW} AND t_st_id = 'CNCL' AND t_id <= ${last}`)).toBe(
+          cancelled + Number(left),
+        );
+        expect(
+          await stack.count(
+            `trade_history, ${NEW} AND th_t_id = t_id AND t_st_id = 'CNCL' AND th_st_id <> 'PNDG' AND t_id <= ${last}`,
+          ),
+        ).toBe(2 * (cancelled + Number(left)));
+        expect(await stack.count('trade_request')).toBe(
+          24 + (await stack.count(`${NEW} AND t_st_id = 'PNDG'`)),
+        );
+      },
+    );
 
     test.runIf(kind === 'postgres')(
       'no order is lost or completed twice when answers to commits are lost',

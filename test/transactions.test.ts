@@ -1,17 +1,14 @@
 import { expect, test } from 'vitest';
-import { keepPlatform, useStack } from './support/stack.js';
+import { useStack } from './support/stack.js';
+import { useJobs } from './support/up.js';
 
 const stack = useStack({ deadlock_timeout: '20ms' });
-keepPlatform(stack.box);
 const { box } = stack;
+const runJob = useJobs(box);
 
 async function runMix(settings, ...transactions) {
-  const { json, code, stderr } = await box.run([
-    'run',
-    box.job(stack.url, { mix: { users: 2, ...settings, transactions } }),
-    '--json',
-  ]);
-  return { code, stderr, id: json().runs[0]?.id, ...json().runs[0]?.iterations[0] };
+  const { status, message, runs } = await runJob(stack.url, { mix: { users: 2, ...settings, transactions } });
+  return { id: runs[0]?.id, ...runs[0]?.iterations[0], status, message };
 }
 
 test.each([
@@ -126,7 +123,7 @@ test('a scenario sets up, calls, saves and pauses, and its steps count in no tot
       latency: { think: '50ms' },
     },
     {
-      file: box.file('seen.sql', "INSERT INTO seen VALUES (:d, current_setting('transaction_isolation'))"),
+      sql: "INSERT INTO seen VALUES (:d, current_setting('transaction_isolation'))",
       params: { d: '$BFGetVar(d)' },
     },
   ];
@@ -164,7 +161,7 @@ test.each([
   [{}, { sql: 'SELECT $BFURand(9)' }, '$BFURand: it has run out of its 10 unique values'],
 ])('%j with %j ends the load with its reason', async (settings, transaction, reason) => {
   expect(await runMix({ duration: '1h', ...settings }, { name: 'a', ...transaction })).toMatchObject({
-    code: 1,
-    stderr: expect.stringContaining(reason),
+    status: 'failed',
+    message: expect.stringContaining(reason),
   });
 });

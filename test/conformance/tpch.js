@@ -32,7 +32,7 @@ function assertSameCell(own, expected, tolerance, place) {
     assert.ok(own !== null && Math.abs(own - expected) <= tolerance, `${place} is ${own}, not ${expected}`);
 }
 
-/** `atScale1` also loads scale 1 into PostgreSQL, which takes some minutes. */
+/** `atScale1` also generates all of scale 1 and loads it into PostgreSQL, which takes some minutes. */
 export function tpchChecks({ folder, scratch, benchyard, atScale1 }) {
   const path = (...parts) => join(folder, 'benchmarks/data/tpch', ...parts);
   const linesOf = (file, separator) =>
@@ -107,7 +107,7 @@ export function tpchChecks({ folder, scratch, benchyard, atScale1 }) {
       }
     },
 
-    async 'tpch: whole tables at scale 1, and chunks up to scale 10,000, have the right checksums'() {
+    async 'tpch: chunks up to scale 10,000 have the right checksums'() {
       const chunks = linesOf('checksums/chunk-md5.tsv', '\t').filter(([, scale]) => scale <= tpch.scale.max);
       assert.equal(chunks.length, 180);
       for (const [table, scale, part, parts, md5] of chunks)
@@ -116,8 +116,6 @@ export function tpchChecks({ folder, scratch, benchyard, atScale1 }) {
           md5,
           `${table} ${part} at scale ${scale}`,
         );
-      for (const [scale, table, , md5] of linesOf('checksums/table-md5.tsv', '\t'))
-        assert.equal(md5Of(await openPart(scale, table)), md5, `${table} at scale ${scale}`);
     },
 
     'tpch: 150 seeds give the official parameters'() {
@@ -159,6 +157,12 @@ export function tpchChecks({ folder, scratch, benchyard, atScale1 }) {
 
     'tpch: all 22 answers are right at scale 0.01 on PostgreSQL': answersOn('postgres', 0.01),
     'tpch: all 22 answers are right at scale 0.01 on MariaDB': answersOn('mariadb', 0.01),
-    ...(atScale1 && { 'tpch: all 22 answers are right at scale 1 on PostgreSQL': answersOn('postgres', 1) }),
+    ...(atScale1 && {
+      async 'tpch: whole tables at scale 1 have the right checksums'() {
+        for (const [scale, table, , md5] of linesOf('checksums/table-md5.tsv', '\t'))
+          assert.equal(md5Of(await openPart(scale, table)), md5, `${table} at scale ${scale}`);
+      },
+      'tpch: all 22 answers are right at scale 1 on PostgreSQL': answersOn('postgres', 1),
+    }),
   };
 }

@@ -10,6 +10,13 @@ export const READ_TOKEN = 'a-token-that-only-reads-results';
 
 const SCREENSHOTS = process.env.BENCHYARD_SCREENSHOTS;
 
+/** A page ends before optimising its scripts has paid off. */
+const BROWSER_FLAGS = [
+  '--disable-gpu',
+  '--disable-quic',
+  '--js-flags=--max-optimized-bytecode-size=0 --no-maglev',
+];
+
 const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
 
 const executablePath = ['chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome']
@@ -101,7 +108,7 @@ export function useConsole() {
     app.box = new Sandbox();
     [app.up, browser] = await Promise.all([
       startUp(app.box, [], { BENCHYARD_READ_TOKEN: READ_TOKEN }),
-      chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] }),
+      chromium.launch({ executablePath, args: BROWSER_FLAGS }),
     ]);
     app.api = app.up.api;
   });

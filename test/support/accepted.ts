@@ -1,14 +1,13 @@
 // Parsers of SQL are slow, so a statement that one has accepted, letter for letter, is not read again.
 import { createHash } from 'node:crypto';
 import { readFile, writeFile } from 'node:fs/promises';
-import { expect } from 'vitest';
 import { TESTS_ALL } from './sandbox.js';
 
 const digestOf = (sql) => createHash('sha256').update(sql).digest('hex').slice(0, 16);
 
-/** The list lies beside the test. With BENCHYARD_TEST_ALL every statement is unread, and `renew` writes the list anew. */
-export async function withoutAccepted(statements) {
-  const list = expect.getState().testPath.replace('.test.ts', '.accepted.txt');
+/** With BENCHYARD_TEST_ALL every statement is unread, and `renew` writes the list anew. */
+export async function withoutAccepted(name, statements) {
+  const list = new URL(`../dialects/${name}.accepted.txt`, import.meta.url);
   const accepted = TESTS_ALL ? '' : await readFile(list, 'utf8').catch(() => '');
   return {
     unread: statements.filter((sql) => !accepted.includes(digestOf(sql))),

@@ -19,6 +19,9 @@ const EVERY_TYPE = {
   indexes: { by_birth: ['born'] },
 };
 
+// Held, so that its text is made only once.
+const textPool = tablesOf({ benchmark: 'tpch', scale: 0.01, options: {} })[0].filling.open();
+
 const MARK = `benchyard:{"it":"'s"}`;
 
 const MADE_UP = { rowCount: 1, rows: [['1']] };
@@ -115,6 +118,7 @@ async function surveySql(dialect) {
 
 /** Every kind of statement that Benchyard writes in a dialect, by purpose, in an order that an engine can run. */
 export async function generatedSql(dialect) {
+  await textPool;
   const { schema, monitoring, literal, select } = dialect;
   const placed = { ...EVERY_TYPE, name: 'placed', storage: { table: 'fast', index: 'faster' } };
   const values = [-7, 9007199254740993n, 0.25, 12.5].map((value) => literal(value));

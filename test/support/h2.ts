@@ -17,10 +17,14 @@ export function hasH2() {
 
 /** Runs statements in order on one new database, with 1 or a date for every `?`. An outcome is rows such as `a|b`, `changed 3` or `ERROR …`. */
 export function runOnH2(mode, statements) {
-  const outcomes = execFileSync('java', ['-XX:TieredStopAtLevel=1', '-cp', JAR, RUNNER, mode], {
-    input: statements.join('\0'),
-    encoding: 'utf8',
-  }).split('\0');
+  const outcomes = execFileSync(
+    'java',
+    ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC', '-cp', JAR, RUNNER, mode],
+    {
+      input: statements.join('\0'),
+      encoding: 'utf8',
+    },
+  ).split('\0');
   return statements.map((sql, index) => ({ sql, outcome: outcomes[index] }));
 }
 

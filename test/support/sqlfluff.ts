@@ -41,9 +41,10 @@ async function syntaxErrors(dialect, texts) {
 /**
  * Gives what is amiss, which should be nothing. `gaps` holds valid SQL that the grammar lacks, as a name, a pattern
  * and what to put in its place, so that the rest of a statement is still read. Each gap must be needed, and each of
- * `mistakes`, a pattern and a replacement, must be found when it is made in one of the statements.
+ * `mistakes`, a pattern and a replacement, must be found when it is made in one of the statements. `name` is
+ * that of the list of accepted statements.
  */
-export async function checkSyntax(dialect, statements, { gaps, mistakes }) {
+export async function checkSyntax(dialect, statements, { name, gaps, mistakes }) {
   const bridge = (sql, own = gaps) =>
     own.reduce((text, [, pattern, known]) => text.replace(pattern, known), sql);
   // The parser is slow, so one stands for those that differ only in quoted names and texts.
@@ -66,7 +67,9 @@ export async function checkSyntax(dialect, statements, { gaps, mistakes }) {
       shortest(good, pattern).replace(pattern, wrong),
     ]),
   ];
-  const { unread, renew } = await withoutAccepted(good);
+  const { unread, renew } = await withoutAccepted(name, good);
+  // The parser's own faults matter only when it has something to judge.
+  if (unread.length === 0 && good.length > 0) return [];
   const errors = await syntaxErrors(dialect, [...unread, ...bad.map(([, sql]) => sql)]);
   await renew(unread.filter((_, index) => !errors[index]));
   return [

@@ -1,4 +1,4 @@
-import { expect } from 'vitest';
+import { afterAll, beforeAll, expect } from 'vitest';
 import { eventually } from './sandbox.js';
 
 /** A client of /api/v1. `call` gives the response, and the others the JSON of one that must succeed. */
@@ -48,5 +48,28 @@ export async function startUp(box, args = [], env = {}) {
       command.child.kill('SIGINT');
       return command.done;
     },
+  };
+}
+
+/**
+ * For a file that tests what jobs do, and not the command: a run then costs half the CPU. Gives a function that
+ * resolves with the ended job, and the reports of its `runs`.
+ */
+export function useJobs(box) {
+  let up;
+  beforeAll(async () => {
+    up = await startUp(box);
+  });
+  afterAll(() => up.stop());
+  const reportOf = (id) =>
+    eventually(async () => {
+      const run = await up.api.get(`/runs/${id}`);
+      expect([run, ...run.iterations].map(({ status }) => status)).not.toContain('running');
+      return run;
+    });
+  return async (target, ...steps) => {
+    let job = await up.api.post('/jobs', { job: { target, steps } });
+    while (!job.endedAt) job = await up.api.get(`/jobs/${job.id}?after=${job.version}&waitMs=10000`);
+    return { ...job, runs: await Promise.all(job.runIds.map(reportOf)) };
   };
 }

@@ -10,7 +10,8 @@ import { idOf, NEWS_LETTERS, tradeIdOf } from './sizes.js';
 const DATA = { benchmark: 'tpce', scale: 0.2, options: { tradeDays: 1, foreignKeys: 1 } };
 const TRADE = tradeIdOf(7);
 
-describe.each(['postgres', 'mariadb'])('on %s', (kind) => {
+// The tests of the command also load and check it on MariaDB.
+describe.each(process.env.BENCHYARD_TEST_ALL ? ['postgres', 'mariadb'] : ['postgres'])('on %s', (kind) => {
   let server;
   let admin;
   beforeAll(async () => {

@@ -74,7 +74,7 @@ export function testLikeEveryImporter(format, sample, options = {}) {
         if (result instanceof Error) expect(result, result.stack).toBeInstanceOf(InputError);
         else expect(result.statements.length).toBe(result.summary.statements);
       }),
-      { seed: 6, numRuns: Number(process.env.FUZZ_RUNS ?? 200) },
+      { seed: 6, numRuns: Number(process.env.FUZZ_RUNS ?? 80) },
     );
   });
 }

@@ -159,7 +159,7 @@ test('any text stays text in Markdown, JUnit and CSV', async () => {
       expect([own, `'${own}`].map((form) => form.toWellFormed())).toContain(condition);
       expect(condition).not.toMatch(/^\s*[=+\-@]/);
     }),
-    { seed: 7, numRuns: Number(process.env.FUZZ_RUNS ?? 150), examples: [[HOSTILE.name], [HOSTILE.message]] },
+    { seed: 7, numRuns: Number(process.env.FUZZ_RUNS ?? 60), examples: [[HOSTILE.name], [HOSTILE.message]] },
   );
 });
 

@@ -21,7 +21,7 @@ test('a parser of PL/SQL reads all that is written for Oracle', async () => {
       .flat()
       .map((sql) => sql.replace(/( IN \(:\d+, :\d+)(, :\d+)+|(, TO_DATE\(:\d+, '[^']*'\)){9,}/g, '$1')),
   );
-  const { unread, renew } = await withoutAccepted([...statements]);
+  const { unread, renew } = await withoutAccepted('oracle', [...statements]);
   const unknown = unread.filter((sql) => !isOracleSql(sql));
   await renew(unread.filter((sql) => !unknown.includes(sql)));
   // These are valid, and the grammar has no rule for them.

@@ -33,7 +33,11 @@ test.runIf(hasSqlfluff())(
     const generated = await generatedSql(dialects.find(({ name }) => name === 'sqlserver'));
     const own = readFileSync(OWN_STATEMENTS, 'utf8').trim().split('\nGO\n');
     expect(
-      await checkSyntax('tsql', [...Object.values(generated).flat(), ...own], { gaps, mistakes }),
+      await checkSyntax('tsql', [...Object.values(generated).flat(), ...own], {
+        name: 'sqlserver',
+        gaps,
+        mistakes,
+      }),
     ).toEqual([]);
   },
 );

@@ -30,5 +30,5 @@ test.runIf(hasSqlfluff())('a parser of T-SQL reads what ASE has in common with S
   const own = Object.values(generated)
     .flat()
     .filter((sql) => !read.has(sql));
-  expect(await checkSyntax('tsql', own, { gaps, mistakes })).toEqual([]);
+  expect(await checkSyntax('tsql', own, { name: 'sybase', gaps, mistakes })).toEqual([]);
 });

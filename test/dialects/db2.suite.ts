@@ -26,7 +26,9 @@ test.runIf(hasSqlfluff())(
   "a parser of Db2's SQL reads what is written for it beside the benchmarks",
   async () => {
     const { benchmarks: _, ...others } = generated;
-    expect(await checkSyntax('db2', Object.values(others).flat(), { gaps, mistakes })).toEqual([]);
+    expect(await checkSyntax('db2', Object.values(others).flat(), { name: 'db2', gaps, mistakes })).toEqual(
+      [],
+    );
   },
 );
 
@@ -37,6 +39,7 @@ test.runIf(hasH2())("H2 runs the tables and the benchmarks' statements in Db2's 
     .flat()
     .filter((sql) => !sql.includes('RUNSTATS'))
     .map((sql) => sql.replaceAll('COUNT_BIG', 'COUNT'));
-  expect(refused(runOnH2('DB2', adapted))).toEqual([]);
-  expect(refused(runOnH2('DB2', ['SELECT absent FROM SYSIBM.SYSDUMMY1']))).toHaveLength(1);
+  expect(refused(runOnH2('DB2', [...adapted, 'SELECT absent FROM SYSIBM.SYSDUMMY1']))).toEqual([
+    expect.stringContaining('"ABSENT" not found'),
+  ]);
 });

@@ -1,3 +1,0 @@
-import { testExamples } from './examples.js';
-
-for (const kind of ['postgres', 'odbc-postgres']) testExamples(kind);
