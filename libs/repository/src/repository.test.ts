@@ -16,7 +16,7 @@ import {
   storeSamples,
 } from './index.js';
 import { MIGRATIONS, MIGRATIONS_TABLE } from './migrate.js';
-import { RAW_ROWS } from './migrations/001-results.js';
+import { rawRows } from './migrations/001-results.js';
 import { iterationRow } from './records.js';
 import { runWithKeeper } from './replicated.suite.js';
 import { createDatabaseSql, replicated } from './replication.js';
@@ -148,7 +148,7 @@ test('every value of every row comes back, wherever a column stops changing', as
     error_code: "error_code = '40001'",
   };
   const stored = await clickhouse.select(
-    `SELECT [${Object.keys(tops).map((name) => `toUInt64(${numbers[name] ?? name})`)}] AS own FROM ${RAW_ROWS}
+    `SELECT [${Object.keys(tops).map((name) => `toUInt64(${numbers[name] ?? name})`)}] AS own FROM ${rawRows()}
     WHERE run_id = 'values' AND (position < 5 OR position > ${MAX_BATCH_ROWS - 5}) ORDER BY batch, position`,
   );
   expect(stored.map(({ own }) => own)).toEqual(

@@ -36,12 +36,17 @@ const ARRAYS = {
   error_code: WORD,
 };
 
-/** A subquery with a row for each transaction and timed step. ClickHouse reads only the batches and arrays that are asked for. */
-export const RAW_ROWS = `(
-  SELECT run_id, iteration, agent, batch, position, addMicroseconds(base_at, start_us) AS started_at, ${Object.keys(ARRAYS).filter((name) => name !== 'start_us')}
-  FROM transaction_batches FINAL
-  ARRAY JOIN range(row_count) AS position, ${Object.keys(ARRAYS).map((name) => `arrayResize(all_${name}, row_count, all_${name}[-1]) AS ${name}`)}
-)`;
+type RawColumn = keyof typeof ARRAYS;
+
+/** A subquery with a row for each transaction and timed step. ClickHouse unfolds every one of `columns`, used or not. */
+export function rawRows(columns = Object.keys(ARRAYS) as RawColumn[]): string {
+  const unfolded = columns.map((name) => `arrayResize(all_${name}, row_count, all_${name}[-1]) AS ${name}`);
+  const startedAt = columns.includes('start_us') ? ', addMicroseconds(base_at, start_us) AS started_at' : '';
+  return `(
+    SELECT run_id, iteration, agent, batch, ${columns}${startedAt}, position
+    FROM transaction_batches FINAL ARRAY JOIN range(row_count) AS position, ${unfolded}
+  )`;
+}
 
 const rowsView = (view: string, names: string, condition: string): string => `
   CREATE VIEW IF NOT EXISTS ${view} AS
@@ -50,7 +55,7 @@ const rowsView = (view: string, names: string, condition: string): string => `
     subtractMicroseconds(started_at, wait_us) AS planned_at, started_at,
     transaction_us, response_us, retrieval_us, wait_us + transaction_us AS latency_us,
     rows, bytes, retries, deadlocks, error_code
-  FROM ${RAW_ROWS} AS raw WHERE ${condition}`;
+  FROM ${rawRows()} AS raw WHERE ${condition}`;
 
 export const results = [
   // With a row for each transaction, sorting and comparing keys would be most of an insert, a merge and a FINAL.

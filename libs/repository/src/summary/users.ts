@@ -1,14 +1,15 @@
 // What only the raw rows know: who ran a transaction, and which were the slowest.
 import type { Iteration, SlowTransaction, UserReport } from '@benchyard/contracts';
 import { MEASURED, SUCCEEDED } from '../distribution.js';
-import { RAW_ROWS } from '../migrations/001-results.js';
+import { rawRows } from '../migrations/001-results.js';
 import { IS_PRUNED, OF_ITERATION, type Select } from './scope.js';
 
 export const MAX_USERS_LISTED = 1000;
 const SLOWEST_LISTED = 20;
 
 const LATENCY = 'wait_us + transaction_us';
-const FROM = `FROM ${RAW_ROWS} WHERE ${OF_ITERATION} AND ${MEASURED}`;
+const SHARED = ['user_id', 'phase', 'step', 'outcome', 'wait_us', 'transaction_us', 'rows'] as const;
+const WHERE = `WHERE ${OF_ITERATION} AND ${MEASURED}`;
 
 export type UserRow = Omit<UserReport, 'tps'>;
 
@@ -18,7 +19,7 @@ export function readUsers(select: Select): Promise<UserRow[]> {
   return select(
     `SELECT user_id AS user, toString(any(agent)) AS agent, countIf(${SUCCEEDED}) AS transactions, countIf(outcome = 'error') AS errors,
       sum(rows) AS rows, sum(bytes) AS bytes, ${ms('min')} AS minMs, ${ms('avg')} AS meanMs, ${ms('max')} AS maxMs
-    ${FROM} AND NOT (${IS_PRUNED}) GROUP BY user_id ORDER BY errors DESC, meanMs DESC, user_id LIMIT ${MAX_USERS_LISTED}`,
+    FROM ${rawRows([...SHARED, 'bytes'])} ${WHERE} AND NOT (${IS_PRUNED}) GROUP BY user_id ORDER BY errors DESC, meanMs DESC, user_id LIMIT ${MAX_USERS_LISTED}`,
   );
 }
 
@@ -31,7 +32,8 @@ export async function readSlowest(
     `SELECT name, user_id AS user, agent, node + 1 AS node, toUnixTimestamp64Micro(started_at) AS start_us,
       (${LATENCY}) / 1000 AS latencyMs, transaction_us / 1000 AS transactionMs, rows,
       if(outcome = 'error', toString(error_code), NULL) AS errorCode
-    ${FROM} AND (agent, batch) IN (
+    FROM ${rawRows([...SHARED, 'name', 'node', 'start_us', 'error_code'])}
+    ${WHERE} AND (agent, batch) IN (
       SELECT agent, batch FROM rollups WHERE ${OF_ITERATION} AND ${MEASURED}
       GROUP BY agent, batch ORDER BY max(latency_max) DESC, agent, batch LIMIT ${SLOWEST_LISTED}
     ) ORDER BY latencyMs DESC, agent, batch, position LIMIT ${SLOWEST_LISTED}`,
