@@ -8,6 +8,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { benchmarkMix, benchmarkNamed, benchmarks } from '@benchyard/benchmarks';
 import { functionGroups } from '@benchyard/bfscript';
+import { joinPlatform } from '@benchyard/cli/platform';
 import { checkJob } from '@benchyard/jobfile';
 import { parse } from 'yaml';
 import { tpchChecks } from './tpch.js';
@@ -150,6 +151,8 @@ const checks = {
   },
 };
 
+// Each command would start one of its own.
+const platform = await joinPlatform({ data });
 let failed = 0;
 for (const [name, check] of Object.entries(checks)) {
   try {
@@ -160,6 +163,7 @@ for (const [name, check] of Object.entries(checks)) {
     console.log(`FAILED  ${name}: ${error.message}`);
   }
 }
+await platform.leave();
 rmSync(data, { recursive: true });
 console.log(`conformance: ${Object.keys(checks).length - failed} passed, ${failed} failed`);
 process.exitCode = failed > 0 ? 1 : 0;
