@@ -2,6 +2,7 @@
 // So the last stretch is a blocking wait, but only while no reply is awaited, whose time it would falsify.
 // While one is, the owner calls `poll` as each arrives, and a timer is the fallback.
 import { performance } from 'node:perf_hooks';
+import { YoungCollector } from './garbage.js';
 
 interface Sleeper {
   dueMs: number;
@@ -21,6 +22,7 @@ export class Clock {
 
   /** A binary heap, earliest first. */
   readonly #sleepers: Sleeper[] = [];
+  readonly #collector = new YoungCollector();
   #timer: NodeJS.Timeout | undefined;
   #timerDueMs = Infinity;
   #turnRequested = false;
@@ -44,6 +46,7 @@ export class Clock {
   #wakeFirst(): void {
     const sleepers = this.#sleepers;
     sleepers[0]?.wake();
+    this.#collector.wakes++;
     const moved = sleepers.pop() as Sleeper;
     let at = 0;
     for (let child = 1; child < sleepers.length; at = child, child = 2 * at + 1) {
@@ -84,6 +87,7 @@ export class Clock {
 
   readonly #turn = (): void => {
     this.#turnRequested = false;
+    this.#collector.consider(performance.now(), this.#sleepers.length, this.awaited);
     const dueMs = this.#firstDueMs;
     const leftMs = dueMs - performance.now();
     if (leftMs > LAST_STRETCH_MS || (leftMs > 0 && !this.#mayBlockUntil(dueMs))) {

@@ -1,3 +1,4 @@
+import { collectGarbage, MANY_SLEEPERS } from '@benchyard/latency';
 import type { Task } from '../task.js';
 import type { Connector } from './connector.js';
 import type { User } from './users.js';
@@ -40,6 +41,8 @@ export async function connectUsers(task: Task, connector: Connector): Promise<Us
         1,
       ).then(() => connectAll(others, LANES)),
     );
+    // What the logins left would otherwise be collected in mid-load, and make starts late.
+    if (users.length >= MANY_SLEEPERS) collectGarbage('all');
     return users.sort((a, b) => a.userId - b.userId);
   } catch (error) {
     connector.end();
