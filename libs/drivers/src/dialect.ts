@@ -89,6 +89,8 @@ export interface SchemaSql {
   /** Throws an `InputError` for partitions or a place that the database cannot have. */
   createTable(table: Table, mark: string): string[];
   markTable(name: string, mark: string): string[];
+  /** Does some of `finishTable`'s work on the rows so far, while others still load. Undefined where that does not pay. */
+  tidyTable?(table: Table): string | undefined;
   /** The key and indexes, then statistics. */
   finishTable(table: Table): string[];
   dropTable(name: string): string;

@@ -82,6 +82,22 @@ describe('on PostgreSQL', () => {
     ]);
   });
 
+  test('rows of one width are vacuumed during the load, unless the server is too old', async () => {
+    const { admin } = database;
+    const wanted = { ...BANK, scale: 30 };
+    const share = (slice) => ({ slices: [{ table: 'accounts', first: slice, last: slice }], bytes: 1 });
+    const fill = (slice) => fillShare(new Sessions(admin, undefined, 1), wanted, share(slice), progress());
+    const countedRows = async () =>
+      Number((await admin.query("SELECT reltuples FROM pg_class WHERE relname = 'accounts'"))[0][0]);
+    await admin.createTables(tablesOf(wanted), 'mark');
+    vi.spyOn(admin, 'query').mockRejectedValueOnce({ code: '42601' });
+    await fill(7);
+    await fill(15);
+    expect(await countedRows()).toBe(2 * 2 ** 17);
+    const uneven = tablesOf(SHOP).find(({ name }) => name === 'lineitem');
+    expect(admin.dialect.schema.tidyTable(uneven)).toBeUndefined();
+  });
+
   test('a refresh cannot slip in while others are being undone', async () => {
     const { admin, server } = database;
     await create(admin, SHOP);

@@ -1,5 +1,6 @@
 // One agent holds the lock, makes the tables and finishes them. In between, every agent loads a share of the slices.
 import type { Creation, DataSet, LoadPlan, Progress, Share, Slices } from '@benchyard/contracts';
+import type { AdminSession } from '@benchyard/drivers';
 import { count, InputError } from '@benchyard/text';
 import { benchmarkNamed, tablesOf, withDefaults } from '../benchmarks.js';
 import type { BenchmarkTable, WriteUnits } from '../contract.js';
@@ -23,6 +24,15 @@ import { clearUnfinished } from './survey.js';
 /** Hands out every share but the first, and resolves when they are loaded. */
 export type Announce = (plan: LoadPlan) => Promise<unknown>;
 
+/** SQLSTATEs of a server that is too old for a statement. */
+const UNSUPPORTED = ['42601', '0A000'];
+
+/** Sessions that fill one table wait for each other, which leaves a core for this. Finishing makes up for its lack. */
+async function tidy(admin: AdminSession, table: BenchmarkTable): Promise<void> {
+  const sql = admin.dialect.schema.tidyTable?.(table);
+  if (sql) await admin.query(sql).catch((error) => UNSUPPORTED.includes(error.code) || Promise.reject(error));
+}
+
 export async function fillShare(
   sessions: Sessions,
   dataSet: DataSet,
@@ -34,7 +44,7 @@ export async function fillShare(
   // All are held to the end, because what they open may be costly and shared.
   const writers = new Map<unknown, WriteUnits>();
   for (const [{ filling }] of slices) if (!writers.has(filling)) writers.set(filling, await filling.open());
-  await sessions.each(slices, (admin, [sliced, slice]) => {
+  await sessions.each(slices, async (admin, [sliced, slice]) => {
     const write = writers.get(sliced.filling) as WriteUnits;
     const rows = rowSource(
       (out) => write(out, ...sliced.unitsOf(slice)),
@@ -42,7 +52,8 @@ export async function fillShare(
         progress.done = Math.min(share.bytes, progress.done + made * sliced.filling.rowBytes);
       },
     );
-    return admin.bulkLoad(sliced.table, rows);
+    await admin.bulkLoad(sliced.table, rows);
+    if (sliced.tidiesAfter(slice)) await tidy(admin, sliced.table);
   });
 }
 

@@ -5,6 +5,9 @@ import type { BenchmarkTable, Filling } from '../contract.js';
 /** Small enough to share out evenly and to lose little in an outage, and large enough to cost few commits. */
 const SLICE_BYTES = 16e6;
 const MAX_SLICES = 100_000;
+const MIN_SLICES_BETWEEN_TIDIES = 8;
+/** Each has a cost that grows with the table. */
+const MAX_TIDIES = 16;
 
 export class SlicedTable {
   /** Units in a slice. As a power of two it suits every `keyOf`. */
@@ -45,6 +48,14 @@ export class SlicedTable {
   effortOf(slice: number): number {
     const [first, last] = this.unitsOf(slice);
     return (last - first + 1) * this.#unitEffort;
+  }
+
+  /** Whether to tidy the earlier rows once this slice is in. */
+  tidiesAfter(slice: number): boolean {
+    const { last } = this.all;
+    return (
+      slice < last && (slice + 1) % Math.max(MIN_SLICES_BETWEEN_TIDIES, Math.ceil(last / MAX_TIDIES)) === 0
+    );
   }
 
   #keyOf(unit: number): number {

@@ -45,6 +45,13 @@ function finishTable(table: Table): string[] {
   ];
 }
 
+/** A vacuum offers each page's free space to later rows. Where rows differ in width, some would fit, out of order. */
+function tidyTable({ name, columns, nullable = [] }: Table): string | undefined {
+  const hasOneWidth = Object.values(columns).every((type) => typeof type === 'string' || 'char' in type);
+  if (!hasOneWidth || nullable.length > 0) return undefined;
+  return `VACUUM (SKIP_LOCKED, TRUNCATE false) ${quoteName(name)}`;
+}
+
 export const postgresDialect: Dialect = {
   name: 'postgres',
   syntax: {
@@ -71,6 +78,7 @@ export const postgresDialect: Dialect = {
       JOIN pg_namespace n ON n.oid = c.relnamespace WHERE n.nspname = current_schema() AND i.indisvalid`,
     createTable,
     markTable: (name, mark) => [markSql(name, mark)],
+    tidyTable,
     finishTable,
     dropTable: (name) => `DROP TABLE ${quoteName(name)}`,
     dropIndex: (name) => `DROP INDEX ${quoteName(name)}`,
