@@ -15,7 +15,7 @@ export { HttpError } from './http/errors.js';
 export { pageFields, pageOf, sendPage } from './http/paging.js';
 export { presenceOf } from './http/presence.js';
 export { BY_ID, fields, route } from './http/route.js';
-export { type HttpOptions, type HttpServer, serveHttp } from './http/server.js';
+export { type HttpOptions, type HttpServer, loadHttp, serveHttp } from './http/server.js';
 export type { CertificateFiles } from './http/tls.js';
 export { uploadOf, withUploads } from './http/uploads.js';
 export { newId } from './ids.js';

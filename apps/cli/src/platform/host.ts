@@ -85,7 +85,9 @@ async function open(): Promise<Grant> {
   // The services' code loads while the engines start.
   const [[natsUrl, clickhouseUrl], hosting, { createLogger }] = await Promise.all([
     startServers(),
-    sleep(10).then(() => import('./services.js')),
+    sleep(10)
+      .then(() => import('./services.js'))
+      .then((loaded) => loaded.loadServices().then(() => loaded)),
     sleep(10).then(() => import('@benchyard/bus')),
   ]);
   services = await new hosting.Services(['scheduler', 'ingest', 'reports', 'capture'], {

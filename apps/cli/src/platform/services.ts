@@ -6,6 +6,7 @@ import {
   type HttpOptions,
   type HttpServer,
   type Logger,
+  loadHttp,
   type Service,
   type SpoolSettings,
   sendLeftovers,
@@ -85,6 +86,11 @@ const USERS_OF: Record<'nats' | 'clickhouse', ServiceName[]> = {
   nats: ['ingest', 'scheduler', 'capture', 'agent'],
   clickhouse: ['reports', 'ingest', 'scheduler'],
 };
+
+/** For a host that would otherwise be idle while its engines start. */
+export function loadServices(): Promise<unknown> {
+  return Promise.all([wholeApi(), import('@benchyard/ingest'), loadHttp()]);
+}
 
 /** Behind a proxy the services are one API, whichever of them is asked to describe it. */
 async function wholeApi(): Promise<Pick<Service, 'routes'>[]> {

@@ -88,6 +88,10 @@ async function describe(hosted: Routes[], options: HttpOptions): Promise<object>
   return describeApi(declared, MAX_BODY_BYTES);
 }
 
+/** Loads ahead what `serveHttp` needs. */
+export const loadHttp = (): Promise<unknown> =>
+  Promise.all([import('fastify'), import('@fastify/ajv-compiler')]);
+
 /** Serves the services' routes behind a token. What holds no user's data needs none. */
 export async function serveHttp(services: Service[], options: HttpOptions): Promise<HttpServer> {
   // Loaded here because local agents serve no HTTP, and every run waits for them to start.
