@@ -108,7 +108,7 @@ export class Network {
       return new JetStreamApiError(WRONG_LAST_SEQUENCE);
     const [seq, data] = [++this.#sequence, Buffer.from(content)];
     const header = new Map([['Nats-Msg-Id', msgID]]);
-    this.stored.push({ seq, subject, data, header, json: () => JSON.parse(data) });
+    this.stored.push({ seq, subject, data, header });
     if (subject.startsWith('benchyard.events.')) this.trace.update(data);
     this.#publish(subject, data);
     return { seq, duplicate: false };

@@ -64,6 +64,8 @@ export class Aggregate<State, Command, Event> {
     const commits = this.log.readEvents(this.subject, this.#snapshot.sequence, this.codec.decode);
     for await (const { events, sequence } of commits)
       this.#apply(events ?? [], sequence, !events && (await this.log.wasAppended(this.subject, sequence)));
+    // A process that only reads would otherwise leave the next as much to read.
+    await this.#save();
   }
 
   /** Resolves with whether the command changed anything. Commands take turns, or all but one of a burst would conflict. */

@@ -101,12 +101,25 @@ test('with snapshots, a start reads only the end of a long log, and comes to the
   for (const [version, commits] of [
     [1, 30],
     [2, 130],
+    // The one before only read, and left a snapshot.
+    [2, 0],
   ]) {
     decoded = 0;
     const reader = open(version);
     await reader.refresh();
     expect([reader.snapshot, decoded]).toEqual([writer.snapshot, commits]);
   }
+});
+
+test('a profile that was replaced many times is opened from a snapshot, with its password', async () => {
+  const open = () => new ProfileStore(new EventLog(bus), 'k'.repeat(40));
+  const writer = open();
+  for (let commit = 1; commit <= 100; commit++)
+    await writer.add('often', [{ name: '', weight: 1, url: 'postgres://db', password: `p${commit}` }], true);
+  const next = vi.spyOn(bus, 'next');
+  expect(await open().open('often')).toMatchObject([{ password: 'p100' }]);
+  expect(next).toHaveBeenCalledOnce();
+  next.mockRestore();
 });
 
 test('a snapshot that cannot be read is done without', async () => {

@@ -10,6 +10,7 @@ import { Aggregate, Refusal } from '../aggregate.js';
 import type { EventLog } from '../event-log.js';
 import { HttpError } from '../http/errors.js';
 import { lock, SHORTEST_KEY, unlock } from '../seal.js';
+import { Snapshots } from '../snapshots.js';
 import { type ProfileCommand, type ProfilesState, profilesDecider, type StoredProfile } from './decider.js';
 
 export type { StoredProfile };
@@ -32,10 +33,16 @@ export class ProfileStore {
 
   constructor(log: EventLog, secretKey = '') {
     this.#secretKey = secretKey;
-    this.#aggregate = new Aggregate(log, subjects.profileEvents, profilesDecider, {
-      encode: (events) => codecs.profileCommit.encode({ formatVersion: EVENT_FORMAT_VERSION, events }),
-      decode: (bytes) => codecs.profileCommit.decode(bytes).events,
-    });
+    this.#aggregate = new Aggregate(
+      log,
+      subjects.profileEvents,
+      profilesDecider,
+      {
+        encode: (events) => codecs.profileCommit.encode({ formatVersion: EVENT_FORMAT_VERSION, events }),
+        decode: (bytes) => codecs.profileCommit.decode(bytes).events,
+      },
+      new Snapshots(log.bus, 'profiles', 1),
+    );
   }
 
   async list(): Promise<StoredProfile[]> {

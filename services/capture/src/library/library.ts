@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { Aggregate, type Bus, EventLog, FileStore, HttpError } from '@benchyard/bus';
+import { Aggregate, type Bus, EventLog, FileStore, HttpError, Snapshots } from '@benchyard/bus';
 import {
   type Capture,
   type CaptureEvent,
@@ -28,10 +28,16 @@ export class Library {
 
   constructor(bus: Bus) {
     this.files = new FileStore(bus);
-    this.#aggregate = new Aggregate(new EventLog(bus), subjects.captureEvents, libraryDecider, {
-      encode: (events) => codecs.captureCommit.encode({ formatVersion: EVENT_FORMAT_VERSION, events }),
-      decode: (bytes) => codecs.captureCommit.decode(bytes).events,
-    });
+    this.#aggregate = new Aggregate(
+      new EventLog(bus),
+      subjects.captureEvents,
+      libraryDecider,
+      {
+        encode: (events) => codecs.captureCommit.encode({ formatVersion: EVENT_FORMAT_VERSION, events }),
+        decode: (bytes) => codecs.captureCommit.decode(bytes).events,
+      },
+      new Snapshots(bus, 'captures', 1),
+    );
   }
 
   /** `store` writes the workload under the id that it is given. When it fails, nothing is left. */

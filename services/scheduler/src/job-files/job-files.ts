@@ -1,6 +1,6 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { text as wholeText } from 'node:stream/consumers';
-import { Aggregate, type Bus, EventLog, FileStore, HttpError, Refusal } from '@benchyard/bus';
+import { Aggregate, type Bus, EventLog, FileStore, HttpError, Refusal, Snapshots } from '@benchyard/bus';
 import {
   codecs,
   EVENT_FORMAT_VERSION,
@@ -51,10 +51,16 @@ export class SavedJobFiles {
 
   constructor(bus: Bus) {
     this.#store = new FileStore(bus);
-    this.#aggregate = new Aggregate(new EventLog(bus), subjects.jobFileEvents, jobFilesDecider, {
-      encode: (events) => codecs.jobFileCommit.encode({ formatVersion: EVENT_FORMAT_VERSION, events }),
-      decode: (bytes) => codecs.jobFileCommit.decode(bytes).events,
-    });
+    this.#aggregate = new Aggregate(
+      new EventLog(bus),
+      subjects.jobFileEvents,
+      jobFilesDecider,
+      {
+        encode: (events) => codecs.jobFileCommit.encode({ formatVersion: EVENT_FORMAT_VERSION, events }),
+        decode: (bytes) => codecs.jobFileCommit.decode(bytes).events,
+      },
+      new Snapshots(bus, 'job-files', 1),
+    );
   }
 
   async #state(): Promise<JobFilesState> {
