@@ -3,7 +3,8 @@
 const TABLES = {
   // Left to itself, ClickHouse rewrites each row five times in its first minute.
   min_parts_to_merge_at_once: 16,
-  merge_tree_clear_old_parts_interval_seconds: 5,
+  // So that `clearOldParts` is obeyed. Unasked, ClickHouse still looks only twice a minute.
+  merge_tree_clear_old_parts_interval_seconds: 0,
   // Only the planning of joins gains from them, and each insert and merge would compute them.
   auto_statistics_types: '',
 };

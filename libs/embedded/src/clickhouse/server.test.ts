@@ -1,7 +1,8 @@
-import { mkdtemp, rm } from 'node:fs/promises';
+import { mkdtemp, readdir, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { createClient } from '@clickhouse/client';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { startClickHouse } from '../index.js';
@@ -57,4 +58,24 @@ test('many queries at once each get their own answer', async () => {
 
 test('it refuses a caller without the password', async () => {
   expect((await fetch(`http://${new URL(engine.url).host}/?query=SELECT+1`)).status).toBe(401);
+});
+
+test('the parts that a merge replaced are gone soon after the next start', async () => {
+  // Unasked, it would not look for them within the test.
+  const settings = 'old_parts_lifetime = 1, cleanup_delay_period = 3600, max_cleanup_delay_period = 3600';
+  for (const query of [
+    `CREATE TABLE merged (value UInt8) ENGINE = MergeTree ORDER BY value SETTINGS ${settings}`,
+    'INSERT INTO merged SELECT 1',
+    'INSERT INTO merged SELECT 2',
+    'OPTIMIZE TABLE merged FINAL',
+  ])
+    await client.command({ query });
+  const [{ path }] = await rows("SELECT data_paths[1] AS path FROM system.tables WHERE name = 'merged'");
+  const parts = async () => (await readdir(path)).filter((name) => name.startsWith('all_'));
+  await engine.stop();
+  expect(await parts()).toHaveLength(3);
+  // Their age is counted in whole seconds.
+  await sleep(2000);
+  engine = await startClickHouse(folder);
+  await expect.poll(parts, { timeout: 30_000 }).toEqual(['all_1_2_1']);
 });

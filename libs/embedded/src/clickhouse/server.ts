@@ -8,6 +8,7 @@ import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import { messageOf } from '@benchyard/text';
+import { clearOldParts } from './old-parts.js';
 import { quote, Sessions } from './sessions.js';
 
 const NOT_SETTINGS = new Set(['query', 'query_id', 'database', 'default_format', 'wait_end_of_query']);
@@ -80,6 +81,7 @@ try {
   await rm(SPOOL, { recursive: true, force: true });
   await mkdir(SPOOL);
   process.on('SIGTERM', () => sessions.exit());
+  clearOldParts(sessions).catch((error) => console.error(messageOf(error)));
   const server = createServer(
     // Parameters travel in the URL, for which ClickHouse allows this much.
     { keepAliveTimeout: 60_000, maxHeaderSize: 2 ** 20 },
