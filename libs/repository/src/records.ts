@@ -105,8 +105,9 @@ export function readRuns(
   return readRecords(
     clickhouse,
     codecs.run,
-    `run_records FINAL WHERE run_id IN (SELECT run_id FROM runs WHERE ${condition})
-    ORDER BY started_at_ms DESC, run_id LIMIT {limit:UInt32} OFFSET {offset:UInt32}`,
+    `run_records FINAL WHERE run_id IN (
+      SELECT run_id FROM runs WHERE ${condition} ORDER BY started_at DESC, run_id LIMIT {limit:UInt32} OFFSET {offset:UInt32}
+    ) ORDER BY started_at_ms DESC, run_id`,
     { ...parameters, limit, offset },
   );
 }

@@ -103,6 +103,30 @@ test.each([1, 2, 7, 1000, 8000])(
   },
 );
 
+test("an iteration's raw rows are found across the turn of a month, and no earlier month is read", async () => {
+  const at = (runId, time, number) => {
+    const baseUs = 1000 * Date.parse(time);
+    return { ...batch(runId, timed(5), { number }), baseUs, measureStartUs: baseUs };
+  };
+  const earlier = ['2030-10-05', '2030-11-05'].flatMap((day, number) => [
+    at('months-a', day, number),
+    at('months-z', day, number),
+  ]);
+  const start = '2030-12-31T23:59:59Z';
+  await storeSamples(clickhouse, [...earlier, at('months-m', start, 0), at('months-m', '2031-01-01', 1)]);
+  const select = clickhouse.select.bind(clickhouse);
+  const limited = vi
+    .spyOn(clickhouse, 'select')
+    .mockImplementation((query, ...rest) => select(`${query} SETTINGS max_partitions_to_read = 2`, ...rest));
+  onTestFinished(() => limited.mockRestore());
+  const startedAtMs = Date.parse(start);
+  const count = (sinceMs) => countStored(clickhouse, 'transaction_batches', 'months-m', 1, 0, sinceMs);
+  await expect(count(0)).rejects.toMatchObject({ type: 'TOO_MANY_PARTITIONS' });
+  expect(await count(startedAtMs)).toEqual(new Map([['a', 2]]));
+  const [{ users, slowest }] = await readSummaries(clickhouse, [iterationOf('months-m', { startedAtMs })]);
+  expect([users[0].transactions, slowest.length]).toEqual([2, 2]);
+});
+
 test('20 µs and 2 h both survive', async () => {
   await storeSamples(clickhouse, [batch('extremes', timed(20, 7.2e9))]);
   expect((await report('extremes')).transactionMs).toMatchObject({

@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Samples } from '@benchyard/contracts';
 import type { ClickHouse } from './clickhouse.js';
+import { firstMonthOf, SINCE_FIRST_MONTH } from './months.js';
 import { nativeBlock } from './native.js';
 import { untilCaughtUp } from './replication.js';
 import { rollUp } from './rollup.js';
@@ -55,7 +56,7 @@ export async function storeSamples(clickhouse: ClickHouse, batches: Samples[]): 
 
 /**
  * How many rows ClickHouse holds of each agent in an iteration, warm-up included. Given how many are `expected` in all,
- * it allows for their number, and for a replica that is behind.
+ * it allows for their number, and for a replica that is behind. Given the iteration's start, it reads no earlier month.
  */
 export async function countStored(
   clickhouse: ClickHouse,
@@ -63,12 +64,15 @@ export async function countStored(
   runId: string,
   iteration: number,
   expected = 0,
+  startedAtMs = 0,
 ): Promise<Map<string, number>> {
-  const query = `SELECT agent, ${table === 'rollups' ? 'sum(count)' : 'sum(row_count)'} AS stored FROM ${table} FINAL
-    WHERE run_id = {runId:String} AND iteration = {iteration:UInt32} GROUP BY agent`;
+  const [total, months] = table === 'rollups' ? ['sum(count)', 'true'] : ['sum(row_count)', SINCE_FIRST_MONTH];
+  const parameters = { runId, iteration, firstMonth: firstMonthOf(startedAtMs) };
+  const query = `SELECT agent, ${total} AS stored FROM ${table} FINAL
+    WHERE run_id = {runId:String} AND iteration = {iteration:UInt32} AND ${months} GROUP BY agent`;
   const rows = await untilCaughtUp(
     clickhouse,
-    () => clickhouse.select<{ agent: string; stored: number }>(query, { runId, iteration }, expected),
+    () => clickhouse.select<{ agent: string; stored: number }>(query, parameters, expected),
     (counts) => counts.reduce((sum, { stored }) => sum + stored, 0) >= expected,
   );
   return new Map(rows.map(({ agent, stored }) => [agent, stored]));

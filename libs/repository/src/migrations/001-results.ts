@@ -6,6 +6,8 @@ export const DURABLE =
   'SETTINGS fsync_after_insert = 1, fsync_part_directory = 1, min_rows_to_fsync_after_merge = 1, old_parts_lifetime = 5';
 /** An insert is one file, and not one for each column, which takes a third less CPU. Merged parts are divided. */
 const FEW_FILES = 'min_bytes_for_wide_part = 200000000';
+/** Reading one run reads a granule of each part, which by default would be 8,192 wide rows of other runs. */
+export const granules = (rows: number): string => `${DURABLE}, index_granularity = ${rows}`;
 const PHASE = "Enum8('warmup' = 0, 'measure' = 1)";
 const OUTCOME = "Enum8('ok' = 0, 'rollback' = 1, 'error' = 2)";
 
@@ -39,12 +41,12 @@ const ARRAYS = {
 type RawColumn = keyof typeof ARRAYS;
 
 /** A subquery with a row for each transaction and timed step. ClickHouse unfolds every one of `columns`, used or not. */
-export function rawRows(columns = Object.keys(ARRAYS) as RawColumn[]): string {
+export function rawRows(columns = Object.keys(ARRAYS) as RawColumn[], ofBatches = 'true'): string {
   const unfolded = columns.map((name) => `arrayResize(all_${name}, row_count, all_${name}[-1]) AS ${name}`);
   const startedAt = columns.includes('start_us') ? ', addMicroseconds(base_at, start_us) AS started_at' : '';
   return `(
     SELECT run_id, iteration, agent, batch, ${columns}${startedAt}, position
-    FROM transaction_batches FINAL ARRAY JOIN range(row_count) AS position, ${unfolded}
+    FROM transaction_batches FINAL ARRAY JOIN range(row_count) AS position, ${unfolded} WHERE ${ofBatches}
   )`;
 }
 
@@ -86,20 +88,20 @@ export const results = [
     count UInt64, rows UInt64, bytes UInt64, retries UInt64, deadlocks UInt64,
     ${['transaction', 'response', 'retrieval', 'latency'].map(histogram).join(',')}
   ) ENGINE = ReplacingMergeTree
-  ORDER BY (run_id, iteration, agent, batch, phase, second, name, position, node, outcome, error_code) ${DURABLE}`,
+  ORDER BY (run_id, iteration, agent, batch, phase, second, name, position, node, outcome, error_code) ${granules(256)}`,
 
   // A record is the event's message as JSON, and its version is the event's place in the log.
   `CREATE TABLE IF NOT EXISTS run_records (
     run_id String, started_at_ms UInt64, record String, version UInt64
-  ) ENGINE = ReplacingMergeTree(version) ORDER BY run_id ${DURABLE}`,
+  ) ENGINE = ReplacingMergeTree(version) ORDER BY run_id ${granules(64)}`,
 
   `CREATE TABLE IF NOT EXISTS iteration_records (
     run_id String, iteration UInt32, record String, version UInt64
-  ) ENGINE = ReplacingMergeTree(version) ORDER BY (run_id, iteration) ${DURABLE}`,
+  ) ENGINE = ReplacingMergeTree(version) ORDER BY (run_id, iteration) ${granules(64)}`,
 
   `CREATE TABLE IF NOT EXISTS message_records (
     job_id String, version UInt64, position UInt16, run_id String, at_ms UInt64, source String, text String
-  ) ENGINE = ReplacingMergeTree ORDER BY (job_id, version, position) ${DURABLE}`,
+  ) ENGINE = ReplacingMergeTree ORDER BY (job_id, version, position) ${granules(256)}`,
 
   // A step's time is also in its transaction's row, so the two are never in one view.
   rowsView('transactions', 'name', "step = ''"),

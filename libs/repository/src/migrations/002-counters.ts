@@ -1,4 +1,4 @@
-import { DURABLE } from './001-results.js';
+import { granules } from './001-results.js';
 
 const PROBE = 'run_id, iteration, source, counter_group, probe, kind';
 
@@ -15,11 +15,11 @@ export const counters = [
     seconds Float64,
     names Array(LowCardinality(String)),
     amounts Array(Float64) CODEC(ZSTD)
-  ) ENGINE = ReplacingMergeTree ORDER BY (${PROBE}, second) ${DURABLE}`,
+  ) ENGINE = ReplacingMergeTree ORDER BY (${PROBE}, second) ${granules(1024)}`,
 
   `CREATE TABLE IF NOT EXISTS server_records (
     run_id String, iteration UInt32, node UInt16, record String CODEC(ZSTD)
-  ) ENGINE = ReplacingMergeTree ORDER BY (run_id, iteration, node) ${DURABLE}`,
+  ) ENGINE = ReplacingMergeTree ORDER BY (run_id, iteration, node) ${granules(16)}`,
 
   // Where a counter's absence means 0, the join puts it back, so that an average over the view is right.
   `CREATE VIEW IF NOT EXISTS counters AS

@@ -1,4 +1,4 @@
-import { DURABLE } from './001-results.js';
+import { DURABLE, granules } from './001-results.js';
 
 const text = (key: string, column = key): string => `JSONExtractString(record, '${key}') AS ${column}`;
 const time = (ms: string): string => `fromUnixTimestamp64Milli(toInt64(${ms}), 'UTC')`;
@@ -6,12 +6,12 @@ const time = (ms: string): string => `fromUnixTimestamp64Milli(toInt64(${ms}), '
 export const reports = [
   `CREATE TABLE IF NOT EXISTS job_records (
     job_id String, event LowCardinality(String), record String CODEC(ZSTD)
-  ) ENGINE = ReplacingMergeTree ORDER BY (job_id, event) ${DURABLE}`,
+  ) ENGINE = ReplacingMergeTree ORDER BY (job_id, event) ${granules(64)}`,
 
   // `basis` says what the summary was made from, and `stored` lets one of more rows replace it.
   `CREATE TABLE IF NOT EXISTS iteration_summaries (
     run_id String, iteration UInt32, basis String, summary String CODEC(ZSTD), stored UInt64
-  ) ENGINE = ReplacingMergeTree(stored) ORDER BY (run_id, iteration) ${DURABLE}, index_granularity = 16`,
+  ) ENGINE = ReplacingMergeTree(stored) ORDER BY (run_id, iteration) ${granules(16)}`,
 
   // An empty value takes a label back.
   `CREATE TABLE IF NOT EXISTS run_labels (

@@ -1,10 +1,11 @@
 import type { Iteration } from '@benchyard/contracts';
 import type { ClickHouse } from '../clickhouse.js';
+import { firstMonthOf } from '../months.js';
 import { ReplicaBehind, untilCaughtUp } from '../replication.js';
 
 export const OF_ITERATION = 'run_id = {runId:String} AND iteration = {number:UInt32}';
 
-/** Runs a query in which `OF_ITERATION` stands. */
+/** Runs a query in which `OF_ITERATION` stands, and maybe `SINCE_FIRST_MONTH`. */
 export type Select = <Row>(query: string, parameters?: Record<string, unknown>) => Promise<Row[]>;
 
 /** How much of an iteration ClickHouse holds. */
@@ -15,7 +16,7 @@ export interface Holdings {
   stored: number;
 }
 
-type Place = Pick<Iteration, 'runId' | 'number'>;
+type Place = Pick<Iteration, 'runId' | 'number'> & { startedAtMs?: number };
 
 const BEHIND = 'This replica is behind';
 
@@ -25,8 +26,9 @@ const STORED = `${total('sum(count)', 'rollups')} + ${total('count()', 'counter_
 export const IS_PRUNED =
   "(SELECT count() FROM run_labels WHERE run_id = {runId:String} AND kind = 'pruned') > 0";
 
-export function selectIn(clickhouse: ClickHouse, { runId, number }: Place, rows = 0): Select {
-  return (query, parameters) => clickhouse.select(query, { runId, number, ...parameters }, rows);
+export function selectIn(clickhouse: ClickHouse, { runId, number, startedAtMs }: Place, rows = 0): Select {
+  const firstMonth = firstMonthOf(startedAtMs);
+  return (query, parameters) => clickhouse.select(query, { runId, number, firstMonth, ...parameters }, rows);
 }
 
 /** Takes an answer only from a replica that holds as much. The test is part of the query, so it runs where that does. */

@@ -2,6 +2,7 @@
 import type { Iteration, SlowTransaction, UserReport } from '@benchyard/contracts';
 import { MEASURED, SUCCEEDED } from '../distribution.js';
 import { rawRows } from '../migrations/001-results.js';
+import { SINCE_FIRST_MONTH } from '../months.js';
 import { IS_PRUNED, OF_ITERATION, type Select } from './scope.js';
 
 export const MAX_USERS_LISTED = 1000;
@@ -19,7 +20,7 @@ export function readUsers(select: Select): Promise<UserRow[]> {
   return select(
     `SELECT user_id AS user, toString(any(agent)) AS agent, countIf(${SUCCEEDED}) AS transactions, countIf(outcome = 'error') AS errors,
       sum(rows) AS rows, sum(bytes) AS bytes, ${ms('min')} AS minMs, ${ms('avg')} AS meanMs, ${ms('max')} AS maxMs
-    FROM ${rawRows([...SHARED, 'bytes'])} ${WHERE} AND NOT (${IS_PRUNED}) GROUP BY user_id ORDER BY errors DESC, meanMs DESC, user_id LIMIT ${MAX_USERS_LISTED}`,
+    FROM ${rawRows([...SHARED, 'bytes'], SINCE_FIRST_MONTH)} ${WHERE} AND NOT (${IS_PRUNED}) GROUP BY user_id ORDER BY errors DESC, meanMs DESC, user_id LIMIT ${MAX_USERS_LISTED}`,
   );
 }
 
@@ -32,7 +33,7 @@ export async function readSlowest(
     `SELECT name, user_id AS user, agent, node + 1 AS node, toUnixTimestamp64Micro(started_at) AS start_us,
       (${LATENCY}) / 1000 AS latencyMs, transaction_us / 1000 AS transactionMs, rows,
       if(outcome = 'error', toString(error_code), NULL) AS errorCode
-    FROM ${rawRows([...SHARED, 'name', 'node', 'start_us', 'error_code'])}
+    FROM ${rawRows([...SHARED, 'name', 'node', 'start_us', 'error_code'], SINCE_FIRST_MONTH)}
     ${WHERE} AND (agent, batch) IN (
       SELECT agent, batch FROM rollups WHERE ${OF_ITERATION} AND ${MEASURED}
       GROUP BY agent, batch ORDER BY max(latency_max) DESC, agent, batch LIMIT ${SLOWEST_LISTED}

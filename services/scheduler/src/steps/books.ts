@@ -43,10 +43,10 @@ class Books {
   }
 
   async #missingFrom(table: 'rollups' | 'transaction_batches'): Promise<number> {
-    const { runId, number, agents } = this.iteration;
+    const { runId, number, agents, startedAtMs } = this.iteration;
     // Roll-ups are counted again and again, and raw rows only once.
     const expected = table === 'rollups' ? 0 : agents.reduce((sum, { recorded }) => sum + recorded, 0);
-    const stored = await countStored(this.context.clickhouse, table, runId, number, expected);
+    const stored = await countStored(this.context.clickhouse, table, runId, number, expected, startedAtMs);
     return agents.reduce(
       (sum, { name, recorded }) => sum + Math.max(0, recorded - (stored.get(name) ?? 0)),
       0,
