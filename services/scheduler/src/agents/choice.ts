@@ -41,6 +41,12 @@ const listed = (words: string[]): string =>
   words.slice(0, MAX_LISTED).join(', ') +
   (words.length > MAX_LISTED ? ` and ${words.length - MAX_LISTED} more` : '');
 
+/** Every round asks, and a job may name thousands of agents. */
+function without<Item>(items: Item[], unwanted: Item[]): Item[] {
+  const set = new Set(unwanted);
+  return items.filter((item) => !set.has(item));
+}
+
 const hasLabels = ({ labels }: Membership, wanted: Record<string, string>): boolean =>
   Object.entries(wanted).every(([name, value]) => labels[name] === value);
 
@@ -69,11 +75,13 @@ function describeLack(
 ): string {
   const labelled = formatLabels(labels) && ` with ${formatLabels(labels)}`;
   const known = pool.map(({ name }) => name);
-  const absent = names.filter((name) => !known.includes(name));
-  const others = known.filter((name) => !names.includes(name));
+  const [absent, others] = [without(names, known), without(known, names)];
   const advice = absent[0] === undefined ? hintOnLabels(labels, pool) : hint(absent[0], others);
   if (names.length > 0 && !wanted) {
-    const unfit = names.filter((name) => !matching.some((agent) => agent.name === name));
+    const unfit = without(
+      names,
+      matching.map(({ name }) => name),
+    );
     if (absent.length === 0) return `${listed(unfit)} to have ${formatLabels(labels)}`;
     return `${absent.length > 1 ? 'agents' : 'agent'} ${listed(absent)}, which ${absent.length > 1 ? 'have' : 'has'} not joined${advice}`;
   }
@@ -113,11 +121,12 @@ export const idsOf = (agents: Agent<Slot>[]): string[] =>
 export function candidatesFor(choice: AgentChoice, all: Agent<Slot>[], refused: Refused[] = []): Candidates {
   const { names = [], labels = {}, count: wanted } = choice;
   const pool = all.filter(({ processes }) => processes[0]?.pool === (choice.pool ?? ''));
+  const named = new Set(names);
   const agents = pool.filter(
-    ({ about }) => (names.length === 0 || names.includes(about.name)) && hasLabels(about, labels),
+    ({ about }) => (named.size === 0 || named.has(about.name)) && hasLabels(about, labels),
   );
   const needed = wanted || Math.max(1, agents.length);
-  const hasNamed = wanted || names.every((name) => agents.some(({ about }) => about.name === name));
+  const hasNamed = wanted || new Set(agents.map(({ about }) => about.name)).size >= named.size;
   if (agents.length < needed || !hasNamed) {
     const aboutEach = (some: Agent<Slot>[]): Membership[] => some.map(({ about }) => about);
     const lack = describeLack({ ...choice, count: wanted || undefined }, aboutEach(agents), aboutEach(pool));
@@ -128,6 +137,6 @@ export function candidatesFor(choice: AgentChoice, all: Agent<Slot>[], refused: 
     ({ about, processes }) => !about.starting || processes.length >= about.processes,
   );
   if (whole.length >= needed) return { agents: whole, needed };
-  const starting = agents.filter((agent) => !whole.includes(agent)).map(({ about }) => about.name);
+  const starting = without(agents, whole).map(({ about }) => about.name);
   return { agents: whole, needed, lacking: `the processes of ${listed(starting)} to start` };
 }
