@@ -39,6 +39,12 @@ export const BENCHYARD = fileURLToPath(new URL('../../bin/benchyard.js', import.
 export const connectAdmin = (url: string): Promise<AdminSession> =>
   driverFor('postgres').connectAdmin(parseTarget(url));
 
+export async function secondsOf(work: () => Promise<unknown>): Promise<number> {
+  const startMs = performance.now();
+  await work();
+  return (performance.now() - startMs) / 1000;
+}
+
 /** Runs the real command, with the whole embedded platform. It exits 1 if any row was not stored. */
 export async function benchyard<Answer>({ folder }: Settings, args: string[], target = ''): Promise<Answer> {
   const env = {

@@ -7,7 +7,7 @@ const [folder = '', pool, ...names] = process.argv.slice(2);
 process.on('disconnect', () => process.exit(0));
 const logger = createLogger('error');
 for (const name of names) {
-  const bus = await Bus.connect(process.env.NATS_URL ?? '', logger);
+  const bus = await Bus.connect(process.env.NATS_URL ?? '', logger, 'agent');
   await startAgent(bus, { name, pool, spool: { folder: join(folder, name), maxBytes: 1e8 } });
 }
 process.send?.('started');

@@ -13,7 +13,7 @@ import type { Bench, Settings } from './bench.js';
 const RATE_PER_AGENT = 20;
 const AGENTS_PER_PROCESS = 100;
 const WARMUP_SECONDS = 2;
-const POOL = 'fleet';
+export const POOL = 'fleet';
 /** Parts pile up slowly, so a round is longer than another benchmark's. */
 const LONGER = 6;
 const LOOK_MS = 1000;
@@ -27,8 +27,14 @@ interface Freshness {
   seconds: number;
 }
 
-async function startAgents({ folder, agents }: Settings, natsUrl = ''): Promise<ChildProcess[]> {
-  const names = Array.from({ length: agents }, (_, index) => `agent-${index + 1}`);
+/** Their names count from `first`. Returns the function that ends them. */
+export async function startAgents(
+  folder: string,
+  agents: number,
+  natsUrl = '',
+  first = 1,
+): Promise<() => Promise<void>> {
+  const names = Array.from({ length: agents }, (_, index) => `agent-${first + index}`);
   const processes: ChildProcess[] = [];
   while (names.length > 0) {
     const args = [join(folder, 'spools'), POOL, ...names.splice(0, AGENTS_PER_PROCESS)];
@@ -39,7 +45,11 @@ async function startAgents({ folder, agents }: Settings, natsUrl = ''): Promise<
     const [said] = await Promise.race([once(child, 'message'), once(child, 'exit')]);
     if (said !== 'started') throw new Error('The agents did not start.');
   }
-  return processes;
+  return async () => {
+    const living = processes.filter(({ connected }) => connected);
+    for (const child of living) child.disconnect();
+    await Promise.all(living.map((child) => once(child, 'exit')));
+  };
 }
 
 /** As the console does. The agents are on this machine, so one clock gives both ends of an age. */
@@ -142,12 +152,12 @@ export const fleet: Bench = {
     const servers = await joinPlatform(flags, 'servers');
     const clickhouse = await openRepository(servers.clickhouseUrl ?? '');
     const rounds: Record<string, number>[] = [];
-    let processes: ChildProcess[] = [];
+    let stopAgents = async (): Promise<void> => {};
     try {
-      processes = await startAgents(settings, platform.natsUrl);
+      stopAgents = await startAgents(settings.folder, settings.agents, platform.natsUrl);
       while (rounds.length < settings.rounds) rounds.push(await measure(settings, platform, clickhouse));
     } finally {
-      for (const child of processes) if (child.connected) child.disconnect();
+      await stopAgents();
       await Promise.all([clickhouse.close(), servers.leave()]);
       await platform.leave();
     }

@@ -8,6 +8,8 @@ import type { Bench } from './bench.js';
 import { endurance } from './endurance.js';
 import { fleet } from './fleet.js';
 import { generate, memory } from './generate.js';
+import { growthInHistory } from './growth-history.js';
+import { growthInAgents, growthInTransactions, growthInUsers } from './growth-load.js';
 import { importLog } from './import.js';
 import { latency } from './latency.js';
 import { load, loadTpcb } from './loader.js';
@@ -17,6 +19,7 @@ import { rate } from './rate.js';
 import { replaySums, replayTransfers } from './replay.js';
 import { report, storage } from './report.js';
 import { sizing } from './sizing.js';
+import { start } from './start.js';
 import { fewOnMariadb, manyOnMariadb } from './sysbench.js';
 import { template } from './template.js';
 import { users } from './users.js';
@@ -43,6 +46,11 @@ const BENCHES: Record<string, Bench> = {
   sizing,
   fleet,
   endurance,
+  start,
+  'growth-users': growthInUsers,
+  'growth-transactions': growthInTransactions,
+  'growth-agents': growthInAgents,
+  'growth-history': growthInHistory,
 };
 
 const { values, positionals } = parseArgs({

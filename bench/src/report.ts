@@ -1,12 +1,11 @@
 import { mkdtemp } from 'node:fs/promises';
 import { join } from 'node:path';
-import { performance } from 'node:perf_hooks';
 import { buffer } from 'node:stream/consumers';
 import { joinPlatform } from '@benchyard/cli/platform';
 import type { RunReport } from '@benchyard/contracts';
 import { startClickHouse, startPostgres } from '@benchyard/embedded';
 import { openRepository, reportIterations } from '@benchyard/repository';
-import { type Bench, benchyard, type Figure, runSteps } from './bench.js';
+import { type Bench, benchyard, type Figure, runSteps, secondsOf } from './bench.js';
 import { RUN_ID, storeLongRun } from './report-run.js';
 
 const BYTES_SQL = `SELECT sum(bytes_on_disk) AS bytes, sumIf(bytes_on_disk, table = 'transaction_batches') AS raw,
@@ -20,12 +19,6 @@ interface Sizes {
   bytes: number;
   raw: number;
   stored: number;
-}
-
-async function secondsOf(work: () => Promise<unknown>): Promise<number> {
-  const startMs = performance.now();
-  await work();
-  return (performance.now() - startMs) / 1000;
 }
 
 function sizeFigures(sizes: Sizes[], what: string, atMost?: number): Figure[] {
