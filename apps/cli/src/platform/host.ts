@@ -24,7 +24,7 @@ const [key, proof, token] = [randomUUID(), randomUUID(), randomUUID()];
 const leases = new Set<Socket>();
 const engines: Promise<Engine>[] = [];
 let services: Services | undefined;
-let servers: Promise<[natsUrl: string, clickhouseUrl: string]> | undefined;
+let servers: [natsUrl: Promise<string>, clickhouseUrl: Promise<string>] | undefined;
 let granted: Promise<Grant> | undefined;
 /** Empty until the services have started. */
 let api = { url: '', token: '' };
@@ -74,21 +74,25 @@ async function urlOf(
 }
 
 function startServers(): NonNullable<typeof servers> {
-  servers ??= Promise.all([
+  servers ??= [
     urlOf(process.env.NATS_URL, 'NATS', startNats),
     urlOf(process.env.CLICKHOUSE_URL, 'ClickHouse', startClickHouse),
-  ]);
+  ];
   return servers;
 }
 
 async function open(): Promise<Grant> {
-  // The services' code loads while the engines start.
-  const [[natsUrl, clickhouseUrl], hosting, { createLogger }] = await Promise.all([
-    startServers(),
-    sleep(10)
-      .then(() => import('./services.js'))
-      .then((loaded) => loaded.loadServices().then(() => loaded)),
-    sleep(10).then(() => import('@benchyard/bus')),
+  const [nats, clickhouse] = startServers();
+  // NATS is ready long before ClickHouse, and the services' code loads in between.
+  const loading = nats.then(async () => {
+    const loaded = await Promise.all([import('./services.js'), import('@benchyard/bus')]);
+    await loaded[0].loadServices();
+    return loaded;
+  });
+  const [natsUrl, clickhouseUrl, [hosting, { createLogger }]] = await Promise.all([
+    nats,
+    clickhouse,
+    loading,
   ]);
   services = await new hosting.Services(['scheduler', 'ingest', 'reports', 'capture'], {
     natsUrl,
@@ -113,7 +117,7 @@ async function grantFor(need: Need | undefined): Promise<Grant> {
   const failure = (error: unknown): Grant => ({ proof, error: messageOf(error) });
   if (!(await claimed)) process.exit(0);
   if (need === 'servers')
-    return startServers().then(
+    return Promise.all(startServers()).then(
       ([natsUrl, clickhouseUrl]) => ({ proof, ...api, natsUrl, clickhouseUrl }),
       failure,
     );

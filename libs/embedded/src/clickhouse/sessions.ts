@@ -73,7 +73,7 @@ export class Sessions {
       }
       const result = await session.queryAsync(query.sql, { format: query.output });
       // Other statements, such as USE, may have changed the session.
-      if (/^\s*(SELECT|INSERT)\b[^;]*$/i.test(query.sql)) {
+      if (/^\s*(SELECT|INSERT|CREATE (OR REPLACE )?(TABLE|VIEW))\b[^;]*$/i.test(query.sql)) {
         this.#idle.push({ setUp, session });
         session = this.#idle.length > MAX_IDLE ? this.#idle.shift()?.session : undefined;
       }
