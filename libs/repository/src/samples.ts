@@ -66,7 +66,8 @@ export async function countStored(
   expected = 0,
   startedAtMs = 0,
 ): Promise<Map<string, number>> {
-  const [total, months] = table === 'rollups' ? ['sum(count)', 'true'] : ['sum(row_count)', SINCE_FIRST_MONTH];
+  const [total, months] =
+    table === 'rollups' ? ['sum(count)', 'true'] : ['sum(row_count)', SINCE_FIRST_MONTH];
   const parameters = { runId, iteration, firstMonth: firstMonthOf(startedAtMs) };
   const query = `SELECT agent, ${total} AS stored FROM ${table} FINAL
     WHERE run_id = {runId:String} AND iteration = {iteration:UInt32} AND ${months} GROUP BY agent`;
