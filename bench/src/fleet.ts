@@ -13,7 +13,7 @@ import type { Bench, Settings } from './bench.js';
 const RATE_PER_AGENT = 20;
 const AGENTS_PER_PROCESS = 100;
 const WARMUP_SECONDS = 2;
-export const POOL = 'fleet';
+const POOL = 'fleet';
 /** Parts pile up slowly, so a round is longer than another benchmark's. */
 const LONGER = 6;
 const LOOK_MS = 1000;
@@ -27,17 +27,17 @@ interface Freshness {
   seconds: number;
 }
 
-/** Their names count from `first`. Returns the function that ends them. */
+/** Returns the function that ends them. */
 export async function startAgents(
   folder: string,
   agents: number,
   natsUrl = '',
-  first = 1,
+  pool = POOL,
 ): Promise<() => Promise<void>> {
-  const names = Array.from({ length: agents }, (_, index) => `agent-${first + index}`);
+  const names = Array.from({ length: agents }, (_, index) => `agent-${index + 1}`);
   const processes: ChildProcess[] = [];
   while (names.length > 0) {
-    const args = [join(folder, 'spools'), POOL, ...names.splice(0, AGENTS_PER_PROCESS)];
+    const args = [join(folder, 'spools', pool), pool, ...names.splice(0, AGENTS_PER_PROCESS)];
     const child = fork(new URL('./fleet-agents.js', import.meta.url), args, {
       env: { ...process.env, NATS_URL: natsUrl },
     });

@@ -56,7 +56,7 @@ async function prepare(
   const catchUp = await secondsOf(() => withPlatform(settings, readLists));
   const [{ runs = 0 } = {}] = await benchyard<{ runs: number }[]>(settings, [
     'sql',
-    'SELECT count() AS runs FROM runs WHERE run_id IN (SELECT run_id FROM transaction_rows)',
+    'SELECT count() AS runs FROM runs WHERE run_id IN (SELECT run_id FROM transaction_batches)',
   ]);
   if (runs !== jobs) throw new Error(`${runs} runs were stored, of ${jobs}.`);
   return [settings, { runs, commits, catchUp }];

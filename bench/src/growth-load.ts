@@ -1,13 +1,13 @@
-// One job at two sizes, each on a platform of its own.
+// One job at two sizes, on a new platform each round.
+import { randomUUID } from 'node:crypto';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { joinPlatform, type Platform } from '@benchyard/cli/platform';
 import { type JobView, phaseOf, type RunReport } from '@benchyard/contracts';
-import { type Bench, type Settings, secondsOf } from './bench.js';
-import { POOL, startAgents } from './fleet.js';
-import { GROWTH, growthOf, peakMegabytes } from './growth.js';
-import { takeTurns } from './turns.js';
+import type { Bench, Settings } from './bench.js';
+import { startAgents } from './fleet.js';
+import { GROWTH, growthOf, peakMegabytes, type Rounds } from './growth.js';
 
 interface Load {
   agents: number;
@@ -16,17 +16,18 @@ interface Load {
   executions: number;
 }
 
-type Key = 'seconds' | 'megabytes' | 'addedSeconds' | 'addedMegabytes';
+type Cost = Record<'seconds' | 'megabytes', number>;
+type Key = keyof Cost | 'addedSeconds' | 'addedMegabytes';
 
 const LEAST: Load = { agents: 1, users: 1, executions: 1 };
 const PROJECTION_PATIENCE_MS = 30_000;
 
 /** From its submission until its report has been read. */
-async function runJob({ api }: Platform, { agents, users, executions }: Load): Promise<void> {
+async function runJob({ api }: Platform, pool: string, { agents, users, executions }: Load): Promise<void> {
   const mix = { users, executions, transactions: [{ name: 'nothing', sql: 'SELECT 1' }] };
   let job = await api.post<JobView>('/jobs', {
     job: { target: 'null://', steps: [{ mix }] },
-    agents: { pool: POOL, count: agents },
+    agents: { pool, count: agents },
     attached: true,
   });
   while (phaseOf(job.status) !== 'ended') job = await api.get(`/jobs/${job.id}?after=${job.version}`);
@@ -40,29 +41,35 @@ async function runJob({ api }: Platform, { agents, users, executions }: Load): P
   throw new Error("A run's end did not reach ClickHouse.");
 }
 
-async function measure(given: Settings, load: Load): Promise<Record<Key, number>> {
+/** With agents of its own, whose joining counts. */
+async function measure(platform: Platform, folder: string, load: Load): Promise<Cost> {
+  const [pool, startMs] = [randomUUID(), performance.now()];
+  const stopAgents = await startAgents(folder, load.agents, platform.natsUrl, pool);
+  try {
+    await runJob(platform, pool, load);
+    return { seconds: (performance.now() - startMs) / 1000, megabytes: peakMegabytes() };
+  } finally {
+    await stopAgents();
+  }
+}
+
+/** From the least to the largest, so that each peak of memory is that job's. */
+async function addRound(given: Settings, loads: Load[], rounds: Rounds<Key>): Promise<void> {
   const folder = await mkdtemp(join(given.folder, 'growth-'));
   const platform = await joinPlatform({ data: folder });
-  const stops: (() => Promise<void>)[] = [];
   try {
-    stops.push(await startAgents(folder, 1, platform.natsUrl));
-    // The first job loads the code.
-    await runJob(platform, LEAST);
-    const fixedSeconds = await secondsOf(() => runJob(platform, LEAST));
-    const fixedMegabytes = peakMegabytes();
-    const seconds = await secondsOf(async () => {
-      stops.push(await startAgents(folder, load.agents - 1, platform.natsUrl, 2));
-      await runJob(platform, load);
-    });
-    const megabytes = peakMegabytes();
-    return {
-      seconds,
-      megabytes,
-      addedSeconds: seconds - fixedSeconds,
-      addedMegabytes: megabytes - fixedMegabytes,
-    };
+    // A platform's first job is slower.
+    await measure(platform, folder, LEAST);
+    const fixed = await measure(platform, folder, LEAST);
+    for (const [size, load] of loads.entries()) {
+      const cost = await measure(platform, folder, load);
+      rounds[size]?.push({
+        ...cost,
+        addedSeconds: cost.seconds - fixed.seconds,
+        addedMegabytes: cost.megabytes - fixed.megabytes,
+      });
+    }
   } finally {
-    for (const stop of stops) await stop();
     await platform.leave();
     await rm(folder, { recursive: true });
   }
@@ -74,16 +81,13 @@ function growthIn(what: keyof Load, small: Load, title: string): Bench {
     async run(settings) {
       const large = { ...small, [what]: GROWTH * small[what] };
       if (what === 'agents') large.users *= GROWTH;
-      const rounds = await takeTurns(
-        settings,
-        () => measure(settings, small),
-        () => measure(settings, large),
-      );
+      const rounds: Rounds<Key> = [[], []];
+      while (rounds[0].length < settings.rounds) await addRound(settings, [small, large], rounds);
       return [
-        ...growthOf(rounds, 'seconds', 'from submitting to the report, s', GROWTH),
-        ...growthOf(rounds, 'addedSeconds', 'beyond a job of one transaction, s'),
+        ...growthOf(rounds, 'seconds', "from the agents' start to the report, s", GROWTH),
+        ...growthOf(rounds, 'addedSeconds', 'beyond a job of one transaction, s', GROWTH),
         ...growthOf(rounds, 'megabytes', 'peak memory of all processes, MB', GROWTH),
-        ...growthOf(rounds, 'addedMegabytes', 'beyond a job of one transaction, MB'),
+        ...growthOf(rounds, 'addedMegabytes', 'beyond a job of one transaction, MB', GROWTH),
       ];
     },
   };
@@ -91,8 +95,8 @@ function growthIn(what: keyof Load, small: Load, title: string): Bench {
 
 export const growthInUsers = growthIn(
   'users',
-  { agents: 1, users: 10_000, executions: 10 },
-  '10,000 users with 10 transactions each',
+  { agents: 1, users: 5000, executions: 10 },
+  '5,000 users with 10 transactions each',
 );
 export const growthInTransactions = growthIn(
   'executions',
@@ -101,6 +105,6 @@ export const growthInTransactions = growthIn(
 );
 export const growthInAgents = growthIn(
   'agents',
-  { agents: 40, users: 80, executions: 100 },
-  '40 agents that join and run 200 transactions each',
+  { agents: 20, users: 40, executions: 100 },
+  '20 agents that join and run 200 transactions each',
 );

@@ -116,7 +116,7 @@ async function copyRuns(
     job_id: jobCopy,
     record: `replace(replace(replace(record, '${id}', ${runCopy}), '${jobId}', ${jobCopy}), '${startMs}', toString(${startMs} - ${agoMs}))`,
     started_at_ms: `started_at_ms - ${agoMs}`,
-    started_at: `subtractMilliseconds(started_at, ${agoMs})`,
+    base_at: `subtractMilliseconds(base_at, ${agoMs})`,
   };
   const columns = await clickhouse.select<{ table: string; name: string }>(
     'SELECT table, name FROM system.columns WHERE database = currentDatabase() ORDER BY position',
