@@ -75,6 +75,21 @@ async function storedVersion(clickhouse: ClickHouse): Promise<number> {
   }
 }
 
+/** Tables that follow one another are made at once, and so are views. A view that reads another needs a later migration. */
+const stageOf = (statement: string): string =>
+  /^CREATE (?:OR REPLACE )?(TABLE|VIEW)/.exec(statement)?.[1] ?? statement;
+
+/** A run on a new data folder waits for this, and each definition waits for the disk. */
+async function apply(clickhouse: ClickHouse, statements: string[]): Promise<void> {
+  for (let rest = statements; rest[0] !== undefined; ) {
+    const stage = stageOf(rest[0]);
+    const end = clickhouse.isReplicated ? 1 : rest.findIndex((statement) => stageOf(statement) !== stage);
+    const together = end === -1 ? rest : rest.slice(0, end);
+    await Promise.all(together.map((statement) => define(clickhouse, statement)));
+    rest = rest.slice(together.length);
+  }
+}
+
 async function migrate(clickhouse: ClickHouse, url: string, migrations: typeof MIGRATIONS): Promise<void> {
   await openDatabase(clickhouse, url);
   const stored = await storedVersion(clickhouse);
@@ -85,7 +100,7 @@ async function migrate(clickhouse: ClickHouse, url: string, migrations: typeof M
   }
   for (const [index, statements] of migrations.entries()) {
     if (index < stored) continue;
-    for (const statement of statements) await define(clickhouse, statement);
+    await apply(clickhouse, statements);
     await clickhouse.insertRows('migrations', [{ version: index + 1 }]);
   }
 }

@@ -48,7 +48,15 @@ async function lazyValidation(): Promise<FastifyServerOptions> {
   };
   return {
     // The schemas are our own, and checking the first would compile JSON Schema's as well.
-    ajv: { customOptions: { removeAdditional: false, allowUnionTypes: true, validateSchema: false } },
+    // A command's host checks one request with each, so making a check costs more than running it.
+    ajv: {
+      customOptions: {
+        removeAdditional: false,
+        allowUnionTypes: true,
+        validateSchema: false,
+        code: { optimize: false },
+      },
+    },
     schemaController: { compilersFactory: { buildValidator: buildValidator as never } },
   };
 }

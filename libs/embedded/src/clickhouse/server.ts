@@ -7,7 +7,7 @@ import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
-import { messageOf } from '@benchyard/text';
+import { messageOf } from '@benchyard/text/errors';
 import { clearOldParts } from './old-parts.js';
 import { quote, Sessions } from './sessions.js';
 

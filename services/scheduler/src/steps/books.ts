@@ -101,7 +101,7 @@ class Books {
       if (this.#missing === 0 && !this.#failure) return;
       if (this.#failure || performance.now() - startMs > USUAL_WAIT_MS) await this.#findHoldup();
       if (this.#isOutOfPatience) return;
-      pauseMs = Math.min(1000, Math.max(40, (performance.now() - this.#progressAtMs) / 4));
+      pauseMs = Math.min(1000, Math.max(20, (performance.now() - this.#progressAtMs) / 4));
     }
   }
 
