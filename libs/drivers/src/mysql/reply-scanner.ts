@@ -97,7 +97,14 @@ export class ReplyScanner extends PacketReader {
     this.#preparing = true;
   }
 
+  /** Most packets are rows, which take the short way. */
   protected read(chunk: Buffer, start: number, end: number): void {
+    if (this.#awaited === 'rows' && start < end && (chunk[start] as number) < EOF)
+      this.#readRow(chunk, start, end);
+    else this.#readOther(chunk, start, end);
+  }
+
+  #readOther(chunk: Buffer, start: number, end: number): void {
     const first = chunk[start];
     const isEof = first === EOF && end - start <= MAX_EOF_BYTES;
     if (end - start < (isEof ? EOF_BYTES : 1)) throw new Error(TOO_SHORT);
