@@ -9,10 +9,9 @@ const TABLES = {
   auto_statistics_types: '',
 };
 
-// By default, the idle engine wakes 150 times a second. An insert or a deletion still wakes its table at once.
+// Fewer wakes of the idle engine. The pool that merges keeps its short sleep, which a deletion waits out many times.
 const SERVER = {
   memory_worker_period_ms: 1000,
-  background_processing_pool_thread_sleep_seconds_if_nothing_to_do: 5,
   background_streaming_processing_pool_thread_sleep_seconds_if_nothing_to_do: 600,
 };
 
