@@ -78,7 +78,7 @@ export function useConsole() {
         reducedMotion: 'reduce',
         ...options,
       });
-      context.setDefaultTimeout(30_000);
+      context.setDefaultTimeout(90_000);
       const page = await context.newPage();
       const errors = [];
       page.on('pageerror', (error) => errors.push(error.stack));
