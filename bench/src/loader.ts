@@ -4,7 +4,7 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { startPostgres } from '@benchyard/embedded';
-import { type Bench, benchyard, connectAdmin, type Figure, type Settings } from './bench.js';
+import { type Bench, benchyard, connectAdmin, type Figure, type Settings, secondsOf } from './bench.js';
 import { runPeer } from './peer.js';
 import { ratiosOf, takeTurns } from './turns.js';
 
@@ -17,12 +17,6 @@ export const SERVER = {
 export type Generated = { files: { file: string; bytes: number }[] };
 
 const execute = promisify(execFile);
-
-async function secondsOf(work: () => Promise<unknown>): Promise<number> {
-  const startMs = performance.now();
-  await work();
-  return (performance.now() - startMs) / 1000;
-}
 
 export async function emptyDatabase(url: string): Promise<void> {
   const admin = await connectAdmin(url);
