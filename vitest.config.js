@@ -6,7 +6,9 @@ import { BaseSequencer } from 'vitest/node';
 /** From the files that take a minute to those that take some seconds. The others follow. */
 const SLOWEST = [
   /\/test\/((examples|console|first-test|queue|failover|capture-live|replay|embedded|tpcc|tpce|stopping|counters|takeover|outages|lost-agents|operations|security|chaos)\.test)/,
-  /\/test\/(deploy\/)?[^/]+$/,
+  // agents.test cannot run beside the console's tests, so it comes after the rest.
+  /\/test\/(deploy\/)?(?!agents\.)[^/]+$/,
+  /\/test\/[^/]+$/,
   /\/(libs\/(benchmarks|drivers|repository)|services\/(ingest|reports))\//,
   /\/services\/capture\/src\/live\//,
   /\/services\/capture\//,

@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
+import { holdNetwork, LOCK_WAIT_MS } from '../support/network-lock.js';
 import { Sandbox } from '../support/sandbox.js';
 import { startUp } from '../support/up.js';
 
@@ -104,6 +105,7 @@ export function useConsole() {
     process.stderr.write(`${message}\n`);
     return app;
   }
+  beforeAll(() => holdNetwork('steady'), LOCK_WAIT_MS);
   beforeAll(async () => {
     app.box = new Sandbox();
     [app.up, browser] = await Promise.all([
